@@ -1,0 +1,1 @@
+"""The labs: a folder each, with the quantities and views that they name."""

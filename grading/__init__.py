@@ -1,0 +1,1 @@
+"""Answers, tolerances, feedback, hand-ins, the course store and gradebooks."""

@@ -1,0 +1,1 @@
+"""The `Rig` protocol, the simulated bench, drivers and firmware."""

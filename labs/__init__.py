@@ -1,0 +1,1 @@
+"""The Streamlit app, its charts and reports, and the `ivlab` command."""

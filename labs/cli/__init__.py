@@ -1,0 +1,1 @@
+"""The `ivlab` command: a module per subcommand."""

@@ -1,0 +1,1 @@
+"""Curves and their files, device models, fits and methods."""
