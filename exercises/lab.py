@@ -1,0 +1,241 @@
+"""The lab file, format 1. docs/writing-a-lab.md explains every key."""
+
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from exercises.work import SETTINGS
+from hardware.request import MeasurementRequest
+
+LAB_FORMAT = 1
+
+Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]*$", max_length=60)]
+Slug = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9-]*$", max_length=60)]
+Marks = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+Argument = bool | int | float | str | list[float] | list[str]
+Kind = Literal["light", "dark", "isc-voc", "flash", "key-points"]
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class Bench(Part):
+    """The simulated devices on offer, the first as the default, and the request fields that the student may set."""
+
+    devices: tuple[str, ...] = Field(min_length=1)
+    controls: tuple[str, ...] = ()
+
+
+class Fact(Part):
+    """A number about the device that is given, not measured, such as a datasheet value."""
+
+    id: Name
+    label: str
+    unit: str = ""
+    nameplate: str | None = None
+    default: float | None = None
+
+
+class Need(Part):
+    """A line of the measurement checklist. A setting that is unknown passes `where` unless `requires` names it."""
+
+    id: Name
+    title: str
+    kinds: tuple[Kind, ...] = ("light",)
+    where: dict[str, tuple[float, float] | tuple[str, ...]] = {}
+    requires: tuple[str, ...] = ()
+    vary: str | None = None
+    levels: int = Field(default=1, ge=1)
+    covers: tuple[float, float] | None = None
+    hold: tuple[str, ...] = ()
+    min_points: int = 0
+    both_ends: bool = False
+    steady: bool = True
+    optional: bool = False
+    series: tuple[MeasurementRequest, ...] = Field(min_length=1)
+    points: Marks = 1
+
+    @model_validator(mode="after")
+    def _names_settings(self) -> Self:
+        for name in (*self.where, *self.required_settings, *self.hold):
+            if name not in SETTINGS:
+                raise ValueError(f"{name!r} is not a setting. Use one of {', '.join(SETTINGS)}")
+        if self.vary is None and (self.levels > 1 or self.covers):
+            raise ValueError("`levels` and `covers` need `vary`, the setting that changes along the series")
+        return self
+
+    @property
+    def required_settings(self) -> tuple[str, ...]:
+        return (*self.requires, self.vary) if self.vary else self.requires
+
+
+class Source(Part):
+    """Names the measurements that a quantity or a view works on: `at` picks the nearest of a series."""
+
+    of: tuple[Name, ...] = ()
+    at: dict[str, float | str] = {}
+    args: dict[str, Argument] = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_need_may_stand_alone(cls, data: object) -> object:
+        return {**data, "of": [data["of"]]} if isinstance(data, dict) and isinstance(data.get("of"), str) else data
+
+
+class Value(Source):
+    """A number in `unit`: a quantity from the solver, or a formula over other values."""
+
+    label: str = ""
+    unit: str = ""
+    quantity: str | None = None
+    formula: str | None = None
+
+    @model_validator(mode="after")
+    def _has_one_definition(self) -> Self:
+        if (self.quantity is None) == (self.formula is None):
+            raise ValueError("give either `quantity` or `formula`")
+        return self
+
+
+class Tolerance(Part):
+    """Shares of the reference (0.02 is 2 %); on the log scale, differences of ln.
+
+    `absolute` is a difference too small to matter, on the scale of comparison: a number or a formula.
+    """
+
+    floor: float = Field(default=0.02, gt=0, allow_inf_nan=False)
+    cap: float = Field(default=0.10, gt=0, allow_inf_nan=False)
+    absolute: float | str = 0.0
+
+    @model_validator(mode="after")
+    def _is_ordered(self) -> Self:
+        if self.cap < self.floor:
+            raise ValueError(f"the cap ({self.cap:g}) is below the floor ({self.floor:g})")
+        return self
+
+
+class Mistake(Part):
+    """The value that a known slip would give, and what to tell the student. Common ids have a text already."""
+
+    id: Slug
+    formula: str
+    feedback: str = ""
+
+
+class Answer(Value):
+    """A value that the student works out. With `options` it is a choice, and the value is its position from 0."""
+
+    id: Name
+    prompt: str = ""
+    options: dict[Slug, str] = {}
+    scale: Literal["linear", "log", "conductance"] = "linear"
+    tolerance: Tolerance = Tolerance()
+    follows: str | None = None
+    mistakes: tuple[Mistake, ...] = ()
+    panel: Slug | None = None
+    hints: tuple[str, ...] = ()
+    solution: str = ""
+    points: Marks = 1
+
+
+class Panel(Source):
+    """One task of the analysis: instructions, a view of the data, and a tool on its charts."""
+
+    id: Slug
+    title: str
+    text: str = ""
+    view: str
+    tool: Literal["none", "pick", "line"] = "none"
+
+
+class Criterion(Part):
+    text: str
+    points: Marks = 1
+
+
+class Question(Part):
+    """A choice (`options`, `correct`), or a written question (`rubric`, `model_answer`)."""
+
+    id: Slug
+    prompt: str
+    options: dict[Slug, str] = {}
+    correct: Slug | None = None
+    explanation: str = ""
+    rubric: tuple[Criterion, ...] = ()
+    model_answer: str = ""
+    points: Marks = 1
+
+    @model_validator(mode="after")
+    def _is_one_kind(self) -> Self:
+        if self.options and self.correct not in self.options:
+            raise ValueError(f"`correct` must be one of the options: {', '.join(self.options)}")
+        if bool(self.options) == bool(self.rubric):
+            raise ValueError("give either `options` and `correct`, or a `rubric` and a `model_answer`")
+        if self.rubric and not self.model_answer:
+            raise ValueError("a written question needs a `model_answer`")
+        return self
+
+    @property
+    def is_written(self) -> bool:
+        return bool(self.rubric)
+
+    @property
+    def max_points(self) -> float:
+        return sum(criterion.points for criterion in self.rubric) if self.is_written else self.points
+
+
+class Picture(Part):
+    """An SVG draws its ink in `currentColor`, so that it follows the theme."""
+
+    path: Path
+    caption: str
+
+
+class LabFile(Part):
+    format: Literal[1]
+    id: Slug
+    title: str
+    summary: str
+    minutes: int = Field(gt=0)
+    chapter: str = "More labs"
+    order: int = 1000
+    source: str = ""
+    aim: str
+    objectives: tuple[str, ...] = Field(min_length=1)
+    procedure: str = ""
+    prediction: Question | None = None
+    bench: Bench
+    facts: tuple[Fact, ...] = ()
+    measurements: tuple[Need, ...] = Field(min_length=1)
+    values: dict[Name, Value] = {}
+    analysis: tuple[Panel, ...] = ()
+    answers: tuple[Answer, ...] = Field(min_length=1)
+    questions: tuple[Question, ...] = ()
+    comparison: tuple[Panel, ...] = ()
+
+
+class Lab(LabFile):
+    """A loaded lab. `theory` is Markdown and pictures in reading order; `version` changes with the lab file."""
+
+    folder: Path
+    theory: tuple[str | Picture, ...]
+    version: str
+
+    @property
+    def max_score(self) -> float:
+        return self.automatic_score + sum(q.max_points for q in self.questions if q.is_written)
+
+    @property
+    def automatic_score(self) -> float:
+        """The marks that need no person."""
+        needs = sum(need.points for need in self.measurements if not need.optional)
+        choices = sum(question.points for question in self.questions if not question.is_written)
+        return needs + choices + sum(answer.points for answer in self.answers)
+
+    @property
+    def asked_settings(self) -> tuple[str, ...]:
+        """The settings that a student should state for an uploaded measurement."""
+        named = {name for need in self.measurements for name in (*need.where, *need.required_settings, *need.hold)}
+        return tuple(name for name in SETTINGS if name in named)

@@ -1,0 +1,81 @@
+"""What the grader returns."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from exercises.lab import Marks, Tolerance
+
+Verdict = Literal["correct", "partial", "wrong", "unreadable", "missing", "needs_review"]
+
+
+class GradingOptions(BaseModel):
+    """An instructor's changes to a lab: every floor and cap scaled, and tolerances or marks replaced by item id."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    tolerance_scale: float = Field(default=1.0, gt=0, allow_inf_nan=False)
+    tolerances: dict[str, Tolerance] = {}
+    points: dict[str, Marks] = {}
+
+
+class Item(BaseModel):
+    """One mark. `feedback` is plain text that never holds the reference; `solution` is Markdown that does.
+
+    `value`, `reference` and the accepted band from `low` to `high` are in `unit`.
+    """
+
+    model_config = ConfigDict(frozen=True, ser_json_inf_nan="strings")
+
+    device: str | None = None
+    id: str
+    kind: Literal["measurement", "answer", "choice", "written"]
+    title: str
+    verdict: Verdict
+    points: float
+    max_points: float
+    feedback: str
+    typed: str = ""
+    mistake: str | None = None
+    unit: str = ""
+    value: float | None = None
+    reference: float | None = None
+    low: float | None = None
+    high: float | None = None
+    solution: str = ""
+
+    def without_solution(self) -> "Item":
+        return self.model_copy(update={"reference": None, "low": None, "high": None, "solution": ""})
+
+
+class Grade(BaseModel):
+    model_config = ConfigDict(frozen=True, ser_json_inf_nan="strings")
+
+    student: str
+    lab: str
+    lab_version: str
+    items: tuple[Item, ...]
+
+    @property
+    def score(self) -> float:
+        return round(sum(item.points for item in self.items), 6)
+
+    @property
+    def max_score(self) -> float:
+        return round(sum(item.max_points for item in self.items), 6)
+
+    @property
+    def automatic_max(self) -> float:
+        """The marks that need no person."""
+        return round(sum(item.max_points for item in self.items if item.kind != "written"), 6)
+
+    def to_dict(self) -> dict[str, object]:
+        """What `ivlab grade --json` prints. It holds no reference value."""
+        shown = {"device", "id", "kind", "verdict", "points", "max_points", "feedback", "mistake"}
+        return {
+            "student": self.student,
+            "lab": self.lab,
+            "score": self.score,
+            "max_score": self.max_score,
+            "items": [item.model_dump(include=shown) for item in self.items],
+        }
