@@ -1,0 +1,106 @@
+"""Figures and tables on a page."""
+
+import html
+from collections.abc import Callable, Iterable, Mapping
+from itertools import groupby
+from typing import Any, Literal
+
+import numpy as np
+import streamlit as st
+
+from labs.charts.cells import cell_text
+from labs.charts.vega import SELECTION, drawable, scales, spec
+from solver.figure import Figure, Table
+
+Pair = tuple[float, float]
+
+
+def show_figure(figure: Figure, *, key: str | None = None, height: int = 340) -> None:
+    st.vega_lite_chart(spec=spec(figure), key=key, width="stretch", height=height)
+
+
+def show_table(table: Table) -> None:
+    """Plain HTML: it is quick, a screen reader can read it, and no cell is taken for Markdown."""
+    numeric = [any(isinstance(row[column], int | float) for row in table.rows) for column in range(len(table.headings))]
+
+    def line(tag: str, cells: Iterable[str]) -> str:
+        kinds = (' class="number"' if is_number else "" for is_number in numeric)
+        shown = (f"<{tag}{kind}>{html.escape(cell)}</{tag}>" for kind, cell in zip(kinds, cells, strict=False))
+        return f"<tr>{''.join(shown)}</tr>"
+
+    caption = f"<caption>{html.escape(table.title)}</caption>" if table.title else ""
+    body = "".join(line("td", map(cell_text, row)) for row in table.rows)
+    st.html(
+        f'<div class="iv-table" tabindex="0"><table>{caption}<thead>{line("th", table.headings)}</thead>'
+        f"<tbody>{body}</tbody></table></div>"
+    )
+
+
+def show_all(items: Iterable[Figure | Table], *, abreast: int = 2) -> None:
+    """Tables take the whole width; figures that follow one another stand side by side."""
+    for _, run in groupby(items, type):
+        group = list(run)
+        figures = [item for item in group if isinstance(item, Figure)]
+        for table in (item for item in group if isinstance(item, Table)):
+            show_table(table)
+        for start in range(0, len(figures), abreast):
+            row = figures[start : start + abreast]
+            for column, figure in zip(st.columns(len(row), gap="medium"), row, strict=True):
+                with column:
+                    show_figure(figure)
+
+
+def nearest_point(figure: Figure, x: float, y: float | None = None) -> Pair | None:
+    """The measured point nearest to a place on the chart, or to a value of x."""
+    measured = [drawable(figure, trace) for trace in figure.traces if trace.style in ("points", "joined")]
+    if not any(xs.size for xs, _ in measured):
+        return None
+    xs, ys = np.concatenate(measured, axis=1)
+    distance = np.abs(xs - x) / (np.ptp(xs) or 1)
+    if y is not None:
+        distance += np.abs(ys - y) / (np.ptp(ys) or 1)
+    nearest = distance.argmin()
+    return float(xs[nearest]), float(ys[nearest])
+
+
+def _clicked(figure: Figure, selection: Any) -> Pair | None:
+    if not selection or not isinstance(selection, list):
+        return None
+    x_scale, y_scale = scales(figure)
+    return nearest_point(figure, selection[0]["x"] * x_scale.factor, selection[0]["y"] * y_scale.factor)
+
+
+def _dragged(figure: Figure, selection: Any) -> Pair | None:
+    if not isinstance(selection, Mapping) or len(selection.get("x", ())) != 2:
+        return None
+    factor = scales(figure)[0].factor
+    return min(selection["x"]) * factor, max(selection["x"]) * factor
+
+
+def _selectable(
+    figure: Figure, select: Literal["point", "range"], key: str, height: int, on_change: Callable[[Pair], object] | None
+) -> Pair | None:
+    def chosen(event: Any) -> Pair | None:
+        return (_clicked if select == "point" else _dragged)(figure, event["selection"].get(SELECTION))
+
+    def report() -> None:
+        if on_change and (value := chosen(st.session_state[key])):
+            on_change(value)
+
+    return chosen(
+        st.vega_lite_chart(spec=spec(figure, select=select), key=key, on_select=report, width="stretch", height=height)
+    )
+
+
+def pick_point(
+    figure: Figure, *, key: str, height: int = 380, on_change: Callable[[Pair], object] | None = None
+) -> Pair | None:
+    """Draw the figure, and return the measured point that was last clicked, in the axes' own units."""
+    return _selectable(figure, "point", key, height, on_change)
+
+
+def brush_range(
+    figure: Figure, *, key: str, height: int = 380, on_change: Callable[[Pair], object] | None = None
+) -> Pair | None:
+    """Draw the figure, and return the range of x that was last dragged across, in the axis' own unit."""
+    return _selectable(figure, "range", key, height, on_change)
