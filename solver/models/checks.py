@@ -1,0 +1,23 @@
+"""Refusals of parameters that no device can have."""
+
+import math
+
+from solver.errors import DataError
+
+
+def require_positive(**values: float) -> None:
+    for name, value in values.items():
+        if not 0 < value < math.inf:
+            raise DataError(f"{name} is {value:g}. It must be a positive number.")
+
+
+def require_not_negative(**values: float) -> None:
+    for name, value in values.items():
+        if not 0 <= value < math.inf:
+            raise DataError(f"{name} is {value:g}. It must be zero or a positive number.")
+
+
+def require_finite(**values: float) -> None:
+    for name, value in values.items():
+        if not math.isfinite(value):
+            raise DataError(f"{name} is {value:g}. It must be a number.")
