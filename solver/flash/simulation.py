@@ -25,9 +25,9 @@ class FlashLamp:
     """
 
     peak_w_m2: float = 1600.0
-    decay_s: float = 1.927e-3
-    afterglow: float = 0.0274
-    rise_s: float = 0.5e-3
+    decay_s: float = 1.944e-3
+    afterglow: float = 0.0256
+    rise_s: float = 1e-3
     cutoff_s: float = 5.2e-3
 
     def __post_init__(self) -> None:
