@@ -1,0 +1,150 @@
+"""A sheet as arrays: which cells are numbers, which are text, and what the text says."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import islice, zip_longest
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.curve import Array
+from solver.files.errors import AmbiguityError, Choice
+from solver.files.limits import check_extent
+from solver.files.numbers import decimal_mark, split_number
+from solver.files.sheets import trimmed
+from solver.files.units import Unit, parse_unit
+
+BLANK, TEXT, MISSING, NUMBER = range(4)  # a code above NUMBER is a number with a unit behind it
+PREVIEW_ROWS = 200
+
+_MISSING = re.compile(
+    r"[-+]?(nan|inf|infinity|∞)|n/?a|n\.a\.|null|none|ovf|ovl|o\.?l\.?|over(flow|load|range)?|err(or)?"
+    r"|[-–—?*]{1,4}|#[\w/]+[!?]|#n/?[av]|#+",
+    re.IGNORECASE,
+)
+_OVERFLOW = 9e37  # SCPI instruments write 9.9e37 for overflow and 9.91e37 for "not measured"
+_MULTIPLIERS = {"k": 1e3, "M": 1e6, "m": 1e-3, "u": 1e-6, "µ": 1e-6, "n": 1e-9}
+_CHUNK_ROWS = 1024
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """`values` is NaN wherever a cell is no number. `texts` holds the first rows and every row with text."""
+
+    name: str
+    values: Array
+    codes: NDArray[np.uint8]
+    units: Sequence[Unit]
+    texts: dict[int, list[str]]
+
+    def cells(self, row: int) -> list[str]:
+        if row in self.texts:
+            return self.texts[row]
+        return trimmed("" if np.isnan(value) else repr(value) for value in self.values[row].tolist())
+
+    def cell(self, row: int, column: int) -> str:
+        cells = self.cells(row)
+        return cells[column] if 0 <= column < len(cells) else ""
+
+    def transposed(self) -> "Grid":
+        rows = zip_longest(*map(self.cells, range(len(self.values))), fillvalue="")
+        return Grid(self.name, self.values.T, self.codes.T, self.units, dict(enumerate(map(trimmed, rows))))
+
+
+def thousands_marks(sample: Iterable[Sequence[str]], decimal: str | None) -> tuple[dict[int, str], list[str]]:
+    """For each column, the mark that groups digits in a number like `1,234`; and what to tell the user."""
+    if decimal:
+        return defaultdict(lambda: "," if decimal == "." else "."), []
+    proven: dict[int, set[str]] = defaultdict(set)
+    doubtful: dict[tuple[int, str], str] = {}
+    for row in sample:
+        numbers = [(column, cell.strip()) for column, cell in enumerate(row) if split_number(cell)]
+        for column, cell in numbers if len(numbers) > 1 else ():
+            if mark := decimal_mark(cell):
+                proven[column].add(mark)
+            elif found := re.search("[.,]", cell):
+                doubtful[column, found[0]] = cell
+    everywhere = set().union(*proven.values())
+    marks: dict[int, str] = defaultdict(str)
+    notes = ["Commas in numbers are decimal marks."] if "," in everywhere else []
+    for (column, mark), cell in doubtful.items():
+        known = proven[column] or everywhere
+        if mark in known or (mark == "." and not known):
+            continue
+        if not proven[column]:
+            other = "," if mark == "." else "."
+            raise AmbiguityError(
+                f"Column {column + 1} holds {cell}, which reads in two ways. Which is the decimal mark?",
+                [
+                    Choice(f"{cell} is {cell.replace(mark, '.')}, a number with decimals", {"decimal": mark}),
+                    Choice(f"{cell} is {cell.replace(mark, '')}", {"decimal": other}),
+                ],
+            )
+        marks[column] = mark
+        notes.append(f"In column {column + 1}, {cell} is read as {cell.replace(mark, '')}.")
+    return marks, notes
+
+
+def build_grid(name: str, rows: Iterable[list[str]], thousands: dict[int, str]) -> Grid:
+    """Convert a chunk of rows at a time, so that the text of plain numbers is never held all at once."""
+    stream = iter(rows)
+    units: list[Unit] = []
+    texts: dict[int, list[str]] = {}
+    parts = []
+    height = width = 0
+    while chunk := list(islice(stream, _CHUNK_ROWS)):
+        if max(map(len, chunk)) > 50:
+            chunk = list(map(trimmed, chunk))
+        width = max(width, *map(len, chunk))
+        check_extent(height + len(chunk), width)
+        values = np.full((len(chunk), width), np.nan)
+        codes = np.zeros(values.shape, np.uint8)
+        for column, cells in enumerate(zip_longest(*chunk, fillvalue="")):
+            values[:, column], codes[:, column] = _convert(cells, thousands[column], units)
+        unusable = (codes >= NUMBER) & ~(np.abs(values) < _OVERFLOW)
+        values[unusable], codes[unusable] = np.nan, MISSING
+        keep = ((codes != NUMBER) & (codes != BLANK)).any(axis=1)
+        keep[: max(0, PREVIEW_ROWS - height)] = True
+        texts.update((height + row, trimmed(chunk[row])) for row in np.flatnonzero(keep).tolist())
+        parts.append((height, values, codes))
+        height += len(chunk)
+    grid = Grid(name, np.full((height, width), np.nan), np.zeros((height, width), np.uint8), units, texts)
+    for start, values, codes in parts:
+        area = np.s_[start : start + len(values), : values.shape[1]]
+        grid.values[area], grid.codes[area] = values, codes
+    return grid
+
+
+def _convert(cells: Sequence[str], thousands: str, units: list[Unit]) -> tuple[Sequence[float], Sequence[int] | int]:
+    joined = "\0".join(cells)
+    if "_" not in joined and not (thousands and thousands in joined):  # float() takes 1_2 for 12
+        plain = joined.replace(",", ".").split("\0") if "," in joined else cells
+        try:
+            if len(plain) == len(cells):
+                return list(map(float, plain)), NUMBER
+        except ValueError:
+            pass
+    distinct = {cell: _convert_cell(cell.strip(), thousands, units) for cell in dict.fromkeys(cells)}
+    values, codes = zip(*map(distinct.__getitem__, cells), strict=True)
+    return values, codes
+
+
+def _convert_cell(cell: str, thousands: str, units: list[Unit]) -> tuple[float, int]:
+    if not cell:
+        return np.nan, BLANK
+    parts = split_number(cell, thousands)
+    if parts is None:
+        return np.nan, MISSING if _MISSING.fullmatch(cell) else TEXT
+    value, suffix = parts
+    if not suffix:
+        return value, NUMBER
+    if suffix in _MULTIPLIERS:
+        return value * _MULTIPLIERS[suffix], NUMBER
+    unit = parse_unit(suffix)
+    if unit is None:
+        return np.nan, TEXT
+    if unit not in units:
+        units.append(unit)
+    return value, NUMBER + 1 + units.index(unit)

@@ -1,0 +1,87 @@
+"""A file's bytes to grids, one for each sheet."""
+
+from collections import defaultdict
+
+from solver.files.errors import ReadError
+from solver.files.grid import Grid, build_grid, thousands_marks
+from solver.files.limits import check_lines, check_size
+from solver.files.native import SIGNATURE
+from solver.files.options import ReadOptions
+from solver.files.sheets import (
+    DELIMITERS,
+    declared_delimiter,
+    encoding_note,
+    numeric_delimiter,
+    split_cells,
+    split_lines,
+    spread_sample,
+    trimmed,
+)
+from solver.files.text import decode_text
+from solver.files.workbook import is_workbook, workbook_cells
+
+EMPTY = "The file is empty. It should hold a table with a column of voltage and a column of current."
+
+
+def load_grids(data: bytes, options: ReadOptions) -> tuple[list[Grid], list[str]]:
+    """The sheets to read, and what was assumed to split them into cells."""
+    check_size(len(data))
+    if is_workbook(data):
+        return _workbook_grids(data, options)
+    decoded = decode_text(data, options.encoding)
+    if not decoded.text or decoded.text.isspace():
+        raise ReadError(EMPTY)
+    grid, notes = _text_grid("", split_lines(decoded.text), options)
+    return [grid], [encoding_note(decoded.encoding), *notes] if decoded.guessed else notes
+
+
+def _text_grid(name: str, lines: list[str], options: ReadOptions) -> tuple[Grid, list[str]]:
+    delimiter = options.delimiter or declared_delimiter(lines) or _native_delimiter(lines)
+    lines = _unwrapped(lines)
+    delimiter = delimiter or numeric_delimiter(lines)
+    marks, notes = thousands_marks(split_cells(spread_sample(lines), delimiter), options.decimal)
+    if delimiter != ",":
+        notes.insert(0, f"Columns are separated by {DELIMITERS.get(delimiter, 'a comma and a space')}.")
+    return build_grid(name, split_cells(lines, delimiter), marks), notes
+
+
+def _native_delimiter(lines: list[str]) -> str | None:
+    _, found, rest = lines[0].partition(SIGNATURE)
+    delimiter = rest.lstrip('" ')[:1]
+    return delimiter if found and delimiter in DELIMITERS else None
+
+
+def _unwrapped(lines: list[str]) -> list[str]:
+    """Undo a spreadsheet that opened a CSV as one column, and saved each line as one quoted cell."""
+    sample = [line for line in spread_sample(lines) if line]
+    wrapped = sum(line.count('"') == 2 and line[0] == line[-1] == '"' for line in sample)
+    if wrapped <= len(sample) / 2 and not lines[0].startswith(f'"{SIGNATURE},'):
+        return lines
+    return [line[1:-1].replace('""', '"') if line[:1] == line[-1:] == '"' else line for line in lines]
+
+
+def _workbook_grids(data: bytes, options: ReadOptions) -> tuple[list[Grid], list[str]]:
+    sheets = workbook_cells(data)
+    names = [name for name, _, _ in sheets]
+    if options.sheet is None:
+        notes = [f"The hidden sheet {name!r} was left out." for name, hidden, _ in sheets if hidden]
+        chosen = [sheet for sheet in sheets if not sheet[1]]
+    else:
+        notes = []
+        chosen = [sheet for sheet in sheets if sheet[0].casefold() == options.sheet.casefold()]
+        chosen = chosen or [sheet for number, sheet in enumerate(sheets, 1) if str(number) == options.sheet]
+        if not chosen:
+            raise ReadError(f"There is no sheet {options.sheet!r} with data. Choose from: {', '.join(names)}.")
+    if not chosen:
+        raise ReadError(EMPTY)
+    check_lines(sum(len(rows) for _, _, rows in chosen))
+    grids = []
+    for name, _, rows in chosen:
+        if all(len(trimmed(row)) <= 1 for row in rows):  # a text file pasted into the first column
+            grid, more = _text_grid(name, [row[0] for row in rows], options)
+        else:
+            # Numeric cells arrive with a decimal point, so only a comma can group digits.
+            grid, more = build_grid(name, rows, defaultdict(lambda: "," if options.decimal == "." else "")), []
+        grids.append(grid)
+        notes += more
+    return grids, notes
