@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Protocol, runtime_checkable
 
-from solver.curve import Curve
+from solver.curve import Conditions, Curve
 from solver.errors import IvlabError
 from solver.measurements import FlashTrace
 
@@ -46,6 +46,7 @@ class RigInfo:
     temperature_range_c: tuple[float, float] | None = None
     angle_range_deg: tuple[float, float] | None = None
     details: Mapping[str, str] = field(default_factory=dict)
+    device: Conditions = field(default_factory=Conditions)  # the area and cells in series, where known
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,10 +64,14 @@ class Reading:
 
 @dataclass(frozen=True, kw_only=True)
 class Observer:
-    """How a caller follows and stops a sweep. `on_point` gets volts, amperes and the share done."""
+    """How a caller follows and stops a sweep.
+
+    `on_point` gets volts, amperes and the share done; `on_status` gets what is being waited for and the share done.
+    """
 
     on_point: Callable[[float, float, float], None] = lambda voltage, current, done: None
     should_stop: Callable[[], bool] = lambda: False
+    on_status: Callable[[str, float], None] = lambda text, done: None
 
 
 @runtime_checkable

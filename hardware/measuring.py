@@ -1,0 +1,255 @@
+"""Carry out a `MeasurementRequest` on any rig: set the conditions, let them settle, measure and record."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Protocol, TypeVar, runtime_checkable
+
+import numpy as np
+
+from hardware.request import MeasurementRequest
+from hardware.rig import Capability, Observer, Reading, Rig, RigError, RigInfo, SweepStopped
+from solver.constants import STC_IRRADIANCE_W_M2, STC_TEMPERATURE_C
+from solver.curve import Conditions, Curve, Recording
+from solver.errors import DataError
+from solver.keypoints import key_points
+from solver.measurements import IscVocSeries, Measurement
+
+SETTLING_LIMIT_S = 900.0
+_HOLD_S = 10.0
+_LIGHT_LEVELS = 12
+_R = TypeVar("_R", bound=Recording)
+
+
+@runtime_checkable
+class Rewirable(Protocol):
+    """A rig that does by itself what a student otherwise does by hand."""
+
+    def set_up(self, request: MeasurementRequest) -> None:
+        """Change the tracer, wiring, added resistor, fault and room light."""
+
+    def set_load(self, load_ohm: float | None) -> None:
+        """Connect a resistor for `read`. `None` is open circuit."""
+
+
+def measure(rig: Rig, request: MeasurementRequest, observer: Observer | None = None) -> Measurement:
+    """One measurement on an open rig. The lamp and heater stay on for the next, unless it fails or is stopped."""
+    observer = observer or Observer()
+    if refusal := why_not(rig.info, request):
+        raise RigError(refusal)
+    try:
+        prepare(rig, request, observer)
+        before = rig.read()
+        taken = _take(rig, request, observer)
+        return _recorded(taken, rig.info, request, before, rig.read())
+    except BaseException:
+        _leave_safe(rig)
+        raise
+
+
+def why_not(info: RigInfo, request: MeasurementRequest) -> str | None:
+    """Why `measure` cannot do this on this rig, or `None` if it can."""
+    can = info.capabilities
+    if request.kind == "flash":
+        return None if Capability.FLASH in can else f"{info.name} cannot record a flash. Use the simulator."
+    if request.kind == "dark" and Capability.DARK_SWEEP not in can:
+        return f"{info.name} cannot drive a current through a dark device. Use a source meter or the simulator."
+    if request.kind != "dark" and Capability.SWEEP not in can:
+        return f"{info.name} has no load of its own. Measure point by point on the rig page, changing the resistor."
+    if request.kind == "isc-voc" and Capability.LAMP not in can:
+        return f"{info.name} has no lamp. Record the light levels one by one, changing the light by hand."
+    return None
+
+
+def prepare(rig: Rig, request: MeasurementRequest, observer: Observer | None = None) -> None:
+    """Set all that the rig can set, and wait until the temperature has settled."""
+    info = rig.info
+    if isinstance(rig, Rewirable):
+        rig.set_up(request)
+    if Capability.TILT in info.capabilities:
+        rig.set_angle(request.angle_deg or 0.0)
+    has_lamp = Capability.LAMP in info.capabilities
+    light = 0.0 if request.kind in ("dark", "flash") else _brightest(info, request)
+    if has_lamp:
+        rig.set_irradiance(light)
+    if Capability.HEATER not in info.capabilities:
+        return
+    target = STC_TEMPERATURE_C if info.simulated and request.temperature_c is None else request.temperature_c
+    rig.set_temperature(target)
+    if target is not None and settle(rig, target, observer) and has_lamp:
+        rig.set_irradiance(light)  # The lamp has drifted while we waited.
+
+
+def settle(rig: Rig, target_c: float, observer: Observer | None = None) -> float:
+    """Wait until the temperature stays near its target, and return the seconds waited."""
+    observer = observer or Observer()
+    tolerance, poll = (0.1, 20.0) if rig.info.simulated else (0.5, 0.5)
+    waited, first_gap, near_since = 0.0, None, None
+    while True:
+        now = rig.read().temperature_c
+        if now is None:
+            raise RigError("The rig reports no temperature, so it cannot hold one. Check the temperature sensor.")
+        gap = abs(now - target_c)
+        first_gap = first_gap or gap
+        if gap > tolerance:
+            near_since = None
+        elif near_since is None:
+            near_since = waited
+        # A heater on its way passes through the target and overshoots, so it has to stay there.
+        if near_since is not None and (waited == 0 or waited - near_since >= _HOLD_S):
+            return waited
+        if waited >= SETTLING_LIMIT_S:
+            advice = "Check the heater and its supply." if now < target_c else "It cannot cool: choose a higher one."
+            raise RigError(
+                f"The temperature is {now:.1f} °C and has not settled at {target_c:g} °C "
+                f"in {SETTLING_LIMIT_S / 60:.0f} minutes. {advice}"
+            )
+        verb = "Steadying at" if near_since is not None else "Heating to" if now < target_c else "Cooling to"
+        observer.on_status(f"{verb} {target_c:g} °C: now {now:.1f} °C", max(0.0, 1 - gap / max(first_gap, tolerance)))
+        if observer.should_stop():
+            raise SweepStopped("Stopped while waiting for the temperature.")
+        rig.wait(poll)
+        waited += poll
+
+
+def read_point(rig: Rig, load_ohm: float | None) -> Reading:
+    """One point with a resistor as the load, on a rig that is prepared. `None` is open circuit."""
+    if isinstance(rig, Rewirable):
+        rig.set_load(load_ohm)
+    reading = rig.read()
+    if reading.voltage is None or reading.current is None:
+        raise RigError(f"{rig.info.name} does not read single points. Let it sweep instead.")
+    return reading
+
+
+def read_light_level(rig: Rig, observer: Observer | None = None) -> Reading:
+    """Voc as `voltage` and Isc as `current`, in the present light."""
+    quiet = Observer(should_stop=(observer or Observer()).should_stop)
+    curve = rig.sweep(points=41, observer=quiet)
+    try:
+        found = key_points(curve)
+    except DataError as error:
+        raise RigError(f"Isc and Voc cannot be read at this light level. {error}") from None
+    return replace(rig.read(), voltage=found.voc, current=found.isc)
+
+
+def assemble(info: RigInfo, request: MeasurementRequest, readings: Sequence[Reading]) -> Measurement:
+    """The curve of some `read_point` readings, or the Isc-Voc series of some from `read_light_level`."""
+    voltage, current = np.array([r.voltage for r in readings]), np.array([r.current for r in readings])
+    taken: Measurement
+    if request.kind == "isc-voc":
+        taken = IscVocSeries(current, voltage)
+    else:
+        taken = Curve(voltage, current, labels={"tracer": "resistor-box", "load": "by hand"})
+        request = request.changed(tracer="resistor-box")
+    return _recorded(taken, info, request, readings[0], readings[-1])
+
+
+def _leave_safe(rig: Rig) -> None:
+    try:
+        rig.make_safe()
+    except RigError:
+        rig.close()  # The first fault is the one to report.
+
+
+def _brightest(info: RigInfo, request: MeasurementRequest) -> float:
+    most = info.irradiance_range_w_m2[1] if info.irradiance_range_w_m2 else STC_IRRADIANCE_W_M2
+    return request.irradiance_w_m2 or min(STC_IRRADIANCE_W_M2, most)
+
+
+def _take(rig: Rig, request: MeasurementRequest, observer: Observer) -> Measurement:
+    if request.kind == "flash" and request.load_ohm is not None:
+        return rig.flash(request.load_ohm)
+    if request.kind == "isc-voc":
+        return _isc_voc_series(rig, request, observer)
+    observer.on_status("Sweeping", 0.0)
+    if request.points is None:
+        return rig.sweep(dark=request.kind == "dark", observer=observer)
+    return rig.sweep(points=request.points, dark=request.kind == "dark", observer=observer)
+
+
+def _isc_voc_series(rig: Rig, request: MeasurementRequest, observer: Observer) -> IscVocSeries:
+    brightest = _brightest(rig.info, request)
+    dimmest = max(brightest / 100, (rig.info.irradiance_range_w_m2 or (0.0, 0.0))[0])
+    if dimmest > brightest / 1.5:
+        raise RigError(f"An Isc-Voc series needs a range of light. Ask for at least {1.5 * dimmest:g} W/m².")
+    levels = np.geomspace(brightest, dimmest, request.points or _LIGHT_LEVELS)
+    isc: list[float] = []
+    voc: list[float] = []
+    for count, level in enumerate(levels):
+        observer.on_status(f"Light level {count + 1} of {levels.size}", count / levels.size)
+        rig.set_irradiance(float(level))
+        try:
+            reading = read_light_level(rig, observer)
+        except RigError as error:
+            raise type(error)(str(error), list(zip(voc, isc, strict=True))) from None
+        voc.append(reading.voltage or 0.0)
+        isc.append(reading.current or 0.0)
+        observer.on_point(voc[-1], isc[-1], (count + 1) / levels.size)
+    return IscVocSeries(np.array(isc), np.array(voc))
+
+
+def _recorded(taken: _R, info: RigInfo, request: MeasurementRequest, before: Reading, after: Reading) -> _R:
+    """The measurement with its name, conditions and set-up."""
+    conditions, warnings = _conditions(info, request, before, after)
+    merged = info.device.overridden_by(taken.conditions).overridden_by(conditions)
+    return replace(
+        taken,
+        name=request.describe(),
+        source=taken.source or info.name,
+        conditions=merged,
+        labels={**_labels(info, request, before, after), **taken.labels, **_chosen_labels(request)},
+        warnings=(*taken.warnings, *warnings),
+    )
+
+
+def _conditions(
+    info: RigInfo, request: MeasurementRequest, before: Reading, after: Reading
+) -> tuple[Conditions, list[str]]:
+    """What the sensors read. Where the rig cannot set a condition, the value that the student gave wins."""
+    values: dict[str, float | None] = {}
+    warnings = []
+    for field, setter, noun, unit, slack in (
+        ("irradiance_w_m2", Capability.LAMP, "irradiance", " W/m²", 0.1 * (request.irradiance_w_m2 or 0)),
+        ("temperature_c", Capability.HEATER, "temperature", " °C", 2.0),
+        ("angle_deg", Capability.TILT, "angle", "°", 2.0),
+    ):
+        if field == "irradiance_w_m2" and request.kind != "light":
+            values[field] = 0.0 if request.kind == "dark" else None
+            continue
+        given, first, last = getattr(request, field), getattr(before, field), getattr(after, field)
+        sensed = None if first is None or last is None else float(f"{(first + last) / 2:.4g}")
+        by_hand = setter not in info.capabilities and given is not None
+        values[field] = given if by_hand or sensed is None else sensed
+        if by_hand and sensed is not None and abs(sensed - given) > slack:
+            warnings.append(f"The {noun} is recorded as {given:g}{unit}, but the sensor read {sensed:g}{unit}.")
+    light = values["irradiance_w_m2"]
+    return Conditions(
+        irradiance_w_m2=None if light is None else max(light, 0.0),
+        temperature_c=values["temperature_c"],
+        angle_deg=values["angle_deg"],
+    ), warnings
+
+
+def _labels(info: RigInfo, request: MeasurementRequest, before: Reading, after: Reading) -> dict[str, str]:
+    labels = {"rig": info.name, "simulated": "yes" if info.simulated else "no"}
+    labels |= {key: info.details[key] for key in ("device", "tracer", "wiring") if key in info.details}
+    if before.thermistor_ohm is not None and after.thermistor_ohm is not None:
+        labels["thermistor_ohm"] = f"{(before.thermistor_ohm + after.thermistor_ohm) / 2:.0f}"
+    if before.temperature_c is not None and after.temperature_c is not None:
+        labels["temperature_drift_k"] = f"{after.temperature_c - before.temperature_c:z.2f}"
+    if request.kind == "light" and before.irradiance_w_m2 and after.irradiance_w_m2 is not None:
+        labels["irradiance_drift"] = f"{after.irradiance_w_m2 / before.irradiance_w_m2 - 1:z.4f}"
+    return labels
+
+
+def _chosen_labels(request: MeasurementRequest) -> dict[str, str]:
+    labels = {"added_resistance_ohm": f"{request.added_resistance_ohm:g}"}
+    if request.tracer is not None:
+        labels["tracer"] = request.tracer
+    if request.four_wire is not None:
+        labels["wiring"] = "four-wire" if request.four_wire else "two-wire"
+    if request.fault is not None:
+        labels["fault"] = request.fault
+    if request.stray_light:
+        labels["stray_light"] = "yes"
+    return labels
