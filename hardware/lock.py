@@ -1,0 +1,86 @@
+"""One user at a time: a lease on a rig that holds across processes, and expires if its holder dies."""
+
+import hashlib
+import json
+import math
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock
+
+from hardware.data_folder import data_folder
+from hardware.rig import RigError
+
+LEASE_S = 30.0
+_FORMAT = 1
+
+
+class RigBusy(RigError):
+    """Somebody else is using the rig."""
+
+
+class RigLock:
+    """A lease on the device called `name`. Its holder must `refresh` it more often than every `lease_s`.
+
+    `user` is shown to whoever is turned away.
+    """
+
+    def __init__(self, name: str, user: str, *, lease_s: float = LEASE_S) -> None:
+        self.name, self.user, self.lease_s = name, user, lease_s
+        # Windows takes COM3 and com3 for one port, and NI-DAQmx takes Dev1 and dev1 for one device.
+        digest = hashlib.sha256(name.casefold().encode()).hexdigest()[:24]
+        self.path: Path = data_folder() / "locks" / f"{digest}.json"
+        self._token = uuid.uuid4().hex
+
+    def acquire(self) -> None:
+        with self._guard():
+            lease = self._read()
+            if lease and lease[0] != self._token and (left := lease[2] - time.time()) > 0:
+                raise RigBusy(
+                    f"The rig is in use by {lease[1]}. Try again when they have finished. If their program "
+                    f"has crashed, the rig is free in {math.ceil(left)} s."
+                )
+            self._write()
+
+    def refresh(self) -> None:
+        """Extend the lease. Raises `RigBusy` if it ran out and somebody else took the rig."""
+        self.acquire()
+
+    def release(self) -> None:
+        """Never raises: a lease that cannot be removed runs out."""
+        with suppress(RigError), self._guard():
+            lease = self._read()
+            if lease and lease[0] == self._token:
+                self.path.unlink()
+
+    @contextmanager
+    def _guard(self) -> Iterator[None]:
+        try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            with FileLock(self.path.with_suffix(".lock"), timeout=5):
+                yield
+        except OSError as error:
+            raise RigError(
+                f"The rig's lock in {self.path.parent} cannot be written ({error.strerror or 'timed out'}). "
+                "Check that this folder is writable."
+            ) from None
+
+    def _read(self) -> tuple[str, str, float] | None:
+        """Token, user and expiry. A damaged file holds nobody's lease."""
+        try:
+            lease = json.loads(self.path.read_text(encoding="utf-8"))
+            if lease["format"] > _FORMAT:
+                raise RigBusy(f"A newer ivlab has locked this rig. Close it, or delete {self.path}.")
+            expires = float(lease["expires"])
+            # A lease from the far future was written before the clock was put back.
+            stale = not expires < time.time() + 10 * max(self.lease_s, LEASE_S)
+            return None if stale else (str(lease["token"]), str(lease["user"]), expires)
+        except (FileNotFoundError, ValueError, KeyError, TypeError):
+            return None
+
+    def _write(self) -> None:
+        lease = {"format": _FORMAT, "token": self._token, "user": self.user, "expires": time.time() + self.lease_s}
+        self.path.write_text(json.dumps(lease), encoding="utf-8")
