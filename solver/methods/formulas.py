@@ -1,0 +1,69 @@
+"""One-line conversions between the quantities of cells and modules."""
+
+import math
+
+from solver.constants import STC_TEMPERATURE_C, ZERO_CELSIUS_K, thermal_voltage
+from solver.errors import DataError
+
+COPPER_RESISTIVITY_OHM_M = 1.72e-8
+
+
+def require_positive(**values: float) -> None:
+    for name, value in values.items():
+        if not 0 < value < math.inf:
+            raise DataError(f"{name} is {value:g}. It must be a number above zero.")
+
+
+def ideality_factor(nNsVth: float, cells_in_series: int | None = 1, temperature_c: float | None = 25.0) -> float:
+    """n = a/(Ns·k·T/q) per cell, with a in volts. `None` stands for one cell, and for 25 °C."""
+    cells = 1 if cells_in_series is None else cells_in_series
+    temperature_c = STC_TEMPERATURE_C if temperature_c is None else temperature_c
+    require_positive(cells_in_series=cells, temperature_k=temperature_c + ZERO_CELSIUS_K)
+    return nNsVth / (cells * thermal_voltage(temperature_c))
+
+
+def efficiency(pmp: float, irradiance_w_m2: float, area_cm2: float) -> float:
+    """η = Pmp/(G·area), from 0 to 1, with Pmp in watts (Spataru et al. 2014, eq. 10)."""
+    require_positive(irradiance_w_m2=irradiance_w_m2, area_cm2=area_cm2)
+    return pmp / (irradiance_w_m2 * area_cm2 * 1e-4)
+
+
+def characteristic_resistance(voc: float, isc: float) -> float:
+    """Rch = Voc/Isc in ohms: about the load that draws the most power."""
+    require_positive(voc=voc, isc=isc)
+    return voc / isc
+
+
+def green_fill_factor(voc: float, nNsVth: float) -> float:
+    """FF0 = (v − ln(v + 0.72))/(v + 1), v = Voc/a: the fill factor with no resistive loss.
+
+    Both arguments are in volts. Good to about 1e-4 for v above 10 (Green, as given by Nyanamah 2023).
+    """
+    require_positive(voc=voc, nNsVth=nNsVth)
+    v = voc / nNsVth
+    return (v - math.log(v + 0.72)) / (v + 1)
+
+
+def fill_factor_with_resistance(ff0: float, rs: float, voc: float, isc: float) -> float:
+    """FF ≈ FF0·(1 − Rs/Rch), for Rs in ohms well below Rch = Voc/Isc (Nyanamah 2023)."""
+    share = rs / characteristic_resistance(voc, isc)
+    if not 0 <= share < 1:
+        raise DataError(f"Rs is {share:g} times Voc/Isc. This estimate needs it between 0 and Voc/Isc.")
+    return ff0 * (1 - share)
+
+
+def module_resistance(specific_ohm_cm2: float, cell_area_cm2: float, cells_in_series: int, strings: int = 1) -> float:
+    """R = (r/area)·Ns/Np in ohms, for a series or a shunt resistance (Nyanamah 2023, table 5.2)."""
+    require_positive(cell_area_cm2=cell_area_cm2, cells_in_series=cells_in_series, strings=strings)
+    return specific_ohm_cm2 / cell_area_cm2 * cells_in_series / strings
+
+
+def specific_resistance(module_ohm: float, cell_area_cm2: float, cells_in_series: int, strings: int = 1) -> float:
+    """r = R·area·Np/Ns in Ω·cm²: the inverse of `module_resistance`."""
+    return module_ohm / module_resistance(1.0, cell_area_cm2, cells_in_series, strings)
+
+
+def cable_resistance(length_m: float, section_mm2: float, resistivity_ohm_m: float = COPPER_RESISTIVITY_OHM_M) -> float:
+    """R = ρ·l/A in ohms for one conductor, by default copper at 20 °C (Nyanamah 2023)."""
+    require_positive(length_m=length_m, section_mm2=section_mm2, resistivity_ohm_m=resistivity_ohm_m)
+    return resistivity_ohm_m * length_m / (section_mm2 * 1e-6)

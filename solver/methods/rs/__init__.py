@@ -1,0 +1,1 @@
+"""The series-resistance methods, grouped by the data they need."""

@@ -1,0 +1,89 @@
+"""Methods that need a dark curve. I is the forward current; equation numbers are those of Sadia et al. 2021."""
+
+import numpy as np
+
+from solver.errors import DataError
+from solver.figure import Axis, Figure, Trace
+from solver.methods.diode import DiodeBranch, diode_branch
+from solver.methods.drawing import iv_figure, marks
+from solver.methods.lines import Line, Window, fit_line, within
+from solver.methods.rs.inputs import Estimate, Worksheet
+from solver.methods.trend import trend_of
+
+
+def _straight_region(sheet: Worksheet) -> tuple[DiodeBranch, Window]:
+    branch = diode_branch(sheet.dark(), sheet.choices.short_circuit_window)
+    sheet.warnings += branch.warnings
+    window = sheet.choices.diode_window or branch.straight_window()
+    sheet.note("window_low", "Straight region from", min(window), "V")
+    sheet.note("window_high", "Straight region to", max(window), "V")
+    return branch, window
+
+
+def _note_slope(sheet: Worksheet, line: Line) -> None:
+    if line.slope <= 0:
+        raise DataError("The line gives no positive ideality factor: this is not the dark curve of a single diode.")
+    sheet.note("nNsVth", "a, from the slope", line.slope, "V")
+
+
+def dark_log(sheet: Worksheet) -> Estimate:
+    """Y = ln(I/I1)/(I − I1) against X = (V − V1)/(I − I1) is the line Y = (X − Rs)/a, X in Ω (eq. 4.43).
+
+    Point 1 is at the highest current. It is the mean of the top fifth of the points, as its noise enters every X.
+    """
+    branch, window = _straight_region(sheet)
+    used = branch.inside(window)
+    v, i, sigma = branch.voltage[used], branch.diode_current[used], branch.sigma[used]
+    top = i >= np.sort(i)[-max(1, i.size // 5)]
+    v1, i1 = sheet.note("v1", "V1", v[top].mean(), "V"), sheet.note("i1", "I1", i[top].mean(), "A")
+    step = i[~top] - i1
+    x, y = (v[~top] - v1) / step, (np.log(i[~top]) - np.log(i[top]).mean()) / step
+    line = fit_line(y, x, weights=(step / sigma[~top]) ** 2)
+    _note_slope(sheet, line)
+    ends, unit = np.array([0, y.max()]), sheet.data.unit
+    traces = (
+        Trace("Measured", x, y),
+        Trace("Straight line", line(ends), ends, "line"),
+        marks("Rs", (line.intercept, 0)),
+    )
+    return line.intercept, (Figure("Y against X", Axis("X", unit["Ω"]), Axis("Y", unit["1/A"]), traces),)
+
+
+def dark_derivative(sheet: Worksheet) -> Estimate:
+    """dV/dI = Rs + a/I in ohms: a line against 1/I that meets the axis at Rs (eq. 4.47)."""
+    branch, window = _straight_region(sheet)
+    chords = branch.chords()
+    used = within(chords.voltage, window)
+    x, y = 1 / chords.diode_current[used], 1 / chords.conductance[used]
+    line = fit_line(x, y, weights=(y * chords.error[used]) ** -2)
+    _note_slope(sheet, line)
+    unit = sheet.data.unit
+    traces = (Trace("Measured", x, y), line.trace("Straight line", 0, x.max()), marks("Rs", (0, line.intercept)))
+    return line.intercept, (Figure("dV/dI against 1/I", Axis("1/I", unit["1/A"]), Axis("dV/dI", unit["Ω"]), traces),)
+
+
+def dark_light(sheet: Worksheet) -> Estimate:
+    """Rs = (Vd(Isc − Imp) − Vmp − (Isc − Imp)·Rd)/Imp in ohms, with Vd(I) the dark voltage.
+
+    Rd = (Vd(Isc) − Voc)/Isc is the resistance that the dark current meets (Dicker 2003).
+    """
+    dark, curve, key = trend_of(sheet.dark()), sheet.curve(), sheet.curve_key_points()
+    sheet.require_same_temperature(sheet.dark().conditions, "dark curve")
+    reached = -dark.path_current.min()
+    if reached < 0.9 * key.isc:
+        raise DataError(f"The dark current reaches only {reached / key.isc:.0%} of Isc. Drive it up to Isc.")
+    # A sweep set to end at Isc stops a little either side of it; its last tenth then gives the way.
+    top = min(key.isc, reached)
+    rise = (dark.voltage_at(-top) - dark.voltage_at(-0.9 * top)) / (0.1 * top)
+    at_isc = sheet.note("vd_isc", "Vd(Isc)", dark.voltage_at(-top) + rise * (key.isc - top), "V")
+    rest = key.isc - key.imp
+    at_rest = sheet.note("vd_rest", "Vd(Isc − Imp)", dark.voltage_at(-rest), "V")
+    rd = sheet.note("rd", "Dark resistance Rd", (at_isc - key.voc) / key.isc, "Ω")
+    if rd < 0:
+        sheet.warnings.append("Vd(Isc) is below Voc, which no resistance explains. Was the dark curve warmer?")
+    shown = (dark.voltage >= 0) & (dark.current > -1.2 * key.isc)
+    traces = (
+        Trace("Dark, shifted by Isc", dark.voltage[shown], key.isc + dark.current[shown]),
+        marks("Points compared", (key.vmp, key.imp), (at_rest, key.imp), (key.voc, 0), (at_isc, 0)),
+    )
+    return (at_rest - key.vmp - rest * rd) / key.imp, (iv_figure("Dark against light", curve, *traces, label="Light"),)

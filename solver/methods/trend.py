@@ -1,0 +1,136 @@
+"""The smooth path that a curve's points follow, and the noise about it. No diode model is assumed.
+
+With v and i scaled to about 1, the curve is turned by 45° to w(u), u = v − i and w = v + i. It then has no
+steep part, so noise in voltage and noise in current are treated alike.
+"""
+
+from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.interpolate import BSpline
+
+from solver.curve import MIN_POINTS, Array, Curve
+from solver.errors import DataError
+from solver.methods.spline import smoothing_spline
+from solver.notation import format_quantity
+from solver.orientation import orient
+
+_MEDIAN_TO_SIGMA = 1.4826
+_LEAST_NOISE = 1e-9
+_PATH_POINTS = 4001
+
+
+@dataclass(frozen=True, eq=False)
+class Trend:
+    """`voltage` and `current` are the measured points, less glitches, in order from short to open circuit.
+
+    `smooth_*` are the same points moved onto the path, and `path_*` sample the path finely.
+    """
+
+    voltage: Array
+    current: Array
+    smooth_voltage: Array
+    smooth_current: Array
+    path_voltage: Array
+    path_current: Array
+    voltage_noise: float
+    current_noise: float
+    rejected: int
+
+    def voltage_at(self, current: float) -> float:
+        falling = np.minimum.accumulate(self.path_current)
+        return _read_off(current, falling[::-1], self.path_voltage[::-1], "current", "A")
+
+    def current_at(self, voltage: float) -> float:
+        return _read_off(voltage, np.maximum.accumulate(self.path_voltage), self.path_current, "voltage", "V")
+
+
+def _read_off(x: float, xs: Array, ys: Array, name: str, unit: str) -> float:
+    slack = 1e-3 * (xs[-1] - xs[0])
+    if not xs[0] - slack <= x <= xs[-1] + slack:
+        asked, low, high = (format_quantity(float(value), unit, 3) for value in (x, xs[0], xs[-1]))
+        raise DataError(f"A {name} of {asked} is needed, and the curve covers {low} to {high}. Sweep further.")
+    return float(np.interp(x, xs, ys))
+
+
+def upright(curve: Curve) -> Curve:
+    """The curve in this package's convention, whichever way round its two meters were connected."""
+    v, i, _ = orient(curve.voltage, curve.current, curve.kind)
+    return curve if v is curve.voltage and i is curve.current else replace(curve, voltage=v, current=i)
+
+
+def _off_the_path(v: Array, i: Array) -> NDArray[np.bool_]:
+    """Points much further from the chord between their neighbours than noise or a bend would put them."""
+    before, after = np.arange(v.size) - 1, np.arange(v.size) + 1
+    reach = 2 + v.size // 20
+    before[0], after[-1] = reach, v.size - 1 - reach
+    z = v + 1j * i
+    chord = z[after] - z[before]
+    distance = np.abs(((z - z[before]) * chord.conj()).imag) / (np.abs(chord) + 1e-30)
+    length = np.abs(chord)
+    length[[0, -1]] = np.abs(z[[0, -1]] - z[before[[0, -1]]])
+    return distance > np.maximum(0.35 * length, 0.01 + 10 * np.median(distance))
+
+
+def _noise(spline: BSpline, u: Array, residual: Array) -> tuple[float, float]:
+    """The flat part of the curve shows the noise in current, and the steep part that in voltage."""
+    slope = spline(u, 1)
+    sizes = _MEDIAN_TO_SIGMA * np.abs(residual) / (1 + np.abs(slope))
+    steep, flat = (float(np.median(sizes[side] if side.sum() >= 8 else sizes)) for side in (slope < 0, slope >= 0))
+    return max(steep, 0.1 * flat, _LEAST_NOISE), max(flat, 0.1 * steep, _LEAST_NOISE)
+
+
+def _find_trend(curve: Curve) -> Trend:
+    curve = upright(curve)
+    v, i = curve.voltage, curve.current
+    if v.max() <= 0:
+        raise DataError("The curve has no forward voltage. Sweep from 0 V towards open circuit.")
+    volts = float(v.max())
+    amperes = float(np.median(np.sort(i)[-5:])) if curve.kind == "light" else float(-i.min())
+    amperes = amperes if amperes > 1e-3 * np.ptp(i) else float(np.ptp(i))
+    at_limit = i < 0.9995 * i.min()
+    clipped = at_limit & (i.min() < -0.05 * amperes and np.ptp(v[at_limit]) > 0.005 * volts)
+    usable = (v > -volts) & ~clipped
+    v, i = v[usable] / volts, i[usable] / amperes
+    order = np.lexsort((v, v - i))
+    v, i = v[order], i[order]
+    if np.unique(v - i).size < MIN_POINTS:
+        raise DataError(f"The curve has fewer than {MIN_POINTS} different usable points. Measure more of them.")
+    for _ in range(3):
+        if v.size < 12 or not (glitch := _off_the_path(v, i)).any() or glitch.mean() > 0.2:
+            break
+        v, i = v[~glitch], i[~glitch]
+    for attempts_left in (2, 1, 0):
+        spline, residual = smoothing_spline(v - i, v + i)
+        noise = _noise(spline, v - i, residual)
+        glitch = np.abs(residual) > max(12 * max(noise), 0.01, 0.5 * np.abs(residual).max())
+        if not attempts_left or v.size < 12 or not glitch.any():
+            break
+        v, i = v[~glitch], i[~glitch]
+
+    def on_path(u: Array) -> tuple[Array, Array]:
+        w = spline(u)
+        return volts * (w + u) / 2, amperes * (w - u) / 2
+
+    u = v - i
+    return Trend(
+        v * volts,
+        i * amperes,
+        *on_path(u),
+        *on_path(np.linspace(u[0], u[-1], _PATH_POINTS)),
+        voltage_noise=noise[0] * volts,
+        current_noise=noise[1] * amperes,
+        rejected=int(usable.sum() + clipped.sum() - v.size),
+    )
+
+
+_TRENDS: WeakKeyDictionary[Curve, Trend] = WeakKeyDictionary()
+
+
+def trend_of(curve: Curve) -> Trend:
+    """Found once for each curve, as a dozen methods ask for it."""
+    if curve not in _TRENDS:
+        _TRENDS[curve] = _find_trend(curve)
+    return _TRENDS[curve]
