@@ -10,10 +10,10 @@ import numpy as np
 from solver.constants import STC_IRRADIANCE_W_M2, thermal_voltage
 from solver.curve import Array, Conditions
 from solver.flash.model import FlashModel
-from solver.flash.samples import Samples
+from solver.flash.samples import Samples, noise
 from solver.flash.scaled import Scaled
 from solver.measurements import KEY_POINT_COLUMNS, FlashTrace
-from solver.models.uncertainty import propagated_errors
+from solver.models.uncertainty import propagated_errors, rms
 from solver.single_diode import KeyPoints
 
 PARAMETER_LABELS = {
@@ -110,7 +110,7 @@ class FlashFit:
     @property
     def rmse(self) -> float:
         """Of the irradiance in W/m² for the quasi-stationary fit, else of the current in A."""
-        return _rms(self._misfit("current" if self.model.capacitance else "irradiance_w_m2"))
+        return rms(np.concatenate(self._misfits("current" if self.model.capacitance else "irradiance_w_m2")))
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -118,11 +118,11 @@ class FlashFit:
         loose = [
             PARAMETER_LABELS[name][0]
             for name, value in self.parameters.items()
-            if not self.standard_errors[name] < value / 2
+            if not self.standard_errors[name] < value * (1 if name == "saturation_current" else 0.5)
         ]
         if loose:
             warnings.append(
-                f"These flashes do not determine {', '.join(loose)}: the standard error is over half the value. "
+                f"These flashes do not determine {', '.join(loose)}. "
                 "Loads far above, near and far below Voc/Isc together determine the most."
             )
         if self._misses_systematically():
@@ -135,13 +135,16 @@ class FlashFit:
     def _misses_systematically(self) -> bool:
         samples = self._samples
         scales = {"voltage": samples.volts, "current": samples.amperes, "irradiance_w_m2": samples.w_m2}
-        misfits = (self._misfit(channel) / scale for channel, scale in scales.items())
-        # White noise changes from one sample to the next by √2 times its size.
-        return any(_rms(misfit) > max(2 * _rms(np.diff(misfit)), 2e-3) for misfit in misfits)
+        for channel, scale in scales.items():
+            misfits = self._misfits(channel)
+            scatter = rms(np.array([noise(misfit) for misfit in misfits]))
+            if rms(np.concatenate(misfits)) > max(2 * scatter, 1e-3 * scale):
+                return True
+        return False
 
-    def _misfit(self, channel: str) -> Array:
+    def _misfits(self, channel: str) -> list[Array]:
         pairs = zip(self.fitted, self.measured, strict=True)
-        return np.concatenate([getattr(fitted, channel) - getattr(measured, channel) for fitted, measured in pairs])
+        return [getattr(fitted, channel) - getattr(measured, channel) for fitted, measured in pairs]
 
     def _model(self, solution: Array) -> FlashModel:
         return Scaled(*solution).model(self._samples, self._built_in_v)
@@ -151,7 +154,3 @@ class FlashFit:
         moved = [quantities(self._model(self._solution + change)) for change in step * np.eye(self._solution.size)]
         gradient = np.array([[(values[name] - base[name]) / step for values in moved] for name in base])
         return dict(zip(base, propagated_errors(gradient, self._covariance).tolist(), strict=True))
-
-
-def _rms(values: Array) -> float:
-    return float(np.sqrt(np.mean(values**2)))

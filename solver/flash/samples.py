@@ -132,7 +132,7 @@ def _at_ceiling(values: Array, highest_of_all: float) -> Array:
     """A maximum that repeats exactly is the end of the range, unless a small signal has only a few levels."""
     top = values == values.max()
     coarse = values.max() < highest_of_all and np.unique(values).size < 10
-    return top & (top.sum() > 1 and not coarse)
+    return top & (top.sum() > 1 and values.max() > 0 and not coarse)
 
 
 def _averaged(trace: FlashTrace, start: int, end: int) -> FlashTrace:

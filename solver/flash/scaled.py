@@ -76,7 +76,11 @@ def starting_values(decays: Sequence[Decay], built_in: float | None = None) -> S
             columns = [v * load, exponential - math.exp(-inverse_a), vj]
             if built_in is not None:
                 columns += [depletion_shape(vj, built_in) * rate, exponential * inverse_a / 2 * rate]
-            weights, misfit = nnls(np.column_stack(columns), h, maxiter=200)
+            matrix = np.column_stack(columns)
+            weights, misfit = nnls(matrix, h, maxiter=200)
+            if weights[0] < 0.05:  # With a single load, the shunt can stand in for it.
+                matrix[:, 2] = 0
+                weights, misfit = nnls(matrix, h, maxiter=200)
             per_current, diode, shunt, depletion, diffusion = np.append(weights, [0, 0])[:5]
             if per_current > 0:
                 diode = max(diode, 1e-6 * per_current)

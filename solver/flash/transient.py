@@ -11,7 +11,7 @@ from solver.flash.model import depletion_charge, depletion_shape
 from solver.flash.samples import Decay
 from solver.flash.scaled import Scaled
 
-_STEPS = 400
+_STEPS = 600
 
 
 class Transient:

@@ -27,3 +27,7 @@ def covariance(jacobian: Array, residuals: Array, further_scores: Array | float 
 def propagated_errors(gradient: Array, covariance_matrix: Array) -> Array:
     """The standard error of each quantity whose gradient is a row of `gradient`."""
     return np.sqrt(np.abs(np.sum(gradient @ covariance_matrix * gradient, axis=1)))
+
+
+def rms(values: Array) -> float:
+    return float(np.sqrt(np.mean(values**2)))
