@@ -38,6 +38,7 @@ class Grid:
     codes: NDArray[np.uint8]
     units: Sequence[Unit]
     texts: dict[int, list[str]]
+    spaced: bool = False  # split at spaces, so a heading of several words lies in several cells
 
     def cells(self, row: int) -> list[str]:
         if row in self.texts:
@@ -48,9 +49,10 @@ class Grid:
         cells = self.cells(row)
         return cells[column] if 0 <= column < len(cells) else ""
 
-    def transposed(self) -> "Grid":
-        rows = zip_longest(*map(self.cells, range(len(self.values))), fillvalue="")
-        return Grid(self.name, self.values.T, self.codes.T, self.units, dict(enumerate(map(trimmed, rows))))
+    def transposed(self, rows: list[int]) -> "Grid":
+        """These rows as columns."""
+        texts = dict(enumerate(map(trimmed, zip_longest(*map(self.cells, rows), fillvalue=""))))
+        return Grid(self.name, self.values[rows].T, self.codes[rows].T, self.units, texts)
 
 
 def thousands_marks(sample: Iterable[Sequence[str]], decimal: str | None) -> tuple[dict[int, str], list[str]]:

@@ -1,10 +1,12 @@
 """A file's bytes to grids, one for each sheet."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 from solver.files.errors import ReadError
 from solver.files.grid import Grid, build_grid, thousands_marks
 from solver.files.limits import check_lines, check_size
+from solver.files.logs import log_rows, without_time_stamps
 from solver.files.native import SIGNATURE
 from solver.files.options import ReadOptions
 from solver.files.sheets import (
@@ -36,13 +38,21 @@ def load_grids(data: bytes, options: ReadOptions) -> tuple[list[Grid], list[str]
 
 
 def _text_grid(name: str, lines: list[str], options: ReadOptions) -> tuple[Grid, list[str]]:
+    notes = []
     delimiter = options.delimiter or declared_delimiter(lines) or _native_delimiter(lines)
     lines = _unwrapped(lines)
+    if unstamped := without_time_stamps(lines):
+        lines = unstamped
+        notes.append("The time stamps at the start of the lines were left out.")
+    if not delimiter and (rows := log_rows(lines)):
+        marks, more = thousands_marks(spread_sample(rows), options.decimal)
+        return build_grid(name, rows, marks), [*notes, "The file is a log of named values.", *more]
     delimiter = delimiter or numeric_delimiter(lines)
-    marks, notes = thousands_marks(split_cells(spread_sample(lines), delimiter), options.decimal)
     if delimiter != ",":
-        notes.insert(0, f"Columns are separated by {DELIMITERS.get(delimiter, 'a comma and a space')}.")
-    return build_grid(name, split_cells(lines, delimiter), marks), notes
+        notes.append(f"Columns are separated by {DELIMITERS.get(delimiter, 'a comma and a space')}.")
+    marks, more = thousands_marks(split_cells(spread_sample(lines), delimiter), options.decimal)
+    grid = build_grid(name, split_cells(lines, delimiter), marks)
+    return replace(grid, spaced=delimiter == " "), notes + more
 
 
 def _native_delimiter(lines: list[str]) -> str | None:

@@ -1,17 +1,26 @@
 """The one way in for measurement files, shared by the pages, the command line and the grader."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from os import PathLike
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
+
+import numpy as np
 
 from solver.curve import Conditions, Curve
 from solver.errors import DataError
+from solver.files.context import Context
 from solver.files.errors import AmbiguityError, LimitError, ReadError
+from solver.files.grid import NUMBER, Grid
+from solver.files.interpreting import read_grid
+from solver.files.limits import MAX_MEASUREMENTS, check_count
 from solver.files.loading import load_grids
 from solver.files.native import is_native, read_native
+from solver.files.notes import Notes
 from solver.files.options import ReadOptions
 from solver.files.text import load_bytes
-from solver.measurements import Measurement
+from solver.files.units import fold
+from solver.measurements import KeyPointTable, Measurement
 
 
 @dataclass(frozen=True)
@@ -64,8 +73,54 @@ def read_curves(
 
 
 def _read(data: bytes, name: str, options: ReadOptions, conditions: Conditions) -> ReadResult:
-    grids, _ = load_grids(data, options)
-    found = [m for grid in grids if is_native(grid) for m in read_native(grid)]
-    if not found:
-        raise ReadError("This is not one of ivlab's own curve files.")
-    return ReadResult(tuple(replace(m.with_conditions(conditions), source=name) for m in found))
+    grids, layout = load_grids(data, options)
+    notes = Notes(dict.fromkeys(layout))
+    stem = PureWindowsPath(name).stem  # splits at either kind of slash
+    own: list[Measurement] = []
+    found: list[Measurement] = []
+    failures: list[tuple[Grid, DataError]] = []
+    for grid in grids:
+        try:
+            if is_native(grid):
+                stored = read_native(grid)
+                if not options.reinterprets:
+                    own += [measurement.with_conditions(conditions) for measurement in stored]
+                    continue
+            sheet = grid.name if len(grids) > 1 else ""
+            context = Context(options, conditions, {}, fold(PureWindowsPath(name).name)).with_text([sheet])
+            with np.errstate(all="ignore"):
+                measurements = read_grid(grid, context, notes)
+            found += [replace(m, name=", ".join(filter(None, [sheet, m.name]))) for m in measurements]
+        except (AmbiguityError, LimitError):
+            raise
+        except DataError as error:
+            failures.append((grid, error))
+            notes.assume(f"Left out the sheet {grid.name!r}. {error}")
+        check_count(len(own) + len(found), MAX_MEASUREMENTS, "curves")
+    if not own and not found:
+        raise max(failures, key=lambda failure: (failure[0].codes >= NUMBER).sum())[1]
+    # What was left out of the file concerns whoever uses the rest of it.
+    found = [
+        replace(m, warnings=tuple(dict.fromkeys([*m.warnings, *list(notes.doubts)[:10]])))
+        for m in _named(_without_summaries(found, notes), stem)
+    ]
+    return ReadResult(tuple(replace(m, source=name) for m in own + found), tuple(notes.assumptions))
+
+
+def _without_summaries(found: list[Measurement], notes: Notes) -> list[Measurement]:
+    """A row or two of key points, beside a curve or a fuller table, is a summary of it."""
+    rest = [m for m in found if not (isinstance(m, KeyPointTable) and len(m) < 3)]
+    if rest and len(rest) < len(found):
+        notes.assume("A summary of one or two rows of key points was left out.")
+    return rest or found
+
+
+def _named(found: list[Measurement], stem: str) -> list[Measurement]:
+    """Names that tell the measurements of one file apart."""
+    if len(found) == 1:
+        return [replace(found[0], name=stem)]
+    counts = Counter(m.name for m in found)
+    return [
+        replace(m, name=m.name if m.name and counts[m.name] == 1 else f"{m.name or stem} ({number})")
+        for number, m in enumerate(found, start=1)
+    ]

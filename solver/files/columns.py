@@ -1,0 +1,169 @@
+"""The columns of a table, and their values in our units."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solver.curve import Array
+from solver.files.errors import AmbiguityError, Choice, ReadError
+from solver.files.grid import NUMBER, TEXT
+from solver.files.headings import Heading, parse_heading
+from solver.files.notes import Notes, listed
+from solver.files.tables import Rows, Table
+from solver.files.units import CURRENT_UNITS, VOLTAGE_UNITS, Unit, parse_unit
+
+# Past these, a number with no unit may as well be in thousandths. The largest cells give 19 A and 47 mA/cm².
+_MOST_VOLTS = 100.0
+_MOST_AMPERES = 20.0
+_MOST_AMPERES_PER_CM2 = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """`values` are in the heading's unit, and NaN where a row has none."""
+
+    position: int
+    heading: Heading
+    title: str
+    values: Array
+
+    @property
+    def quantity(self) -> str | None:
+        return self.heading.quantity
+
+    @property
+    def number(self) -> str:
+        return str(self.position + 1)
+
+    def __str__(self) -> str:
+        return f"column {self.number}" + (f" “{self.heading.text}”" if self.heading.text else "")
+
+
+def table_columns(table: Table, rows: Rows) -> list[Column]:
+    return [_column(table, rows, position) for position in table.columns]
+
+
+def _column(table: Table, rows: Rows, position: int) -> Column:
+    grid = table.grid
+    text = table.headings.names.get(position, "")
+    before, after = (_constant_text(table, rows, position + step) for step in (-1, 1))
+    if not text and before and not (parse_unit(before) and position - 2 in table.columns and before.upper() != "V"):
+        text = before if position == 1 or _constant_text(table, rows, table.columns[0] - 1) else ""  # V,0.5,I,0.03
+    heading = parse_heading(text)
+    values, codes = grid.values[rows, position], grid.codes[rows, position]
+    unit = parse_unit(after) if not _constant_text(table, rows, table.columns[0] - 1) or text != before else None
+    if unit is None and text == before and after and position + 2 not in table.columns:
+        unit = parse_unit(after)
+    if (codes > NUMBER).any():
+        unit, values = _in_one_unit(table, values, codes, heading.unit)
+    if unit and unit != heading.unit:
+        heading = replace(parse_heading(f"{text} ({unit.symbol})"), text=heading.text)
+    return Column(position, heading, table.headings.titles.get(position, ""), values)
+
+
+def _constant_text(table: Table, rows: Rows, position: int) -> str:
+    """The word that a neighbouring column repeats on every row: a name or a unit."""
+    if not 0 <= position < table.grid.codes.shape[1] or (table.grid.codes[rows, position] == TEXT).mean() < 0.9:
+        return ""
+    words = {table.grid.cell(row, position) for row in rows[:: max(1, len(rows) // 200)].tolist()} - {""}
+    return words.pop() if len(words) == 1 else ""
+
+
+def _in_one_unit(table: Table, values: Array, codes: np.ndarray, stated: Unit | None) -> tuple[Unit, Array]:
+    """Cells that carry their own units. A bare number among them is in the heading's unit, or else cut short."""
+    present, counts = np.unique(codes[codes > NUMBER], return_counts=True)
+    units = [table.grid.units[code - NUMBER - 1] for code in present.tolist()]
+    common = units[int(counts.argmax())]
+    target = stated if stated and stated.quantity == common.quantity else common
+    converted = np.full_like(values, np.nan)
+    if stated or (len(units) == 1 and counts.sum() < 0.5 * np.isfinite(values).sum()):
+        converted[codes == NUMBER] = values[codes == NUMBER]
+    else:
+        converted[(codes == NUMBER) & (values == 0)] = 0.0
+    for code, unit in zip(present.tolist(), units, strict=True):
+        if unit.quantity == target.quantity:
+            converted[codes == code] = (unit.convert(values[codes == code]) - target.offset) / target.factor
+    return target, converted
+
+
+def named_column(columns: list[Column], reference: str) -> Column:
+    """The column that the user means by a heading, the start of one, or a number."""
+    wanted = reference.strip().casefold()
+    for matches in (
+        [column for column in columns if column.number == wanted],
+        [column for column in columns if column.heading.text.casefold() == wanted],
+        [column for column in columns if wanted and column.heading.text.casefold().startswith(wanted)],
+    ):
+        if len(matches) == 1:
+            return matches[0]
+    raise ReadError(f"{reference!r} does not name one column of numbers. Choose from {listed(columns, 12)}.")
+
+
+def _given_unit(spelling: str, quantities: tuple[str, ...], examples: tuple[str, ...]) -> Unit:
+    unit = parse_unit(spelling)
+    if unit is None or unit.quantity not in quantities:
+        raise ReadError(f"{spelling!r} is not a unit of {quantities[0]}. Use one such as {', '.join(examples)}.")
+    return unit
+
+
+def _ask_unit(column: Column, reason: str, option: str, symbols: tuple[str, ...]) -> AmbiguityError:
+    choices = [Choice(f"It is in {symbol}", {option: symbol}) for symbol in symbols]
+    return AmbiguityError(f"In which unit is the {option.partition('_')[0]} in {column}? {reason}", choices)
+
+
+def _known_unit(symbol: str) -> Unit:
+    return _given_unit(symbol, ("voltage", "current", "density"), ())
+
+
+def voltage_unit(column: Column, given: str | None, notes: Notes) -> Unit:
+    heading = column.heading
+    if given:
+        return _given_unit(given, ("voltage",), VOLTAGE_UNITS)
+    if heading.unit and heading.unit.quantity == "voltage":
+        return heading.unit
+    if heading.odd_unit:
+        raise _ask_unit(column, f"“{heading.odd_unit}” is not a unit of voltage.", "voltage_unit", VOLTAGE_UNITS)
+    largest = np.nanmax(np.abs(column.values), initial=0)
+    if largest > _MOST_VOLTS:
+        raise _ask_unit(column, f"It has no unit, and reaches {largest:g}.", "voltage_unit", VOLTAGE_UNITS)
+    if re.split("[_ ]", heading.text)[-1].strip("[]()").upper() != "V":
+        notes.doubt(f"The voltage in {column} has no unit, and was read as V.")
+    return _known_unit("V")
+
+
+def current_unit(column: Column, given: str | None, size: float, area_cm2: float | None, notes: Notes) -> Unit:
+    """`size` is the column's short-circuit value, or its largest if there is none; the area is that of one sun."""
+    heading = column.heading
+    if given:
+        return _given_unit(given, ("current", "density"), CURRENT_UNITS)
+    if heading.unit and heading.unit.quantity in ("current", "density"):
+        return heading.unit
+    if heading.odd_unit:
+        raise _ask_unit(column, f"“{heading.odd_unit}” is not a unit of current.", "current_unit", CURRENT_UNITS)
+    if heading.quantity == "density" or heading.text.lower().startswith("j"):
+        if _MOST_AMPERES_PER_CM2 < size < 1 or size > 1000 * _MOST_AMPERES_PER_CM2 * 5:
+            raise _ask_unit(column, f"It has no unit, and reaches {size:g}.", "current_unit", CURRENT_UNITS[4:])
+        symbol = "mA/cm²" if size >= 1 else "A/cm²"
+    elif size > _MOST_AMPERES:
+        raise _ask_unit(column, f"It has no unit, and reaches {size:g}.", "current_unit", CURRENT_UNITS[:5])
+    elif area_cm2 and size > _MOST_AMPERES_PER_CM2 * area_cm2:
+        reason = f"It has no unit, and {size:g} A is more than a device of this area gives."
+        raise _ask_unit(column, reason, "current_unit", CURRENT_UNITS[:5])
+    else:
+        symbol = "A"
+    notes.doubt(f"The current in {column} has no unit, and was read as {symbol}.")
+    return _known_unit(symbol)
+
+
+def condition_values(column: Column, notes: Notes) -> Array:
+    """A column of temperature, irradiance, angle, time, power or resistance, in our unit for it."""
+    if unit := column.heading.unit:
+        return unit.convert(column.values)
+    symbols = {"temperature": "°C", "irradiance": "W/m²", "angle": "°", "time": "s", "pmp": "W", "resistance": "Ω"}
+    symbol = symbols.get(column.quantity or "", "Ω")
+    if column.quantity == "temperature" and np.nanmax(column.values, initial=0) > 150:
+        symbol = "K"
+    notes.doubt(f"The values in {column} have no unit, and were read as {symbol}.")
+    unit = parse_unit(symbol)
+    return unit.convert(column.values) if unit else column.values

@@ -1,0 +1,34 @@
+"""The record of what was assumed while reading."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+
+@dataclass
+class Notes:
+    """`doubts` are the assumptions that could change a result. They stay with the measurement as warnings."""
+
+    assumptions: dict[str, None] = field(default_factory=dict)
+    doubts: dict[str, None] = field(default_factory=dict)
+
+    def assume(self, text: str) -> None:
+        self.assumptions[text] = None
+
+    def doubt(self, text: str) -> None:
+        self.assumptions[text] = self.doubts[text] = None
+
+    def branch(self) -> "Notes":
+        """Notes for one of several measurements: it shares the assumptions, and has its own doubts."""
+        return Notes(self.assumptions, dict(self.doubts))
+
+
+def listed(items: Iterable[object], most: int = 6) -> str:
+    """`1, 2 and 3`, cut short after `most`."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        return f"{', '.join(words[:most])} and {len(words) - most} more"
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count} {thing}{'' if count == 1 else 's'}"

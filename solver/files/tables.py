@@ -1,0 +1,145 @@
+"""Finding the tables of numbers in a sheet, among titles, instrument headers and footers."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.files.grid import BLANK, NUMBER, TEXT, Grid
+from solver.files.heading_rows import HeadingRows, find_headings
+from solver.files.headings import parse_heading
+from solver.files.limits import MAX_BLOCKS, MAX_POINTS, check_count
+from solver.files.units import fold
+from solver.files.vocabulary import SUMMARIES
+
+Rows = NDArray[np.intp]
+
+_HEADER_LINES = 400
+_FEW_ROWS = 5
+
+
+@dataclass(eq=False)
+class Block:
+    """Rows of numbers with nothing but blank lines between them, and the lines of text above them."""
+
+    rows: Rows
+    preamble: list[str]
+
+
+@dataclass(eq=False)
+class Table:
+    """One or more blocks with the same columns. `skipped` are lines between them that look like damaged data."""
+
+    grid: Grid
+    columns: list[int]
+    headings: HeadingRows
+    blocks: list[Block]
+    skipped: list[int] = field(default_factory=list)
+    footer: list[str] = field(default_factory=list)
+
+    @property
+    def rows(self) -> Rows:
+        return np.concatenate([block.rows for block in self.blocks])
+
+
+def find_tables(grid: Grid) -> list[Table]:
+    filled = np.flatnonzero((grid.codes != BLANK).any(axis=1))
+    tables: list[Table] = []
+    end = 0
+    for count, rows in enumerate(_runs(grid)):
+        check_count(count, MAX_BLOCKS, "separate blocks of numbers")
+        above = filled[np.searchsorted(filled, end) : np.searchsorted(filled, rows[0])].tolist()
+        if len(above) > _HEADER_LINES:
+            above = above[: _HEADER_LINES // 2] + above[-_HEADER_LINES // 2 :]
+        columns = _numeric_columns(grid, rows)
+        headings = find_headings(grid, above, rows, columns)
+        last = tables[-1] if tables else None
+        continues = last is not None and _continues(last, rows, columns, headings)
+        if not continues and not headings.recognised and len(rows) < _FEW_ROWS and _labelled(grid, rows, columns):
+            continue  # an instrument's settings, with a value for each channel
+        block = Block(rows, [" ".join(grid.cells(row)) for row in above if row not in headings.rows])
+        if last and continues:
+            last.blocks.append(block)
+            last.skipped += [row for row in above if (grid.codes[row, last.columns] >= NUMBER).any()]
+        else:
+            tables.append(Table(grid, columns, headings, [block]))
+        end = int(rows[-1]) + 1
+    if tables:
+        tables[-1].footer = [" ".join(grid.cells(row)) for row in filled[filled >= end][:_HEADER_LINES].tolist()]
+    for table in tables:
+        check_count(len(table.rows), MAX_POINTS, "rows")
+    return tables
+
+
+def _numeric_columns(grid: Grid, rows: Rows) -> list[int]:
+    codes = grid.codes[rows]
+    numbers, texts = (codes >= NUMBER).sum(axis=0), (codes == TEXT).sum(axis=0)
+    unreadable = ((codes != BLANK) & (codes != TEXT)).sum(axis=0)
+    return np.flatnonzero((numbers > texts) | (unreadable > len(rows) / 2)).tolist()
+
+
+def _labelled(grid: Grid, rows: Rows, columns: list[int]) -> bool:
+    """Whether the rows begin with text."""
+    return not columns or bool((grid.codes[rows, : columns[0]] == TEXT).any(axis=1).mean() > 0.5)
+
+
+def _continues(table: Table, rows: Rows, columns: list[int], headings: HeadingRows) -> bool:
+    if headings.recognised:
+        return headings.names == table.headings.names and headings.titles == table.headings.titles
+    grid = table.grid
+    alike = _labelled(grid, rows, columns) == _labelled(grid, table.blocks[0].rows[:50], table.columns)
+    # A few stray numbers above the data must not lend it their columns.
+    substantial = table.headings.recognised or len(table.blocks[0].rows) >= _FEW_ROWS or columns == table.columns
+    return alike and substantial and len(columns) > 1 and set(columns) <= set(table.columns)
+
+
+def _runs(grid: Grid) -> Iterator[Rows]:
+    """The stretches of data rows. A row with too few numbers and no text is incomplete, but still data."""
+    has_text = (grid.codes == TEXT).any(axis=1)
+    readings = ((grid.codes != BLANK) & (grid.codes != TEXT)).sum(axis=1)
+    interrupts = has_text & (readings < 2)
+    candidates = np.flatnonzero(~interrupts & (readings > 0))
+    cuts = np.flatnonzero(np.diff(np.cumsum(interrupts)[candidates])) + 1
+    check_count(len(cuts), 10 * MAX_BLOCKS, "separate blocks of numbers")
+    for rows in np.split(candidates, cuts):
+        complete = np.flatnonzero(readings[rows] > 1)
+        if complete.size:
+            yield from _without_text_rows(grid, rows)
+
+
+def _without_text_rows(grid: Grid, rows: Rows) -> Iterator[Rows]:
+    """Split where a row has numbers but is a heading, a setting or a summary."""
+    codes = grid.codes[rows]
+    core = np.flatnonzero(((codes != BLANK) & (codes != TEXT)).mean(axis=0) > 0.5)
+    if core.size == 0:
+        core = np.flatnonzero((codes >= NUMBER).any(axis=0))[:1]
+    if core.size == 0:
+        return
+    is_text = codes[:, core[0]] == TEXT
+    # Words to the left of the numbers label a row as something else, unless they are notes beside the table.
+    for position in np.flatnonzero(codes[:, max(0, core[0] - 1)] == TEXT)[:_HEADER_LINES].tolist():
+        is_text[position] |= _is_row_label(grid.cell(int(rows[position]), max(0, core[0] - 1)))
+    if core[0] > 0 and (codes[:, core[0] - 1] == TEXT).mean() > 0.5:
+        is_text[-1] |= _is_row_label(grid.cell(int(rows[-1]), core[0] - 1))
+    # Numbers over the columns, such as "200 W/m²", are headings.
+    with_unit = codes[0] > NUMBER
+    is_text[0] |= len(rows) > 2 and bool(with_unit.any()) and not (codes[1:, with_unit] > NUMBER).any()
+    kept = np.flatnonzero(~is_text)
+    if kept.size:
+        yield from np.split(rows[kept], np.flatnonzero(np.diff(kept) > 1) + 1)
+
+
+def _is_row_label(text: str) -> bool:
+    if text.startswith("#") and not text[1:].strip().isdigit():
+        return True
+    words = re.findall(r"[^\W\d_]+", fold(text))
+    if not words:
+        return False
+    return (
+        (text.endswith((":", "="))
+        and parse_heading(text).quantity not in ("group", "index")
+        and not re.search(r"(?i)^(data|reading|sample|meas\w*)\b", text))
+        or (words[0] in SUMMARIES and len(words) <= 2)
+    )
