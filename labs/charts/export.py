@@ -1,6 +1,7 @@
 """Charts as files, drawn offline."""
 
 import html
+import json
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -26,7 +27,7 @@ _PAPER = {
 
 
 def _on_paper(figure: Figure, width: int = 520, height: int = 320) -> Spec:
-    return {**spec(figure), "width": width, "height": height, "padding": 12, "config": _PAPER}
+    return {**spec(figure, width=width), "width": width, "height": height, "padding": 12, "config": _PAPER}
 
 
 def to_svg(figure: Figure, *, width: int = 520, height: int = 320) -> str:
@@ -35,21 +36,25 @@ def to_svg(figure: Figure, *, width: int = 520, height: int = 320) -> str:
     return vl_convert.vegalite_to_svg(_on_paper(figure, width, height), allowed_base_urls=[])
 
 
+def to_pdf(figure: Figure, *, width: int = 520, height: int = 320) -> bytes:
+    import vl_convert
+
+    return vl_convert.vegalite_to_pdf(_on_paper(figure, width, height), allowed_base_urls=[])
+
+
 def check_format(path: Path) -> None:
     if path.suffix.lower() not in FORMATS:
         raise DataError(f"Cannot draw a chart as {path.name}. End the name in one of {', '.join(FORMATS)}.")
 
 
 def _sheet(figures: Sequence[Figure]) -> Spec:
-    charts = [{**spec(figure), "width": 520, "height": 320} for figure in figures]
+    charts = [{**spec(figure, width=520), "width": 520, "height": 320} for figure in figures]
     apart = {"color": "independent", "shape": "independent"}
     return {"concat": charts, "columns": 2, "spacing": 36, "resolve": {"scale": apart}, "padding": 12, "config": _PAPER}
 
 
 def _web_page(sheet: Spec, title: str) -> str:
     """One file that needs no network. The labels are users' text, so none may end the script that holds them."""
-    import json
-
     import vl_convert
 
     data = json.dumps(sheet).replace("<", "\\u003c")

@@ -92,12 +92,12 @@ def _layer(rows: list[Spec], mark: Spec, encoding: Spec) -> Spec:
     }
 
 
-def _legend(look_of: dict[str, Look]) -> Spec:
+def _legend(look_of: dict[str, Look], width: int | None) -> Spec:
     """A layer that draws nothing but the legend, in which each label has its colour and its shape."""
     legend = {
         "orient": "bottom",
         "title": None,
-        "columns": {"expr": f"max(1, floor(width / {34 + 6.2 * min(44, max(map(len, look_of))):.0f}))"},
+        "columns": {"expr": f"max(1, floor({width or 'width'} / {34 + 6.2 * min(44, max(map(len, look_of))):.0f}))"},
         "symbolOpacity": 1,
         "symbolSize": 90,
         "labelLimit": 280,
@@ -118,8 +118,11 @@ def _legend(look_of: dict[str, Look]) -> Spec:
     }
 
 
-def spec(figure: Figure, *, select: Literal["point", "range"] | None = None) -> Spec:
-    """With `select`, the reader can click a measured point or drag across a range of x."""
+def spec(figure: Figure, *, select: Literal["point", "range"] | None = None, width: int | None = None) -> Spec:
+    """With `select`, the reader can click a measured point or drag across a range of x.
+
+    The legend is laid out for `width`, or else for the width that the chart turns out to have.
+    """
     x_scale, y_scale = scales(figure)
     look_of = looks(figure.traces)
     limit = max(40, min(MAX_POINTS_PER_TRACE, MAX_POINTS // max(1, len(figure.traces))))
@@ -178,7 +181,7 @@ def spec(figure: Figure, *, select: Literal["point", "range"] | None = None) -> 
         layers.append(_layer(rows["marks"], mark, dots))
     named = {label: look for label, look in look_of.items() if label}
     if len(look_of) > 1 and 0 < len(named) <= MAX_LEGEND_ENTRIES:
-        layers.append(_legend(named))
+        layers.append(_legend(named, width))
 
     chart: Spec = {"description": f"{figure.title}: {y_scale.title} against {x_scale.title}", "layer": layers}
     if figure.title:

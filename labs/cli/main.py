@@ -42,7 +42,19 @@ def open_app(
 
 
 app.command()(serve.serve)
-for _name in ["analyze.analyze", "rs.rs", "flash.flash", "measure.measure", "rigs.rigs", "rigs.doctor", "rigs.firmware", "grade.grade", "catalogue.labs", "authoring.lab", "course.course"]:
+for _name in [
+    "analyze.analyze",
+    "rs.rs",
+    "flash.flash",
+    "measure.measure",
+    "rigs.rigs",
+    "rigs.doctor",
+    "rigs.firmware",
+    "grade.grade",
+    "catalogue.labs",
+    "authoring.lab",
+    "course.course",
+]:
     _module, _command = _name.split(".")
     if importlib.util.find_spec(f"labs.cli.{_module}"):
         _loaded = importlib.import_module(f"labs.cli.{_module}")

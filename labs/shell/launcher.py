@@ -10,6 +10,7 @@ from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 
 from hardware.data_folder import data_folder
+from labs import visitor
 from labs.shell.theme import THEME
 from solver.errors import IvlabError
 
@@ -92,7 +93,7 @@ def launch(*, host: str, port: int | None, open_browser: bool, classroom: bool) 
         )
     port = choose_port(host, port)
     url = f"http://{_name_in_browser(host)}:{port}"
-    data_folder().mkdir(parents=True, exist_ok=True)
+    visitor.store()  # A database that cannot be opened is refused here, not on every page.
 
     import streamlit as st
 

@@ -1,26 +1,60 @@
-"""Which pages there are, and the one that the address names."""
+"""Which pages this visitor has, and the one that the address names."""
 
 import importlib
+from functools import partial
 
 import streamlit as st
 
+from exercises.lab import Lab
+from grading.store import Workspace
+from labs import home, visitor
 from labs.messages import refusals
-from labs.shell.theme import ICON, STYLE
+from labs.shell.theme import ICON, LOGO, STYLE
 
 
-def _page(module: str, title: str, icon: str, path: str) -> st.Page:
-    """A page whose module is imported only when somebody opens it."""
-    return st.Page(lambda: importlib.import_module(module).show(), title=title, icon=icon, url_path=path)
+def _free_page(name: str, title: str, icon: str, path: str) -> st.Page:
+    """Its module is imported only when somebody opens it."""
+    return st.Page(
+        lambda: importlib.import_module(f"labs.{name}").show(), title=title, icon=f":material/{icon}:", url_path=path
+    )
+
+
+def _show_lab(workspace: Workspace, lab: Lab, pages: dict[str, st.Page], course: st.Page) -> None:
+    from labs.lab_page import page
+
+    lab = workspace.lab(lab.id)
+    order = [*pages.values(), course]
+    page.show(workspace, lab, onward=order[list(pages).index(lab.id) + 1])
+
+
+def _pages(who: visitor.Visitor) -> dict[str, list[st.Page]]:
+    workspace, labs = who.workspace, who.workspace.labs()
+    lab_pages: dict[str, st.Page] = {}
+    course = st.Page(
+        partial(home.show, workspace, labs, lab_pages),
+        title="Course",
+        icon=":material/school:",
+        url_path="course",
+        default=True,
+    )
+    free = [_free_page("playground", "Playground", "tune", "playground")]
+    if workspace.workbench_allowed():
+        free.append(_free_page("workbench", "Workbench", "query_stats", "workbench"))
+    free.append(_free_page("bench", "Rig", "cable", "rig"))
+    taken = {"course", *(page.url_path for page in free)}
+    for lab in labs:
+        path = f"lab_{lab.id}" if lab.id in taken else lab.id
+        lab_pages[lab.id] = st.Page(
+            partial(_show_lab, workspace, lab, lab_pages, course), title=lab.title, url_path=path
+        )
+    return {"": [course, *free], "Labs": list(lab_pages.values())}
 
 
 def run() -> None:
     st.set_page_config(page_icon=ICON, layout="wide")
     st.html(STYLE)
-    pages = [
-        st.Page(lambda: st.title("ivlab"), title="Course", url_path="course", default=True),
-        _page("labs.playground", "Playground", ":material/tune:", "playground"),
-        _page("labs.workbench", "Workbench", ":material/query_stats:", "workbench"),
-        _page("labs.bench", "Rig", ":material/cable:", "rig"),
-    ]
+    st.logo(LOGO, size="large")
     with refusals():
-        st.navigation(pages, position="top").run()
+        page = st.navigation(_pages(visitor.current()), position="top")
+        st.set_page_config(page_title=f"{page.title} · ivlab")
+        page.run()

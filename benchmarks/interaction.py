@@ -1,0 +1,153 @@
+"""How long an interaction takes on a lab page, against a bare Streamlit page with one Altair chart.
+
+Both run as real servers and are driven in turn by one Chromium, so a busy machine slows both alike.
+"""
+
+import os
+import shutil
+import socket
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import Browser, Page, sync_playwright
+
+from exercises.bench import simulated_data
+from grading.store import Store
+from labs.cli.output import print_table
+
+ROUNDS = 15
+WARM_UP = 2
+
+# Notes when the browser sends an interaction, when the last reply arrives, and when the page last changes.
+_STOPWATCH = """
+window.watch = {};
+const send = WebSocket.prototype.send;
+WebSocket.prototype.send = function (data) {
+    watch.sent ??= performance.now();
+    this.watched ??= this.addEventListener('message', () => watch.answered = watch.drawn = performance.now()) ?? true;
+    send.call(this, data);
+};
+new MutationObserver(() => watch.drawn = performance.now())
+    .observe(document, {subtree: true, childList: true, characterData: true, attributeFilter: ['d', 'transform']});
+"""
+_FINISHED = """() => watch.answered && performance.now() - watch.drawn > 600
+    && document.querySelector('[data-testid=stApp]').dataset.testScriptState === 'notRunning'"""
+
+Action = Callable[[Page, int], object]
+
+
+@contextmanager
+def _server(*command: str) -> Iterator[str]:
+    """`command` ends with the flag that takes the port."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    with subprocess.Popen([sys.executable, "-m", *command, str(port)], stdout=subprocess.DEVNULL) as process:
+        try:
+            while process.poll() is None:
+                with socket.socket() as probe:
+                    if probe.connect_ex(("127.0.0.1", port)) == 0:
+                        break
+                time.sleep(0.2)
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            process.kill()
+
+
+def _open(browser: Browser, url: str) -> Page:
+    page = browser.new_page(viewport={"width": 1366, "height": 850})
+    page.set_default_timeout(120_000)
+    page.add_init_script(_STOPWATCH)
+    page.goto(url)
+    page.locator(".vega-embed svg, .vega-embed canvas").first.wait_for()
+    page.wait_for_function(_FINISHED, polling=100)
+    return page
+
+
+def _time(page: Page, action: Action, turn: int) -> tuple[float, float]:
+    page.evaluate("watch = {}")
+    action(page, turn)
+    page.wait_for_function(_FINISHED, polling=100)
+    watch = page.evaluate("watch")
+    return watch["answered"] - watch["sent"], watch["drawn"] - watch["sent"]
+
+
+def _slide(page: Page, turn: int) -> None:
+    page.get_by_role("slider").first.press("ArrowRight")
+
+
+def _enter(label: str, text: Callable[[int], str]) -> Action:
+    def action(page: Page, turn: int) -> None:
+        field = page.get_by_label(label).first
+        field.fill(text(turn))
+        field.press("Enter")
+
+    return action
+
+
+def _press(*keys: str) -> Action:
+    return lambda page, turn: page.locator(f".st-key-{keys[turn % len(keys)]} button").first.dispatch_event("click")
+
+
+INTERACTIONS: list[tuple[str, str, Action]] = [
+    ("Type an answer", "first-curve?step=answer", _enter("Short-circuit current", lambda turn: f"{300 + turn} mA")),
+    ("Pick a point", "first-curve?step=analyse", _enter("Point nearest to", lambda turn: f"{0.03 * turn:.2f}")),
+    ("Move a slider of the hand fit", "curve-fit?step=analyse", _slide),
+    ("Go between Analyse and Answer", "illumination?step=analyse", _press("to-answer", "to-analyse")),
+]
+
+
+def _prepare_work() -> None:
+    with Store() as store:
+        workspace = store.local_workspace()
+        for lab_id in {address.partition("?")[0] for _, address, _ in INTERACTIONS}:
+            data = simulated_data(workspace.lab(lab_id))
+            workspace.save_device(lab_id, data.name, simulated=data.name, facts=data.facts)
+            for measurement in data.measurements:
+                workspace.add_measurement(lab_id, data.name, measurement)
+
+
+def _compare(browser: Browser, bare_url: str, lab_url: str) -> Iterator[list[str]]:
+    bare = _open(browser, bare_url)
+    for name, address, action in INTERACTIONS:
+        page = _open(browser, f"{lab_url}/{address}")
+        times = [(*_time(page, action, turn), *_time(bare, _slide, turn)) for turn in range(WARM_UP + ROUNDS)]
+        answered, drawn, bare_answered, bare_drawn = map(statistics.median, zip(*times[WARM_UP:], strict=True))
+        yield [
+            name,
+            f"{answered:.0f} / {bare_answered:.0f} = {answered / bare_answered:.1f}",
+            f"{drawn:.0f} / {bare_drawn:.0f} = {drawn / bare_drawn:.1f}",
+        ]
+        page.close()
+
+
+def main() -> None:
+    program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    if program is None:
+        sys.exit("This benchmark needs Chromium on the PATH.")
+    private = ["--server.address=127.0.0.1", "--server.headless=true", "--browser.gatherUsageStats=false"]
+    # The yardstick gets the same two settings that make ivlab's reruns quicker.
+    quick = ["--runner.postScriptGC=false", "--server.fileWatcherType=none"]
+    bare_page = str(Path(__file__).with_name("bare_page.py"))
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["IVLAB_DATA_DIR"] = folder
+        _prepare_work()
+        with (
+            _server("streamlit", "run", bare_page, *private, *quick, "--server.port") as bare_url,
+            _server("labs", "serve", "--headless", "--port") as lab_url,
+            sync_playwright() as playwright,
+        ):
+            browser = playwright.chromium.launch(executable_path=program, args=["--disable-background-networking"])
+            rows = list(_compare(browser, bare_url, lab_url))
+    headings = ["Interaction", "Server's reply", "Page drawn"]
+    print_table(f"Median of {ROUNDS}, in ms: lab page / bare page = ratio", headings, rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,53 @@
+"""The analysis: one task after another, on the device that is worked by hand."""
+
+import streamlit as st
+
+from labs.lab_page.drawings import Specimen
+from labs.lab_page.notebook import Notebook
+from labs.lab_page.panel import show_panel
+from labs.lab_page.saving import reload_widgets, widget_key
+from labs.lab_page.steps import button_to
+from labs.messages import plain
+
+
+def choose_worked(notebook: Notebook) -> Specimen | None:
+    """The device to work by hand. Says what is missing from its data, if anything."""
+    worked = notebook.worked
+    if worked is None:
+        st.info("There is nothing to work on yet. Take a measurement, or bring a file.", icon=":material/info:")
+        button_to("measure", "Go and measure")
+        return None
+    if len(notebook.specimens) > 1:
+        key = widget_key(notebook.lab.id, "worked", worked.name)
+
+        def switch() -> None:
+            notebook.work_on(st.session_state[key])
+            reload_widgets()
+
+        st.pills(
+            "The device that you work by hand",
+            [specimen.name for specimen in notebook.specimens],
+            default=worked.name,
+            required=True,
+            format_func=plain,
+            key=key,
+            on_change=switch,
+            help="One device is enough. Each keeps its own answers, and only the chosen one's are handed in.",
+        )
+    missing = [line for line in worked.checklist if not line.complete and not line.need.optional]
+    if missing:
+        lines = "\n".join(f"- {plain(line.need.title)}: {plain(line.advice)}" for line in missing)
+        st.warning(f"Your measurements of {plain(worked.name)} are not complete.\n{lines}", icon=":material/checklist:")
+    return worked
+
+
+def show(notebook: Notebook) -> None:
+    worked = choose_worked(notebook)
+    if worked is None:
+        return
+    if not notebook.lab.analysis:
+        st.markdown("This lab has no charts to work on. Go on to the answers.")
+    for number, panel in enumerate(notebook.lab.analysis, 1):
+        with st.container(key=f"task-{panel.id}"):
+            st.subheader(f":gray[{number}]&ensp;{plain(panel.title)}", anchor=False)
+            show_panel(notebook, worked, panel)

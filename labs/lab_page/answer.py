@@ -1,0 +1,144 @@
+"""The answers, each beside the chart that it comes from, then the comparison, the questions and Submit."""
+
+from functools import partial
+
+import streamlit as st
+
+from exercises.lab import Answer
+from exercises.units import show as show_value
+from grading.answers import UnreadableAnswer, read_answer, unit_hint
+from grading.store import SubmissionRefused
+from labs.deadlines import describe_rules
+from labs.lab_page.analyse import choose_worked
+from labs.lab_page.comparison import show_while_answering
+from labs.lab_page.drawings import Specimen
+from labs.lab_page.notebook import Notebook
+from labs.lab_page.panel import show_panel
+from labs.lab_page.questions import show_question
+from labs.lab_page.saving import attempt, latest, save_outstanding, saver, show_if_unsaved, widget_key
+from labs.lab_page.steps import go_to
+from labs.messages import plain, refusals, show_refusal
+
+TYPING_PAUSE = "500ms"
+
+
+def show(notebook: Notebook) -> None:
+    worked = choose_worked(notebook)
+    if worked is None:
+        return
+    lab = notebook.lab
+    st.caption("Type each value with its unit, as you would write it: `36.5 mΩ`, `0,0365 ohm`, `3.1e-7 A`, `71 %`.")
+    panels = {panel.id: panel for panel in lab.analysis}
+    for panel_id in dict.fromkeys(answer.panel for answer in lab.answers):
+        panel = panels.get(panel_id or "")
+        with st.container(key=f"task-{panel_id}"):
+            if panel:
+                st.subheader(plain(panel.title), anchor=False)
+            fields, charts = st.columns([5, 6], gap="large")
+            with fields:
+                for answer in (answer for answer in lab.answers if answer.panel == panel_id):
+                    _show_answer(notebook, worked, answer)
+            if panel:
+                with charts:
+                    show_panel(notebook, worked, panel, narrow=True)
+    show_while_answering(notebook, worked)
+    if lab.questions:
+        with st.container(key="task-questions"):
+            st.subheader("Think it through", anchor=False)
+            for question in lab.questions:
+                with st.container(key=f"card-question-{question.id}", width=820):
+                    show_question(notebook, question)
+    _show_submit(notebook)
+
+
+@st.fragment
+def _show_answer(notebook: Notebook, worked: Specimen, answer: Answer) -> None:
+    key = widget_key(notebook.lab.id, "answer", worked.name, answer.id)
+    stored = latest(key, worked.device.answers.get(answer.id, ""))
+    save = saver(key, partial(notebook.workspace.save_answer, notebook.lab.id, worked.name, answer.id))
+    label = plain(answer.label or answer.id)
+    with st.container(key=f"card-answer-{answer.id}", gap="xsmall"):
+        st.markdown(f"**{label}**" + (f"  \n{answer.prompt}" if answer.prompt else ""))
+        if answer.options:
+            options = list(answer.options)
+            st.radio(
+                label,
+                options,
+                index=options.index(stored) if stored in options else None,
+                format_func=answer.options.__getitem__,
+                key=key,
+                on_change=save,
+                label_visibility="collapsed",
+            )
+            note = ""
+        else:
+            text = st.text_input(
+                label,
+                stored,
+                key=key,
+                on_change=save,
+                placeholder=unit_hint(answer.unit),
+                autocomplete="off",
+                live=TYPING_PAUSE,
+                label_visibility="collapsed",
+            )
+            note = _reading(text, answer.unit)
+        _show_note_and_hints(notebook, answer, note)
+        show_if_unsaved(key)
+
+
+def _reading(text: str, unit: str) -> str:
+    """How the grader will read the text. It says nothing of whether the value is right."""
+    if not text.strip():
+        return ""
+    try:
+        number = read_answer(text, unit)
+    except UnreadableAnswer as error:
+        return f":orange[:material/help: Cannot read this.] {plain(str(error))}"
+    other = "" if number.or_value is None else f" or {plain(show_value(number.or_value, unit, 6))}"
+    return f":gray[Read as] {plain(number.shown)}{other}"
+
+
+def _show_note_and_hints(notebook: Notebook, answer: Answer, note: str) -> None:
+    key = widget_key(notebook.lab.id, "hint", answer.id)
+    used = min(notebook.hints.get(answer.id, 0), len(answer.hints))
+
+    def reveal() -> None:
+        notebook.hints[answer.id] = used + 1
+        attempt(key, partial(notebook.workspace.use_hint, notebook.lab.id, answer.id), used + 1)
+
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center", key=f"note-{answer.id}"):
+        st.markdown(note or "&nbsp;", width="stretch")
+        if used < len(answer.hints):
+            label = f"Hint {used + 1} of {len(answer.hints)}"
+            st.button(label, key=key, type="tertiary", icon=":material/lightbulb:", on_click=reveal)
+    for hint in answer.hints[:used]:
+        st.markdown(f":orange[:material/lightbulb:] {hint}")
+    show_if_unsaved(key)
+
+
+def _show_submit(notebook: Notebook) -> None:
+    rules = notebook.rules
+    if not rules.can_submit:
+        st.info(plain(rules.refusal), icon=":material/lock:")
+        return
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        pressed = st.button("Submit", key="submit", type="primary", icon=":material/send:", width=180)
+        terms = " · ".join(describe_rules(rules)) or "You can correct your answers and submit as often as you like."
+        st.caption(plain(terms))
+    if not pressed:
+        return
+    with refusals():
+        save_outstanding(f"{notebook.lab.id}/")
+        try:
+            with st.spinner("Checking your answers against your data"):
+                receipt = notebook.workspace.submit(notebook.lab.id)
+        except SubmissionRefused as refusal:
+            show_refusal(refusal)
+            labels = {answer.id: answer.label for answer in notebook.lab.answers}
+            for _, answer_id, message in refusal.unreadable:
+                st.markdown(f"**{plain(labels.get(answer_id, answer_id))}:** {plain(message)}")
+            return
+        st.session_state["repeated"] = receipt.repeated
+        go_to("result")
+        st.rerun()

@@ -1,0 +1,146 @@
+"""Getting data: from the simulated rig, a real rig, a file or a typed table."""
+
+from functools import partial
+
+import streamlit as st
+
+from exercises.bench import simulated_facts
+from exercises.checklist import Selection
+from exercises.lab import Need
+from grading.store import DraftDevice
+from labs.bench import RigAccess, Series, measuring_panel
+from labs.lab_page.devices import choose_own_device, choose_simulated_device, remembered_choice
+from labs.lab_page.drawings import Specimen
+from labs.lab_page.measurements import show_measurements
+from labs.lab_page.notebook import Notebook
+from labs.lab_page.saving import attempt, show_if_unsaved, widget_key
+from labs.lab_page.theory import show_prediction
+from labs.messages import plain, refusals
+from labs.upload import Upload, table_step, upload_step
+from solver.measurements import CONDITION_COLUMNS, Measurement
+
+SOURCES = {"simulated": "Simulated rig", "rig": "Real rig", "file": "Upload a file", "table": "Type a table"}
+
+
+def show(notebook: Notebook) -> None:
+    lab = notebook.lab
+    # Always there, so that what follows keeps its place on the page when the prediction goes.
+    with st.container():
+        if lab.prediction and not notebook.specimens and not notebook.draft.responses.get(lab.prediction.id):
+            show_prediction(notebook)
+        if lab.procedure:
+            with st.expander("What to do", expanded=not notebook.specimens, icon=":material/format_list_numbered:"):
+                st.markdown(lab.procedure, width=820)
+    with st.container(key="wide-columns"):
+        left, right = st.columns(2, gap="large")
+    with left:
+        imported = notebook.worked is not None and not notebook.worked.device.simulated
+        source = remembered_choice(
+            notebook, "source", "Where the data come from", SOURCES, default="file" if imported else "simulated"
+        )
+        device = choose_simulated_device(notebook) if source == "simulated" else choose_own_device(notebook)
+        with refusals():
+            if source in ("simulated", "rig"):
+                _show_rig(notebook, device)
+            else:
+                _show_intake(notebook, device, source)
+    with right:
+        specimen = Specimen.of(lab, device)
+        with st.container(key="card-checklist", gap="xsmall"):
+            _show_checklist(specimen.checklist)
+        show_measurements(notebook, specimen)
+
+
+def _show_checklist(checklist: tuple[Selection, ...]) -> None:
+    needed = [line for line in checklist if not line.need.optional]
+    done = sum(line.complete for line in needed)
+    st.markdown(
+        "**You have all that you need**" if done == len(needed) else f"**Checklist** :gray[{done} of {len(needed)}]"
+    )
+    for line in checklist:
+        icon = ":green[:material/check_circle:]" if line.complete else ":gray[:material/radio_button_unchecked:]"
+        optional = " :gray[(optional)]" if line.need.optional else ""
+        advice = "" if line.complete else f"  \n:small[:gray[{plain(line.advice)}]]"
+        st.markdown(f"{icon} {plain(line.need.title)}{optional}{advice}")
+
+
+def _show_rig(notebook: Notebook, device: DraftDevice) -> None:
+    lab, workspace = notebook.lab, notebook.workspace
+    by_hand = f"by-hand/{device.name}"
+    key = widget_key(lab.id, "rig", device.name)
+
+    def keep(measurement: Measurement) -> None:
+        if device.simulated:
+            facts = simulated_facts(lab, device.simulated)
+            workspace.save_device(lab.id, device.name, simulated=device.simulated, facts=facts)
+        workspace.add_measurement(lab.id, device.name, measurement)
+
+    # A real sweep may have taken minutes, so one that cannot be saved is held until it can be.
+    held: list[Measurement] = st.session_state.setdefault(f"{key}/held", [])
+
+    def keep_held(_: object) -> None:
+        while held:
+            keep(held[0])
+            del held[0]
+
+    def on_measured(measurement: Measurement) -> None:
+        held.append(measurement)
+        attempt(key, keep_held, None)
+
+    ids = [m.id for kept in notebook.draft.devices for m in kept.measurements] + [m.id for m in notebook.draft.removed]
+    measuring_panel(
+        key=key,
+        device_id=device.simulated,
+        seed=workspace.seed,
+        user=workspace.user.username,
+        access=RigAccess(offered={}, free_choice=False) if device.simulated else _real_rigs(notebook),
+        controls=lab.bench.controls,
+        defaults=lab.measurements[0].series[-1],
+        series=[Series(need.title, need.series) for need in lab.measurements if _is_worth_a_button(notebook, need)],
+        on_measured=on_measured,
+        run=max(ids, default=0) + 1,
+        initial=notebook.scratch.get(by_hand),
+        on_change=partial(notebook.remember, by_hand),
+    )
+    show_if_unsaved(key)
+
+
+def _is_worth_a_button(notebook: Notebook, need: Need) -> bool:
+    """A single measurement that the Measure button starts with needs no button of its own."""
+    return need.series != notebook.lab.measurements[0].series[-1:]
+
+
+def _real_rigs(notebook: Notebook) -> RigAccess:
+    access, allowed = RigAccess.for_visitor(notebook.workspace.in_class), notebook.workspace.rigs()
+    offered = {name: spec for name, spec in access.offered.items() if allowed is None or name in allowed}
+    return RigAccess(offered=offered, free_choice=access.free_choice)
+
+
+def _show_intake(notebook: Notebook, device: DraftDevice, source: str) -> None:
+    lab = notebook.lab
+    ask = [name for name in CONDITION_COLUMNS if name != "angle_deg" or name in lab.asked_settings]
+    kinds = {kind for need in lab.measurements for kind in need.kinds}
+    key = widget_key(lab.id, source)
+    uploads: list[Upload]
+    if source == "file":
+        uploads = upload_step(key, ask=ask, kinds=kinds)
+    else:
+        typed = notebook.scratch.get("table") or ""
+        uploads = table_step(key, ask=ask, kinds=kinds, initial=typed, on_change=partial(notebook.remember, "table"))
+
+    def keep(uploads: list[Upload]) -> None:
+        for upload in uploads:
+            notebook.workspace.add_file(
+                lab.id,
+                device.name,
+                upload.file_name,
+                upload.data,
+                options=upload.options,
+                index=upload.index,
+                conditions=upload.conditions,
+            )
+
+    if uploads:
+        attempt(key, keep, uploads)
+        st.rerun()
+    show_if_unsaved(key)

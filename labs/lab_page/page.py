@@ -1,0 +1,108 @@
+"""The frame of a lab: its title, where the student is, the step itself, and what comes next."""
+
+from importlib import import_module
+
+import streamlit as st
+
+from exercises.lab import Lab
+from grading.store import Workspace
+from labs.deadlines import describe_rules
+from labs.lab_page.exports import show_files_menu
+from labs.lab_page.notebook import Notebook
+from labs.lab_page.steps import STEPS, go_to
+from labs.messages import plain, refusals
+
+_COMING = {
+    "theory": "read the theory",
+    "measure": "take your measurements",
+    "analyse": "analyse your data",
+    "answer": "give your answers",
+}
+
+
+def show(workspace: Workspace, lab: Lab, onward: st.Page) -> None:
+    """`onward` is the page that follows this lab."""
+    notebook = Notebook(workspace, lab)
+    step = next(step for step in (st.query_params.get("step"), notebook.draft.step, "aim") if step in STEPS)
+    if st.query_params.get("step") != step:
+        go_to(step)
+
+    with st.container(horizontal=True, vertical_alignment="bottom", key="lab-head"):
+        with st.container(gap=None):
+            facts = [lab.chapter, f"about {lab.minutes} minutes", *describe_rules(notebook.rules)]
+            st.caption(plain(" · ".join(facts)))
+            st.title(plain(lab.title), anchor=False)
+        show_files_menu(notebook)
+    _show_stepper(notebook, step)
+    with st.container(key=f"step-{step}"):
+        if step != notebook.draft.step:
+            with refusals():
+                workspace.save_step(lab.id, step)
+        with refusals():
+            # Each step is a module, loaded when first needed: measuring brings in the drivers and the file readers.
+            import_module(f"labs.lab_page.{step}").show(notebook)
+    _show_way_on(step, onward)
+    # Streamlit keeps the scroll position, which would open each step at its end. The script runs when its text changes.
+    st.html(
+        f"<script>/* {lab.id} {step} */ document.querySelector('[data-testid=stMain]')?.scrollTo(0, 0)</script>",
+        unsafe_allow_javascript=True,
+    )
+
+
+def _show_stepper(notebook: Notebook, current: str) -> None:
+    worked, submitted = notebook.worked, bool(notebook.results)
+    reached = list(STEPS).index(current)
+    measured = worked is not None and worked.is_complete
+    done = {
+        "aim": reached > 0 or worked is not None,
+        "theory": reached > 1 or worked is not None,
+        "measure": measured,
+        "analyse": submitted or (measured and reached > 3),
+        "answer": submitted,
+        "result": False,
+    }
+    with st.container(horizontal=True, gap=None, key="stepper"):
+        for number, (step, title) in enumerate(STEPS.items(), 1):
+            st.button(
+                title,
+                key=f"to-{step}",
+                icon=":material/check_circle:" if done[step] and step != current else f":material/counter_{number}:",
+                type="primary" if step == current else "tertiary",
+                width="stretch",
+                on_click=go_to,
+                args=(step,),
+            )
+
+
+def _show_way_on(step: str, onward: st.Page) -> None:
+    order = list(STEPS)
+    place = order.index(step)
+    with st.container(horizontal=True, vertical_alignment="center", key="way-on"):
+        if place:
+            back = order[place - 1]
+            st.button(
+                f"Back to {STEPS[back].lower()}",
+                key="back",
+                type="tertiary",
+                icon=":material/arrow_back:",
+                on_click=go_to,
+                args=(back,),
+            )
+        st.space("stretch")
+        if step == "result":
+            st.page_link(
+                onward, label=f"Next: {plain(onward.title)}", icon=":material/arrow_forward:", icon_position="right"
+            )
+        elif step == "answer":
+            st.caption("Next: submit, and see your result")
+        else:
+            following = order[place + 1]
+            st.button(
+                f"Next: {_COMING[following]}",
+                key="next",
+                type="primary",
+                icon=":material/arrow_forward:",
+                icon_position="right",
+                on_click=go_to,
+                args=(following,),
+            )

@@ -1,0 +1,143 @@
+"""One task of the analysis: its text, its controls, its charts and their tools."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import streamlit as st
+
+from exercises.lab import Panel
+from exercises.units import show
+from exercises.view import Control, Shown
+from labs.charts.display import show_all, show_figure, show_table
+from labs.lab_page.drawings import Specimen
+from labs.lab_page.marks import measured_labels
+from labs.lab_page.notebook import Notebook, panel_key
+from labs.lab_page.saving import attempt, show_if_unsaved, widget_key
+from labs.lab_page.tools import Tool
+from labs.messages import plain, refusals
+from solver.errors import DataError
+from solver.figure import Figure
+from solver.notation import si_prefix
+
+SIDE_CONTROLS_FROM = 3
+
+
+@st.fragment
+def show_panel(notebook: Notebook, specimen: Specimen, panel: Panel, *, narrow: bool = False) -> None:
+    """`narrow` is for the column beside the answers."""
+    place = panel_key(specimen, panel)
+    with refusals():
+        try:
+            controls = specimen.controls(panel)
+            stored = notebook.scratch.get(place) or {}
+            chosen = {control.id: control.accept(stored.get(control.id)) for control in controls}
+            drawing = specimen.draw(panel, chosen)
+        except DataError as error:
+            st.info(plain(str(error)), icon=":material/info:")
+            if notebook.scratch.get(place):
+                _offer_reset(notebook, place)
+            return
+        if drawing.text and narrow:
+            st.caption(drawing.text)
+        elif drawing.text:
+            st.markdown(drawing.text, width=820)
+        if len(controls) >= SIDE_CONTROLS_FROM and not narrow:
+            side, main = st.columns([1, 2], gap="large")
+            with side, st.container(key=f"card-controls-{panel.id}", gap="xsmall"):
+                _show_controls(notebook, place, controls, chosen)
+                _offer_reset(notebook, place)
+            with main:
+                _show_parts(notebook, place, panel, drawing.parts, narrow=True)
+            return
+        if controls:
+            with st.container(key=f"controls-{panel.id}"):
+                _show_controls(notebook, place, controls, chosen)
+        _show_parts(notebook, place, panel, drawing.parts, narrow=narrow)
+
+
+def _offer_reset(notebook: Notebook, place: str) -> None:
+    def reset() -> None:
+        resets = (notebook.scratch.get(place) or {}).get("#resets", 0)
+        notebook.remember(place, {"#resets": resets + 1})
+
+    key = widget_key(notebook.lab.id, place, "reset")
+    st.button("Reset", key=key, type="tertiary", icon=":material/restart_alt:", on_click=reset)
+
+
+def _show_controls(notebook: Notebook, place: str, controls: Sequence[Control], chosen: dict[str, Any]) -> None:
+    base = widget_key(notebook.lab.id, place)
+
+    def move(control: Control, value: object) -> None:
+        positions = {**(notebook.scratch.get(place) or {}), control.id: value}
+        attempt(base, lambda positions: notebook.remember(place, positions), positions)
+
+    resets = (notebook.scratch.get(place) or {}).get("#resets", 0)
+    for control in controls:
+        _show_control(control, chosen[control.id], f"{base}/{resets}/{control.id}", move)
+    show_if_unsaved(base)
+
+
+def _show_control(control: Control, value: Any, key: str, move: Callable[[Control, object], None]) -> None:
+    def moved(convert: Callable[[Any], object] = lambda position: position) -> None:
+        move(control, convert(st.session_state[key]))
+
+    label = plain(control.label)
+    if control.choices:
+        st.selectbox(label, control.choices, control.choices.index(value), key=key, on_change=moved, width=340)
+    elif isinstance(control.default, bool):
+        st.toggle(label, value, key=key, on_change=moved)
+    elif control.log:
+        st.slider(
+            f"{label}: **{plain(show(value, control.unit, 3))}**",
+            math.log10(control.low),
+            math.log10(control.high),
+            math.log10(value),
+            float(control.step),
+            format="10^%.2f",
+            key=key,
+            on_change=moved,
+            args=(lambda exponent: 10.0**exponent,),
+        )
+    else:
+        factor, unit = si_prefix(max(abs(control.low), abs(control.high)), control.unit)
+        if control.unit == "fraction":
+            factor, unit = 0.01, "%"
+        decimals = max(0, -math.floor(math.log10(control.step / factor) + 1e-9))
+        st.slider(
+            f"{label}: **{value / factor:.{decimals}f} {plain(unit)}".strip() + "**",
+            *(float(f"{number / factor:.10g}") for number in (control.low, control.high, value, control.step)),
+            format=f"%.{decimals}f",
+            key=key,
+            on_change=moved,
+            args=(lambda position: position * factor,),
+        )
+
+
+def show_parts(parts: Sequence[Shown], *, narrow: bool = False) -> None:
+    """Figures, tables and notes, with no tools."""
+    waiting = []
+    for part in (*parts, ""):
+        if not isinstance(part, str):
+            waiting.append(part)
+            continue
+        show_all(waiting, abreast=1 if narrow else 2)
+        waiting = []
+        if part:
+            st.markdown(plain(part), width=820)
+
+
+def _show_parts(notebook: Notebook, place: str, panel: Panel, parts: Sequence[Shown], *, narrow: bool) -> None:
+    if panel.tool == "none":
+        show_parts(parts, narrow=narrow)
+        return
+    for number, part in enumerate(parts):
+        if isinstance(part, str):
+            st.markdown(plain(part), width=820)
+        elif not isinstance(part, Figure):
+            show_table(part)
+        elif measured_labels(part):
+            chart, side = (st.container(), st.container()) if narrow else st.columns([2, 1], gap="large")
+            Tool(notebook, f"{place}/{number}", part).show(panel.tool, chart, side)
+        else:
+            show_figure(part)

@@ -1,0 +1,43 @@
+"""Concept questions: a choice, or a written answer."""
+
+from functools import partial
+
+import streamlit as st
+
+from exercises.lab import Question
+from grading.handin.manifest import MAX_TEXT_LENGTH
+from labs.lab_page.notebook import Notebook
+from labs.lab_page.saving import latest, saver, show_if_unsaved, widget_key
+
+
+@st.fragment
+def show_question(notebook: Notebook, question: Question, *, disabled: bool = False) -> None:
+    key = widget_key(notebook.lab.id, "response", question.id)
+    stored = latest(key, notebook.draft.responses.get(question.id, ""))
+    save = saver(key, partial(notebook.workspace.save_response, notebook.lab.id, question.id))
+    st.markdown(question.prompt)
+    if question.is_written:
+        st.text_area(
+            question.prompt,
+            stored,
+            key=key,
+            on_change=save,
+            label_visibility="collapsed",
+            placeholder="A few sentences, in your own words. Saved when you leave the box.",
+            height=130,
+        )
+        if len(st.session_state[key]) > MAX_TEXT_LENGTH:
+            st.warning(f"Only {MAX_TEXT_LENGTH:,} characters can be kept. Shorten your answer.")
+    else:
+        options = list(question.options)
+        st.radio(
+            question.prompt,
+            options,
+            index=options.index(stored) if stored in options else None,
+            format_func=question.options.__getitem__,
+            key=key,
+            on_change=save,
+            disabled=disabled,
+            label_visibility="collapsed",
+        )
+    show_if_unsaved(key)

@@ -1,0 +1,65 @@
+"""Saving as the student types. What could not be saved stays on the screen, with a message and a way to retry."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from labs.messages import plain
+from labs.refusal import describe
+from solver.errors import IvlabError
+
+
+@dataclass(frozen=True)
+class _Unsaved:
+    value: Any
+    save: Callable[[Any], object]
+    reason: str
+
+
+def _unsaved() -> dict[str, _Unsaved]:
+    return st.session_state.setdefault("unsaved", {})
+
+
+def widget_key(*parts: object) -> str:
+    return "/".join(map(str, (*parts, st.session_state.get("generation", 0))))
+
+
+def reload_widgets() -> None:
+    """Make every field take its value from the store again, after the draft was changed behind it."""
+    st.session_state["generation"] = st.session_state.get("generation", 0) + 1
+    _unsaved().clear()
+
+
+def attempt(key: str, save: Callable[[Any], object], value: Any) -> None:
+    try:
+        save(value)
+    except (IvlabError, OSError) as error:
+        _unsaved()[key] = _Unsaved(value, save, describe(error))
+    else:
+        _unsaved().pop(key, None)
+
+
+def saver(key: str, save: Callable[[Any], object]) -> Callable[[], None]:
+    """The `on_change` of the widget with this key."""
+    return lambda: attempt(key, save, st.session_state[key])
+
+
+def latest(key: str, stored: Any) -> Any:
+    """The value that a field starts with: the stored one, unless a later one could not be saved."""
+    return _unsaved()[key].value if key in _unsaved() else stored
+
+
+def show_if_unsaved(key: str) -> None:
+    if failed := _unsaved().get(key):
+        st.error(f"**Not saved.** {plain(failed.reason)}", icon=":material/error:")
+        st.button("Save again", key=f"{key}/retry", on_click=attempt, args=(key, failed.save, failed.value))
+
+
+def save_outstanding(prefix: str) -> None:
+    """Try once more to save every field whose key starts so, and raise if one still cannot be."""
+    for key, failed in list(_unsaved().items()):
+        if key.startswith(prefix):
+            failed.save(failed.value)
+            del _unsaved()[key]

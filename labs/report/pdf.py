@@ -1,0 +1,153 @@
+"""The lab report. Its content reaches Typst as JSON data, never as source, so a student's text stays text."""
+
+import json
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from exercises.view import Shown
+from labs.charts.cells import cell_text
+from labs.charts.export import to_pdf
+from labs.lab_page.drawings import Specimen, compared_answers
+from labs.lab_page.marks import measured_labels, with_marks
+from labs.lab_page.notebook import Notebook, panel_key
+from labs.lab_page.overview import describe, overview
+from labs.report.markup import Run, runs
+from labs.verdicts import VERDICTS, given_answer, marks, question_prompt, standing
+from solver.errors import DataError
+from solver.figure import Figure, Table
+
+TEMPLATE = Path(__file__).with_name("report.typ")
+
+
+def _text(text: str, style: str = "") -> list[Run]:
+    # Only a zero-width space lets a very long word wrap instead of running off the page.
+    return [(re.sub(r"\S{40}(?=\S)", "\\g<0>\u200b", text), style)]
+
+
+class _Document:
+    def __init__(self) -> None:
+        self.blocks: list[dict[str, Any]] = []
+        self.files: dict[str, bytes] = {}
+
+    def add(self, kind: str, **content: object) -> None:
+        self.blocks.append({"kind": kind, **content})
+
+    def table(self, title: str, headings: Iterable[str], rows: Iterable[Iterable[list[Run]]]) -> None:
+        self.add("table", title=title, headings=list(headings), rows=[list(row) for row in rows])
+
+    def parts(self, parts: Iterable[Shown]) -> None:
+        for part in parts:
+            if isinstance(part, str):
+                self.add("paragraph", runs=_text(part))
+            elif isinstance(part, Table):
+                self.table(part.title, part.headings, ([_text(cell_text(cell)) for cell in row] for row in part.rows))
+            else:
+                name = f"chart{len(self.files)}.pdf"
+                self.files[name] = to_pdf(part, width=340, height=220)
+                if self.blocks[-1]["kind"] != "charts":
+                    self.add("charts", charts=[])
+                self.blocks[-1]["charts"].append({"file": name, "alt": part.title})
+
+
+def _add_measurements(document: _Document, notebook: Notebook) -> None:
+    document.add("heading", text="Measurements")
+    for specimen in notebook.specimens:
+        data = specimen.data
+        facts = ["simulated"] if specimen.device.simulated else []
+        if data.measurements:
+            known = data.measurements[0].conditions
+            facts += [f"{known.area_cm2:g} cm²"] if known.area_cm2 else []
+            facts += [f"{known.cells_in_series} cells in series"] if (known.cells_in_series or 1) > 1 else []
+        document.add("subheading", text=specimen.name + (f" ({', '.join(facts)})" if facts else ""))
+        document.parts([*overview(data.measurements), *data.problems])
+        if specimen == notebook.worked:
+            rows = ([_text(m.name), _text(describe(m, notebook.lab.asked_settings))] for m in data.measurements)
+            document.table("", ["Measurement", "As recorded"], rows)
+
+
+def _add_analysis(document: _Document, notebook: Notebook, worked: Specimen) -> None:
+    document.add("heading", text=f"Analysis of {worked.name}")
+    for panel in notebook.lab.analysis:
+        place = panel_key(worked, panel)
+        try:
+            stored = notebook.scratch.get(place) or {}
+            chosen = {control.id: control.accept(stored.get(control.id)) for control in worked.controls(panel)}
+            parts = list(worked.draw(panel, chosen).parts)
+        except DataError as error:
+            parts = [str(error)]
+        readings = []
+        for number, part in enumerate(parts):
+            if isinstance(part, Figure) and measured_labels(part):
+                with suppress(DataError):
+                    parts[number], reading = with_marks(part, notebook.scratch.get(f"{place}/{number}") or {})
+                    readings += [reading] if reading else []
+        if parts:
+            document.add("subheading", text=panel.title)
+            document.parts([*parts, *readings])
+
+
+def _add_answers(document: _Document, notebook: Notebook, worked: Specimen) -> None:
+    lab, typed = notebook.lab, worked.device.answers
+
+    def given(text: str, options: dict[str, str]) -> list[Run]:
+        return runs(options[text]) if text in options else _text(text) if text.strip() else _text("no answer", "emph")
+
+    document.add("heading", text="Answers")
+    rows = ([_text(answer.label), given(typed.get(answer.id, ""), answer.options)] for answer in lab.answers)
+    document.table("", ["Quantity", "Answer"], rows)
+    if len(notebook.specimens) > 1 and notebook.rules.show_comparisons:
+        with suppress(DataError):
+            document.parts([compared_answers(notebook.specimens, {worked.name: typed})])
+    if lab.prediction or lab.questions:
+        document.add("heading", text="Questions")
+    for question in (lab.prediction, *lab.questions) if lab.prediction else lab.questions:
+        prompt = [*(_text("Prediction. ", "strong") if question is lab.prediction else []), *runs(question.prompt)]
+        response = given(notebook.draft.responses.get(question.id, ""), question.options)
+        document.add("question", prompt=prompt, response=response)
+
+
+def _add_result(document: _Document, notebook: Notebook) -> None:
+    result = notebook.results[0]
+    document.add("heading", text="Result")
+    sentence = f"Attempt {result.attempt}, submitted {notebook.rules.local(result.submitted_at)}"
+    score = standing(result, in_class=notebook.workspace.in_class)
+    sentence += f": {marks(*score)} marks." if score else "."
+    if notebook.workspace.submitted_handin(result.id).digest() != notebook.draft.handin().digest():
+        sentence += " The work above has changed since then."
+    document.add("paragraph", runs=_text(sentence))
+    rows = []
+    for item in result.items:
+        prompt, (answer, is_option) = question_prompt(notebook.lab, item), given_answer(notebook.lab, item)
+        what = runs(prompt) if prompt else _text(f"{item.title}: {answer}" if answer and not is_option else item.title)
+        remarks = [item.feedback if item.verdict not in ("correct", "needs_review") else "", item.comment]
+        what += [run for remark in remarks if remark for run in _text(f"\n{remark}", "emph")]
+        rows.append([what, _text(VERDICTS[item.verdict][0]), _text(marks(item.points, item.max_points))])
+    if rows:
+        document.table("", ["Item", "Verdict", "Marks"], rows)
+
+
+def pdf_report(notebook: Notebook) -> bytes:
+    """It shows what the page would show this student, and no reference value of the device that they work."""
+    import typst
+
+    document = _Document()
+    document.add("paragraph", runs=runs(notebook.lab.aim))
+    if worked := notebook.worked:
+        _add_measurements(document, notebook)
+        _add_analysis(document, notebook, worked)
+        _add_answers(document, notebook, worked)
+    if notebook.results:
+        _add_result(document, notebook)
+    user = notebook.workspace.user
+    content = {
+        "title": notebook.lab.title,
+        "student": user.name or user.username or notebook.scratch.get("student") or "",
+        "date": date.today().isoformat(),
+        "blocks": document.blocks,
+    }
+    files = {"main.typ": TEMPLATE.read_bytes(), "report.json": json.dumps(content).encode(), **document.files}
+    return typst.compile(files)

@@ -1,0 +1,38 @@
+"""Marks in words, the same on the page and on paper."""
+
+from exercises.lab import Lab
+from grading.store import Result, ResultItem
+
+VERDICTS = {
+    "correct": ("Correct", "green", "check_circle"),
+    "partial": ("Partly right", "orange", "adjust"),
+    "wrong": ("Not yet", "red", "cancel"),
+    "unreadable": ("Unreadable", "orange", "help"),
+    "missing": ("Missing", "gray", "radio_button_unchecked"),
+    "needs_review": ("For review", "blue", "rate_review"),
+}
+KINDS = {"measurement": "Measurements", "answer": "Values", "choice": "Questions", "written": "Written answers"}
+
+
+def marks(points: float, out_of: float) -> str:
+    return f"{round(points, 2):g} of {round(out_of, 2):g}"
+
+
+def standing(result: Result, *, in_class: bool) -> tuple[float, float] | None:
+    """The score and its maximum. In self-study nobody marks written answers, so they count for neither."""
+    if result.score is None:
+        return None
+    unmarked = 0 if in_class else sum(item.max_points for item in result.items if item.kind == "written")
+    return result.score, result.max_score - unmarked
+
+
+def given_answer(lab: Lab, item: ResultItem) -> tuple[str, bool]:
+    """What the student gave, and whether it is an option in the lab's Markdown rather than their own text."""
+    asked = lab.answers if item.kind == "answer" else lab.questions
+    options = next((part.options for part in asked if part.id == item.id), {})
+    return (options[item.typed], True) if item.typed in options else (item.typed, False)
+
+
+def question_prompt(lab: Lab, item: ResultItem) -> str | None:
+    asked = lab.questions if item.kind in ("choice", "written") else ()
+    return next((question.prompt for question in asked if question.id == item.id), None)

@@ -1,0 +1,74 @@
+"""A lab's page under Streamlit's AppTest."""
+
+from streamlit.testing.v1 import AppTest
+
+from grading.selftest import right_answers, right_responses
+from labs import visitor
+
+
+def _script(lab_id, workspace):
+    import streamlit as st
+
+    from labs.lab_page import page
+
+    only = st.Page(lambda: page.show(workspace, workspace.lab(lab_id), onward=only), title="Lab", url_path="lab")
+    st.navigation([only]).run()
+
+
+class LabPage:
+    def __init__(self, lab_id, step="aim", workspace=None):
+        self.workspace = workspace or visitor.current().workspace
+        self.lab = self.workspace.lab(lab_id)
+        self.app = AppTest.from_function(_script, args=(lab_id, self.workspace), default_timeout=300)
+        self.app.query_params["step"] = step
+        self.run()
+
+    def run(self):
+        self.app.run()
+        assert not self.app.exception, [*self.app.exception[0].stack_trace, self.app.exception[0].message]
+
+    @property
+    def draft(self):
+        return self.workspace.draft(self.lab.id)
+
+    @property
+    def text(self):
+        """All that is written on the page, without the escapes that keep it from being read as Markdown."""
+        kinds = ("title", "subheader", "markdown", "caption", "info", "success", "warning", "error")
+        written = [element.value for kind in kinds for element in getattr(self.app, kind)]
+        written += [element.proto.body for element in self.app.get("html")]
+        return "\n".join(written).replace("\\", "").replace("\u2060", "")
+
+    def buttons(self, label):
+        return [b for b in self.app.button if b.label.replace("\\", "").replace("\u2060", "") == label]
+
+    def press(self, label):
+        self.buttons(label)[-1].click()
+        self.run()
+
+    def go(self, step):
+        self.app.button(key=f"to-{step}").click()
+        self.run()
+
+    def field(self, *parts):
+        """The input whose key has these parts."""
+        inputs = [*self.app.text_input, *self.app.text_area, *self.app.radio, *self.app.number_input, *self.app.slider]
+        return next(widget for widget in inputs if set(parts) <= set((widget.key or "").split("/")))
+
+    def enter(self, value, *parts):
+        self.field(*parts).set_value(value)
+        self.run()
+
+    def measure_everything(self):
+        self.go("measure")
+        for need in self.lab.measurements:
+            self.press(need.title if self.buttons(need.title) else "Measure")
+
+    def answer_rightly(self):
+        self.go("answer")
+        for answer_id, text in right_answers(self.lab, self.draft.devices[0].data()).items():
+            self.field("answer", answer_id).set_value(text)
+        responses = right_responses(self.lab)
+        for question in self.lab.questions:
+            self.field("response", question.id).set_value(responses[question.id])
+        self.run()
