@@ -1,5 +1,6 @@
 """Carry out a `MeasurementRequest` on any rig: set the conditions, let them settle, measure and record."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Protocol, TypeVar, runtime_checkable
@@ -7,7 +8,7 @@ from typing import Protocol, TypeVar, runtime_checkable
 import numpy as np
 
 from hardware.request import MeasurementRequest
-from hardware.rig import Capability, Observer, Reading, Rig, RigError, RigInfo, SweepStopped
+from hardware.rig import Capability, Observer, Point, Reading, Rig, RigError, RigInfo, SweepStopped
 from solver.constants import STC_IRRADIANCE_W_M2, STC_TEMPERATURE_C
 from solver.curve import Conditions, Curve, Recording
 from solver.errors import DataError
@@ -16,6 +17,7 @@ from solver.measurements import IscVocSeries, Measurement
 
 SETTLING_LIMIT_S = 900.0
 _HOLD_S = 10.0
+_STALLED_S = 60.0
 _LIGHT_LEVELS = 12
 _R = TypeVar("_R", bound=Recording)
 
@@ -80,10 +82,11 @@ def prepare(rig: Rig, request: MeasurementRequest, observer: Observer | None = N
 
 
 def settle(rig: Rig, target_c: float, observer: Observer | None = None) -> float:
-    """Wait until the temperature stays near its target, and return the seconds waited."""
+    """Wait until the temperature stays near its target, or has stopped falling above it. Returns the seconds waited."""
     observer = observer or Observer()
     tolerance, poll = (0.1, 20.0) if rig.info.simulated else (0.5, 0.5)
     waited, first_gap, near_since = 0.0, None, None
+    coolest, cooled_at = math.inf, 0.0
     while True:
         now = rig.read().temperature_c
         if now is None:
@@ -97,8 +100,13 @@ def settle(rig: Rig, target_c: float, observer: Observer | None = None) -> float
         # A heater on its way passes through the target and overshoots, so it has to stay there.
         if near_since is not None and (waited == 0 or waited - near_since >= _HOLD_S):
             return waited
+        # A heater cannot cool below what the room and the lamp allow.
+        if now < coolest - tolerance / 5 or now <= target_c + tolerance:
+            coolest, cooled_at = (now if now > target_c + tolerance else math.inf), waited
+        elif waited - cooled_at >= _STALLED_S:
+            return waited
         if waited >= SETTLING_LIMIT_S:
-            advice = "Check the heater and its supply." if now < target_c else "It cannot cool: choose a higher one."
+            advice = "Check the heater and its supply." if now < target_c else "Let it cool, and try again."
             raise RigError(
                 f"The temperature is {now:.1f} °C and has not settled at {target_c:g} °C "
                 f"in {SETTLING_LIMIT_S / 60:.0f} minutes. {advice}"
@@ -142,6 +150,19 @@ def assemble(info: RigInfo, request: MeasurementRequest, readings: Sequence[Read
         taken = Curve(voltage, current, labels={"tracer": "resistor-box", "load": "by hand"})
         request = request.changed(tracer="resistor-box")
     return _recorded(taken, info, request, readings[0], readings[-1])
+
+
+def unfinished(info: RigInfo, request: MeasurementRequest, points: Sequence[Point]) -> Measurement:
+    """What was measured before a fault or a stop, with the conditions that were asked for."""
+    voltage, current = np.array(points, dtype=np.float64).reshape(-1, 2).T
+    taken: Measurement = (
+        IscVocSeries(current, voltage)
+        if request.kind == "isc-voc"
+        else Curve(voltage, current, kind="dark" if request.kind == "dark" else "light")
+    )
+    taken = _recorded(taken, info, request, Reading(), Reading())
+    warning = f"This measurement was cut short after {len(points)} points."
+    return replace(taken, name=f"{taken.name} (unfinished)", warnings=(warning,))
 
 
 def _leave_safe(rig: Rig) -> None:
@@ -222,6 +243,8 @@ def _conditions(
         values[field] = given if by_hand or sensed is None else sensed
         if by_hand and sensed is not None and abs(sensed - given) > slack:
             warnings.append(f"The {noun} is recorded as {given:g}{unit}, but the sensor read {sensed:g}{unit}.")
+        elif given is not None and sensed is not None and abs(sensed - given) > slack:
+            warnings.append(f"The {noun} was {sensed:g}{unit}: the rig did not reach the {given:g}{unit} asked for.")
     light = values["irradiance_w_m2"]
     return Conditions(
         irradiance_w_m2=None if light is None else max(light, 0.0),

@@ -7,14 +7,16 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 from hardware.lock import RigBusy, RigLock
 from hardware.rig import Observer, Point, Reading, Rig, RigError, RigInfo, SweepStopped
 from solver.errors import IvlabError
 
 IDLE_LIMIT_S = 600.0
+CLOSED = "The rig was disconnected."
 _TICK_S = 0.25
+_T = TypeVar("_T")
 _log = logging.getLogger(__name__)
 
 
@@ -96,8 +98,12 @@ class RigSession:
             self._jobs.put(self.job)
             return self.job
 
+    def peek(self, look: Callable[[Rig], _T]) -> _T:
+        """Read something that the driver keeps in memory, even during a job. `look` must not talk to the device."""
+        return look(self._rig)
+
     def close(self) -> None:
-        self._end("The rig was disconnected.")
+        self._end(CLOSED)
         self._jobs.put(None)
         if self._thread.is_alive():
             self._thread.join(timeout=15)
@@ -208,13 +214,11 @@ def session_of(user: str) -> RigSession | None:
 
 def start_session(rig: Rig, *, spec: str, user: str, lock: RigLock | None = None) -> RigSession:
     """Give `user` this rig, in place of any other that they hold. Raises `RigBusy` if somebody else has it."""
-    end_session(user)
     session = RigSession(rig, spec=spec, user=user, lock=lock)
+    if earlier := _sessions.get(user):
+        earlier.close()
+        if earlier.spec == spec:
+            session.notes = earlier.notes
     session.start()
     _sessions[user] = session
     return session
-
-
-def end_session(user: str) -> None:
-    if session := _sessions.pop(user, None):
-        session.close()

@@ -1,0 +1,115 @@
+"""From the name of a rig, as a user writes it, to a `Rig`."""
+
+import getpass
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from types import FrameType
+
+from hardware.drivers import build_rig, device_key
+from hardware.lock import RigBusy, RigLock
+from hardware.profile import DRIVERS, Profile, default_profile, load_profile
+from hardware.rig import Rig, RigError
+from hardware.simulator import Seed, SimulatedRig, device
+
+SIMULATED = "simulated"
+SPEC_FORMS = "simulated, arduino:PORT, ivswinger:PORT, nidaq:DEVICE, visa:RESOURCE or PROFILE.toml"
+
+
+def connect(spec: str, *, device_id: str = "c-Si", seed: Seed = 0) -> Rig:
+    """The rig that `spec` names, not yet open. `device_id` and `seed` are for the simulator."""
+    return SimulatedRig(device(device_id), seed=seed) if is_simulated(spec) else build_rig(_profile(spec))
+
+
+def is_simulated(spec: str) -> bool:
+    return spec.strip().lower() == SIMULATED
+
+
+def lock_name(spec: str) -> str:
+    """One name for a physical device, whether it is reached by its port or by a profile."""
+    return device_key(_profile(spec))
+
+
+@contextmanager
+def using(spec: str, *, user: str | None = None, device_id: str = "c-Si", seed: Seed = 0) -> Iterator[Rig]:
+    """An open rig that nobody else can take, and that is made safe however the block ends."""
+    rig = connect(spec, device_id=device_id, seed=seed)
+    if is_simulated(spec):
+        with _opened(rig):
+            yield rig
+        return
+    with _exit_on_termination(), _held(RigLock(lock_name(spec), user or _login_name()), rig), _opened(rig):
+        yield rig
+
+
+def _profile(spec: str) -> Profile:
+    spec = spec.strip()
+    driver, _, address = spec.partition(":")
+    if driver.lower() in DRIVERS:
+        if not address:
+            raise RigError(f"Say where the rig is, as in {driver.lower()}:ADDRESS. `ivlab rigs` lists what it finds.")
+        return default_profile(driver.lower(), address)
+    if spec.lower().endswith(".toml"):
+        return load_profile(Path(spec).expanduser())
+    raise RigError(f"There is no rig called {spec!r}. Use {SPEC_FORMS}. `ivlab rigs` lists what it finds.")
+
+
+def _login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError, ImportError):
+        return "another program"
+
+
+@contextmanager
+def _opened(rig: Rig) -> Iterator[None]:
+    try:
+        rig.open()
+        yield
+    finally:
+        rig.close()
+
+
+@contextmanager
+def _held(lock: RigLock, rig: Rig) -> Iterator[None]:
+    finished = threading.Event()
+
+    def keep() -> None:
+        while not finished.wait(lock.lease_s / 5):
+            with suppress(RigError):
+                try:
+                    lock.refresh()
+                except RigBusy:
+                    rig.close()
+                    return
+
+    lock.acquire()
+    keeper = threading.Thread(target=keep, name="ivlab rig lock", daemon=True)
+    keeper.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        keeper.join()
+        lock.release()
+
+
+@contextmanager
+def _exit_on_termination() -> Iterator[None]:
+    """By default `kill` and a closed terminal end Python without running `finally` blocks."""
+
+    def leave(number: int, frame: FrameType | None) -> None:
+        raise SystemExit(128 + number)
+
+    names = ("SIGTERM", "SIGHUP", "SIGBREAK") if threading.current_thread() is threading.main_thread() else ()
+    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
+    unhandled = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
+    for number in unhandled:
+        signal.signal(number, leave)
+    try:
+        yield
+    finally:
+        for number in unhandled:
+            signal.signal(number, signal.SIG_DFL)
