@@ -1,0 +1,109 @@
+"""What one user may do in one lab at one moment. Pure functions of the settings and the clock."""
+
+import math
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+
+from grading.store.settings import LabSettings, local_time
+
+DAY = timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Extension:
+    """One student's own due date and further attempts in one lab."""
+
+    due: datetime | None = None
+    extra_attempts: int = 0
+    excused: bool = False
+
+
+NO_EXTENSION = Extension()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rules:
+    """The defaults are self-study's: everything is allowed. `late_penalty` is for work handed in now."""
+
+    is_open: bool = True
+    opens: datetime | None = None
+    due: datetime | None = None
+    time_zone: str = "UTC"
+    attempts_allowed: int | None = None
+    attempts_used: int = 0
+    late_penalty: float = 0.0
+    refusal: str = ""
+    show_feedback: bool = True
+    show_solution: bool = True
+    show_comparisons: bool = True
+
+    @property
+    def attempts_left(self) -> int | None:
+        return None if self.attempts_allowed is None else max(0, self.attempts_allowed - self.attempts_used)
+
+    @property
+    def can_submit(self) -> bool:
+        return not self.refusal
+
+    @property
+    def show_score(self) -> bool:
+        """A score tells which answers were right as surely as a verdict does, so the two are released together."""
+        return self.show_feedback
+
+    def local(self, moment: datetime) -> str:
+        return local_time(moment, self.time_zone)
+
+
+def due_date(settings: LabSettings, extension: Extension) -> datetime | None:
+    """An extension never makes a lab due earlier than it is for everybody."""
+    if settings.due is None:
+        return None
+    return max(settings.due, extension.due or settings.due).astimezone(UTC)
+
+
+def late_penalty(settings: LabSettings, extension: Extension, submitted_at: datetime) -> float:
+    """Worked out when asked, so that an extension granted afterwards lifts the penalty."""
+    due = due_date(settings, extension)
+    if due is None or submitted_at <= due:
+        return 0.0
+    return min(1.0, round(math.ceil((submitted_at - due) / DAY) * settings.late_penalty, 9))
+
+
+def student_rules(settings: LabSettings, extension: Extension, used: int, now: datetime, time_zone: str) -> Rules:
+    due = due_date(settings, extension)
+    closes = None if due is None or settings.late_days is None else due + settings.late_days * DAY
+    allowed = None if settings.attempts is None else settings.attempts + extension.extra_attempts
+    past_due = due is not None and now > due
+    closed = closes is not None and now > closes
+    spent = allowed is not None and used >= allowed
+    released = {"on_submission": True, "after_due": past_due, "after_last_attempt": spent or closed, "withheld": False}
+    show_feedback = released[settings.feedback]
+    show_solution = used > 0 and show_feedback and released[settings.solutions]
+
+    early = settings.opens is not None and now < settings.opens
+    if not settings.assigned:
+        refusal = "This lab is not part of the course."
+    elif early and settings.opens:
+        refusal = f"This lab opens on {local_time(settings.opens, time_zone)}."
+    elif closed and closes:
+        refusal = f"This lab closed on {local_time(closes, time_zone)}. Ask your instructor for an extension."
+    elif spent:
+        refusal = f"You have used {'your one attempt' if allowed == 1 else f'all {allowed} attempts'} in this lab."
+    elif show_solution and settings.solutions == "after_due":
+        refusal = "The due date has passed and your solutions are shown, so this lab takes no further attempt."
+    else:
+        refusal = ""
+    is_open = settings.assigned and not early
+    return Rules(
+        is_open=is_open,
+        opens=settings.opens,
+        due=due,
+        time_zone=time_zone,
+        attempts_allowed=allowed,
+        attempts_used=used,
+        late_penalty=late_penalty(settings, extension, now),
+        refusal=refusal,
+        show_feedback=show_feedback,
+        show_solution=show_solution,
+        show_comparisons=is_open and (show_solution or settings.comparisons),
+    )

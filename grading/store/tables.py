@@ -1,0 +1,267 @@
+"""The tables as they are today. Every change to them needs a migration in `migrations/versions/`."""
+
+import json
+from datetime import UTC, datetime
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy import BigInteger, Boolean, Column, Double, ForeignKey, Integer, LargeBinary, Table, UniqueConstraint
+
+from grading.handin.manifest import storable
+
+
+class Text(sa.TypeDecorator[str]):
+    impl = sa.Text
+    cache_ok = True
+
+    def process_bind_param(self, value: str | None, dialect: sa.Dialect) -> str | None:
+        return None if value is None else storable(value)
+
+
+class Json(sa.TypeDecorator[Any]):
+    """JSON kept as text, so that both databases hold exactly the same values, NaN included."""
+
+    impl = sa.Text
+    cache_ok = True
+
+    def process_bind_param(self, value: Any, dialect: sa.Dialect) -> str:
+        return json.dumps(value, sort_keys=True)
+
+    def process_result_value(self, value: str | None, dialect: sa.Dialect) -> Any:
+        return None if value is None else json.loads(value)
+
+
+class Moment(sa.TypeDecorator[datetime]):
+    """Aware in Python, UTC without a zone in the database."""
+
+    impl = sa.DateTime
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: sa.Dialect) -> datetime | None:
+        return None if value is None else value.astimezone(UTC).replace(tzinfo=None)
+
+    def process_result_value(self, value: datetime | None, dialect: sa.Dialect) -> datetime | None:
+        return None if value is None else value.replace(tzinfo=UTC)
+
+
+metadata = sa.MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_name)s",
+        "ix": "ix_%(table_name)s_%(column_0_name)s",
+    }
+)
+
+
+def _id() -> Column:
+    return Column("id", Integer, primary_key=True)
+
+
+def _part_of(table: str, **options: Any) -> Column:
+    """Deleting the owner deletes this row, which is how a student's data are erased in one statement."""
+    owner = ForeignKey(f"{table}.id", ondelete="CASCADE")
+    return Column(f"{table.removesuffix('s')}_id", Integer, owner, nullable=False, **options)
+
+
+def _required(name: str, kind: Any, **options: Any) -> Column:
+    return Column(name, kind, nullable=False, **options)
+
+
+settings = Table("settings", metadata, _required("key", Text, primary_key=True), _required("value", Text))
+
+users = Table(
+    "users",
+    metadata,
+    _id(),
+    _required("login", Text, unique=True),  # the username with its letter case folded
+    _required("username", Text),
+    _required("name", Text),
+    _required("role", Text),
+    _required("email", Text),
+    _required("section", Text),
+    _required("identity", Json),  # the roster's own identity columns, which a gradebook wants back
+    _required("simulated", Boolean),
+    _required("active", Boolean),
+    _required("seed", BigInteger),
+    Column("password_hash", Text),
+    Column("code_hash", Text, unique=True),
+    Column("code_expires", Moment),
+    Column("oidc_identity", Text, unique=True),
+    sqlite_autoincrement=True,  # the id of a deleted user must never become somebody else's
+)
+
+sessions = Table(
+    "sessions",
+    metadata,
+    _required("token_hash", Text, primary_key=True),
+    _part_of("users", index=True),
+    _required("expires", Moment),
+)
+
+sign_in_tries = Table(
+    "sign_in_tries", metadata, _id(), _required("subject", Text, index=True), _required("at", Moment, index=True)
+)
+
+drafts = Table(
+    "drafts",
+    metadata,
+    _id(),
+    _part_of("users"),
+    _required("lab", Text),
+    Column("step", Text),
+    _required("updated_at", Moment),
+    UniqueConstraint("user_id", "lab"),
+)
+
+draft_values = Table(
+    "draft_values",
+    metadata,
+    _part_of("drafts", primary_key=True),
+    _required("kind", Text, primary_key=True),  # response, hint or scratch
+    _required("key", Text, primary_key=True),
+    _required("value", Json),
+)
+
+draft_files = Table(
+    "draft_files",
+    metadata,
+    _part_of("drafts", primary_key=True),
+    _required("sha256", Text, primary_key=True),
+    _required("size", Integer),
+    _required("content", LargeBinary),
+)
+
+devices = Table(
+    "devices",
+    metadata,
+    _id(),
+    _part_of("drafts"),
+    _required("name", Text),
+    _required("details", Json),
+    _required("removed", Boolean),
+    UniqueConstraint("draft_id", "name"),
+)
+
+answers = Table(
+    "answers",
+    metadata,
+    _part_of("devices", primary_key=True),
+    _required("key", Text, primary_key=True),
+    _required("text", Text),
+)
+
+measurements = Table(
+    "measurements",
+    metadata,
+    _id(),
+    _part_of("devices", index=True),
+    _required("sha256", Text),
+    _required("entry", Json),
+    Column("removed_at", Moment),
+    sqlite_autoincrement=True,
+)
+
+# A trigger refuses any UPDATE of `submissions` and `archives`.
+submissions = Table(
+    "submissions",
+    metadata,
+    _id(),
+    _part_of("users"),
+    _required("lab", Text, index=True),
+    _required("attempt", Integer),
+    _required("submitted_at", Moment),
+    _required("digest", Text),
+    _required("imported", Boolean),
+    UniqueConstraint("user_id", "lab", "attempt"),
+    sqlite_autoincrement=True,
+)
+
+archives = Table("archives", metadata, _part_of("submissions", primary_key=True), _required("zip", LargeBinary))
+
+reports = Table(
+    "reports",
+    metadata,
+    _part_of("submissions", primary_key=True),
+    _required("outcomes", Json),  # each item's id, verdict and mistake as they count, for the class's statistics
+    _required("grade", Text),  # the grader's own result, which no manual mark touches
+)
+
+# Sums of `reports` and `marks`, kept small so that a whole class is read in one quick query.
+scores = Table(
+    "scores",
+    metadata,
+    _part_of("submissions", primary_key=True),
+    _required("score", Double),
+    _required("max_score", Double),
+    _required("pending", Integer),
+    _required("pending_points", Double),
+    _required("basis", Text),  # which lab version and options it was graded by
+)
+
+marks = Table(
+    "marks",
+    metadata,
+    _part_of("submissions", primary_key=True),
+    _required("device", Text, primary_key=True),  # empty for a question
+    _required("item", Text, primary_key=True),
+    Column("points", Double),  # null for a comment alone
+    _required("comment", Text),
+    _required("reason", Text),
+    _required("marker", Text),
+    _required("at", Moment),
+)
+
+fingerprints = Table(
+    "fingerprints",
+    metadata,
+    _id(),
+    _part_of("submissions", index=True),
+    _required("label", Text),
+    _required("digest", Text),
+    _required("points", Integer),
+    _required("radius", Double),
+    _required("shape", LargeBinary),
+)
+
+judgements = Table(
+    "judgements",
+    metadata,
+    _required("lab", Text, primary_key=True),
+    _required("flag", Text, primary_key=True),
+    _part_of("users", primary_key=True),
+    _required("verdict", Text),
+    _required("note", Text),
+)
+
+extensions = Table(
+    "extensions",
+    metadata,
+    _part_of("users", primary_key=True),
+    _required("lab", Text, primary_key=True),
+    Column("due", Moment),
+    _required("extra_attempts", Integer),
+    _required("excused", Boolean),
+)
+
+comments = Table(
+    "comments",
+    metadata,
+    _id(),
+    _required("lab", Text, index=True),
+    _required("item", Text),
+    _required("text", Text),
+    Column("points", Double),
+)
+
+log = Table(
+    "log",
+    metadata,
+    _id(),
+    _required("at", Moment),
+    _required("actor", Text),
+    _required("action", Text),
+    Column("user_id", Integer, ForeignKey("users.id", ondelete="CASCADE"), index=True),
+    Column("lab", Text),
+    _required("detail", Text),
+)

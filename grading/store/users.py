@@ -1,0 +1,59 @@
+"""Who works in the store."""
+
+import secrets
+import unicodedata
+from dataclasses import dataclass, fields
+from typing import Any, Literal, TypeAlias
+
+import sqlalchemy as sa
+
+from grading.store import tables
+from grading.store.errors import NotAllowed
+
+# A learner is the one user of self-study, and is no member of any class.
+Role: TypeAlias = Literal["learner", "student", "assistant", "instructor"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class User:
+    """Safe to show and to cache: it holds no secret and no seed."""
+
+    id: int
+    username: str
+    name: str
+    role: Role
+    email: str = ""
+    section: str = ""
+    simulated: bool = False
+
+    @property
+    def is_staff(self) -> bool:
+        return self.role in ("assistant", "instructor")
+
+
+USER_COLUMNS = tuple(tables.users.c[field.name] for field in fields(User))
+
+
+def user_from(row: sa.Row) -> User:
+    values = row._mapping
+    return User(**{column.name: values[column] for column in USER_COLUMNS})
+
+
+def login_of(username: str) -> str:
+    return unicodedata.normalize("NFKC", username).strip().casefold()
+
+
+def add_user(connection: sa.Connection, *, username: str, name: str, role: Role, **more: Any) -> User:
+    row = {"login": login_of(username), "username": username, "name": name, "role": role, "email": "", "section": ""}
+    defaults = {"identity": {}, "simulated": False, "active": True, "seed": secrets.randbits(62)}
+    insert = sa.insert(tables.users).values({**row, **defaults, **more}).returning(*USER_COLUMNS)
+    return user_from(connection.execute(insert).one())
+
+
+def current(connection: sa.Connection, user: User, *, lock: bool = False) -> User:
+    """The user as the database has them now: a role taken away counts at once. `lock` queues their writes."""
+    query = sa.select(*USER_COLUMNS).where(tables.users.c.id == user.id, tables.users.c.active)
+    row = connection.execute(query.with_for_update(key_share=True) if lock else query).first()
+    if row is None or row.username != user.username:
+        raise NotAllowed("This account has been closed. Ask your instructor.")
+    return user_from(row)
