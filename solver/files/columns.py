@@ -147,11 +147,10 @@ def current_unit(column: Column, given: str | None, size: float, area_cm2: float
         symbol = "mA/cm²" if size >= 1 else "A/cm²"
     elif size > _MOST_AMPERES:
         raise _ask_unit(column, f"It has no unit, and reaches {size:g}.", "current_unit", CURRENT_UNITS[:5])
-    elif area_cm2 and size > _MOST_AMPERES_PER_CM2 * area_cm2:
-        reason = f"It has no unit, and {size:g} A is more than a device of this area gives."
-        raise _ask_unit(column, reason, "current_unit", CURRENT_UNITS[:5])
     else:
         symbol = "A"
+        if area_cm2 and size > _MOST_AMPERES_PER_CM2 * area_cm2:
+            notes.doubt(f"{size:g} A is more than a device of this area gives. Check the unit of {column}.")
     notes.doubt(f"The current in {column} has no unit, and was read as {symbol}.")
     return _known_unit(symbol)
 

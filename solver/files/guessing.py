@@ -46,8 +46,8 @@ def iv_shape(x: Array, y: Array) -> Shape | None:
     along, across = (v - i)[order], (v + i)[order]
     scatter = float(np.mean(np.maximum(np.abs(np.diff(across)) - 1.02 * np.diff(along), 0)))
     if v.size > 100:  # noise would inflate the ends and the knee
-        v, i = (np.array([np.median(part) for part in np.array_split(x[order], v.size // 10)]) for x in (v, i))
-        v, i = v / max(v.max(), 1e-9), i / max(i.max(), 1e-9)
+        voc, isc = np.median(v[i <= i.min() + 0.1]), np.median(i[v <= v.min() + 0.1])
+        v, i = (np.convolve(x[order], np.ones(5) / 5, "valid") / max(end, 1e-9) for x, end in ((v, voc), (i, isc)))
     knee = int(np.argmax(v * i))
     if scatter > _MOST_SCATTER * min(1, usable.size / 30) or v[knee] * i[knee] < 0.27:
         return None

@@ -124,7 +124,7 @@ def _why_no_table(grid: Grid) -> str:
         return f"No line holds two numbers: line {row + 1} is “{' '.join(grid.cells(row))[:60]}”. {_EXAMPLE}"
     if (numbers == 1).sum() >= 3:
         return f"The file has only one column of numbers. {_EXAMPLE}"
-    if any(parse_heading(cell).quantity == "voltage" for cells in list(grid.texts.values())[:3] for cell in cells[:9]):
-        if sum(map(bool, grid.texts.values())) <= 2:
-            return "The file has headings but no rows of numbers below them. Export the data again."
+    lines = [cells for cells in grid.texts.values() if cells]
+    if len(lines) <= 2 and any(parse_heading(cell).quantity == "voltage" for cell in lines[0][:9]):
+        return "The file has headings but no rows of numbers below them. Export the data again."
     return f"The file holds text but no table of numbers. {_EXAMPLE}"

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from solver.files.headings import parse_heading
 from solver.files.numbers import NUMBER_PATTERN
@@ -11,7 +12,8 @@ from solver.files.units import parse_unit
 
 _STAMP = re.compile(r"\s*(?:\d\d?:\d\d:\d\d(?:[.,:]\d+)? ?-?> ?|\[[\d\-/ T]{0,12}\d\d?:\d\d[\d:.,]*\] ?)")
 _PAIR = re.compile(
-    rf"(?<![^\W\d])([^\W\d][\w ]{{0,24}}?(?:[(\[][^()\[\]]{{1,10}}[)\]])?)\"? *[=:]\s*({NUMBER_PATTERN}|(?i:nan|ovf|inf))"
+    rf"(?<![^\W\d])([^\W\d][\w ]{{0,24}}?(?:[(\[][^()\[\]]{{1,10}}[)\]])?)\"? *[=:]\s*"
+    rf"({NUMBER_PATTERN}|(?i:nan|ovf|inf))"
     r"(?![\d:])(?: ?((?:[^\W\d_]|°)[\w/²^]{0,7})(?![\w/²^]| *[=:(\[]))?"
 )
 _MIN_RECORDS = 3
@@ -58,7 +60,7 @@ def log_rows(lines: Sequence[str]) -> list[list[str]] | None:
 def _in_record_order(lines: Sequence[str], names: list[str]) -> list[str]:
     """A copy may begin in the middle of a record. Records start after the lines that hold no value."""
     firsts = [next((name for name, _ in _pairs(line) if name in names), None) for line in lines[:400]]
-    starts = Counter(name for before, name in zip(firsts, firsts[1:], strict=False) if name and not before)
+    starts = Counter(name for before, name in pairwise(firsts) if name and not before)
     first = starts.most_common(1)[0][0] if starts else names[0]
     return [first, *(name for name in names if name != first)]
 

@@ -81,9 +81,8 @@ def _statements(line: str) -> Iterator[tuple[Statement, bool]]:
             quantity = "cells"
         elif quantity is None:
             quantity = _bare_quantity(key, words, unit)
-        elif unit is None and match[2] and line[match.end() :].strip()[:1] not in (":", "=") and quantity != "cells":
-            if not any(re.search(pattern, fold(match[2])) for pattern in _KEYS.values()):
-                continue  # a unit that we do not know, such as lux
+        elif unit is None and quantity != "cells" and _is_foreign_unit(match[2] or "", line[match.end() :]):
+            continue
         if quantity is None:
             continue
         numbers = [match[1]]
@@ -93,6 +92,12 @@ def _statements(line: str) -> Iterator[tuple[Statement, bool]]:
             numbers.append(after[1])
         if statement := _statement(quantity, [parse_number(number) or 0.0 for number in numbers], unit):
             yield statement, has_key
+
+
+def _is_foreign_unit(word: str, rest: str) -> bool:
+    """Whether the word after a number is a unit that we do not know, such as lux, and not the next key."""
+    is_key = rest.lstrip()[:1] in (":", "=") or any(re.search(key, fold(word)) for key in _KEYS.values())
+    return bool(word) and not is_key
 
 
 def _unit_in_key(key: str) -> Unit | None:

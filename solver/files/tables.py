@@ -138,8 +138,7 @@ def _is_row_label(text: str) -> bool:
     if not words:
         return False
     return (
-        (text.endswith((":", "="))
+        text.endswith((":", "="))
         and parse_heading(text).quantity not in ("group", "index")
-        and not re.search(r"(?i)^(data|reading|sample|meas\w*)\b", text))
-        or (words[0] in SUMMARIES and len(words) <= 2)
-    )
+        and not re.search(r"(?i)^(data|reading|sample|meas\w*)\b", text)
+    ) or (words[0] in SUMMARIES and len(words) <= 2)

@@ -1,0 +1,188 @@
+"""What `ivlab analyze` says about each kind of measurement: a JSON record, tables and charts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from solver.analysis import Analysis, analyze
+from solver.curve import Curve
+from solver.errors import DataError
+from solver.figure import Axis, Figure, Trace
+from solver.fitting import ObjectiveName, SingleDiodeFit
+from solver.measurements import CONDITION_COLUMNS, KEY_POINT_COLUMNS, IscVocSeries, KeyPointTable, Measurement
+from solver.notation import format_quantity
+
+Printable = tuple[str, Sequence[str], Sequence[Sequence[str]]]
+
+_COLUMNS = {
+    "irradiance_w_m2": ("Irradiance", "W/m²"),
+    "temperature_c": ("Temperature", "°C"),
+    "angle_deg": ("Angle", "°"),
+    "area_cm2": ("Area", "cm²"),
+    "cells_in_series": ("Cells", "in series"),
+    "isc": ("Isc", "A"),
+    "voc": ("Voc", "V"),
+    "imp": ("Imp", "A"),
+    "vmp": ("Vmp", "V"),
+    "pmp": ("Pmp", "W"),
+    "fill_factor": ("Fill factor", "%"),
+    "efficiency": ("Efficiency", "%"),
+}
+_PARAMETERS = {
+    "photocurrent": ("Photocurrent Iph", "A"),
+    "saturation_current": ("Saturation current I0", "A"),
+    "ideality": ("Ideality n, per cell", ""),
+    "resistance_series": ("Series resistance Rs", "Ω"),
+    "resistance_shunt": ("Shunt resistance Rsh", "Ω"),
+}
+_PER_AREA = {"A": "A/cm²", "W": "W/cm²", "Ω": "Ω·cm²"}
+
+
+@dataclass
+class Finding:
+    """Every record has the keys of a curve's, with `None` where they do not apply."""
+
+    record: dict[str, Any]
+    tables: list[Printable] = field(default_factory=list)
+    figures: list[Figure] = field(default_factory=list)
+    refusal: str = ""
+
+
+def examine(measurement: Measurement, objective: ObjectiveName) -> Finding:
+    """A measurement that cannot be analysed gives its refusal, so that the others in its file are still shown."""
+    finding = Finding(
+        {
+            "source": measurement.source,
+            "name": measurement.name,
+            "kind": measurement.kind,
+            "points": len(measurement),
+            "current_unit": getattr(measurement, "current_unit", "A"),
+            **dict.fromkeys((*KEY_POINT_COLUMNS, "efficiency")),
+            "warnings": list(measurement.warnings),
+            "fit": None,
+            "conditions": measurement.conditions.known(),
+        }
+    )
+    try:
+        if isinstance(measurement, Curve):
+            _curve(analyze(measurement, objective=objective), finding)
+        elif isinstance(measurement, IscVocSeries):
+            _isc_voc(measurement, finding)
+        elif isinstance(measurement, KeyPointTable):
+            _key_points(measurement, finding)
+        else:
+            raise DataError("This is a flash trace, not an I-V curve. Analyse it with `ivlab flash`.")
+    except DataError as error:
+        finding.refusal = str(error)
+        finding.record["warnings"].append(f"{measurement.name}: {error}")
+    return finding
+
+
+def _shown(value: float | None, unit: str, per_area: bool = False) -> str:
+    if unit == "%" and value is not None:
+        value *= 100
+    return format_quantity(value, _PER_AREA.get(unit, unit) if per_area else unit)
+
+
+def _title(measurement: Measurement, what: str) -> str:
+    known = [format_quantity(value, _COLUMNS[name][1]) for name, value in measurement.conditions.known().items()]
+    return ", ".join([f"{measurement.name}: {what}", f"{len(measurement)} points", *known])
+
+
+def _curve(analysis: Analysis, finding: Finding) -> None:
+    curve, fit = analysis.curve, analysis.fit
+    per_area = curve.current_unit == "A/cm2"
+    finding.record |= analysis.to_dict()
+    rows: list[Sequence[str]] = [
+        (_COLUMNS[name][0], _shown(finding.record[name], _COLUMNS[name][1], per_area), "")
+        for name in (*KEY_POINT_COLUMNS, "efficiency")
+        if finding.record[name] is not None
+    ]
+    if analysis.key_points and analysis.efficiency is None:
+        rows.append(("Efficiency", "–", "needs --irradiance" + ("" if per_area else " and --area")))
+    if fit:
+        rows += [("", "", "")] * bool(rows) + _fit_rows(curve, fit)
+    finding.tables.append((_title(curve, f"{curve.kind} curve"), ("Quantity", "Value", "95 % interval"), rows))
+    finding.figures.append(_curve_figure(analysis))
+
+
+def _fit_rows(curve: Curve, fit: SingleDiodeFit) -> list[Sequence[str]]:
+    per_area = curve.current_unit == "A/cm2"
+    rows: list[Sequence[str]] = []
+    for name, (label, unit) in _PARAMETERS.items():
+        if name == "photocurrent" and curve.kind == "dark":
+            continue
+        interval = " to ".join(_shown(end, unit, per_area) for end in fit.intervals[name])
+        if name == "ideality" and curve.conditions.temperature_c is None:
+            interval += " (at 25 °C; see --temperature)"
+        rows.append((label, _shown(getattr(fit, name), unit, per_area), interval))
+    return [*rows, ("RMSE of the fit", _shown(fit.rmse, "A", per_area), "")]
+
+
+def _curve_figure(analysis: Analysis) -> Figure:
+    from solver.methods.drawing import iv_figure, key_marks, model_trace
+
+    curve = analysis.curve
+    traces = [model_trace("Single-diode fit", analysis.fit.model, curve)] if analysis.fit else []
+    if analysis.key_points:
+        traces.append(key_marks(analysis.key_points))
+    figure = iv_figure(curve.name, curve, *traces)
+    if curve.kind == "dark":
+        sizes = tuple(Trace(trace.label, trace.x, np.abs(trace.y), trace.style) for trace in figure.traces)
+        return replace(figure, y=Axis("Size of the current", figure.y.unit, log=True), traces=sizes)
+    return figure
+
+
+def _isc_voc(series: IscVocSeries, finding: Finding) -> None:
+    from solver.methods import isc_voc
+
+    line = isc_voc(series)
+    finding.record["warnings"] = list(dict.fromkeys([*series.warnings, *line.warnings]))
+    finding.record["isc_voc"] = {
+        "ideality": line.ideality,
+        "saturation_current": line.saturation_current,
+        "nNsVth": line.nNsVth,
+        "voc_window": line.window,
+    }
+    rows = [
+        ("Ideality n, per cell", _shown(line.ideality, "")),
+        ("Saturation current I0", _shown(line.saturation_current, "A", series.current_unit == "A/cm2")),
+        ("Fitted over Voc", " to ".join(_shown(end, "V") for end in line.window)),
+    ]
+    finding.tables.append((_title(series, "Isc-Voc series"), ("Quantity", "Value"), rows))
+    finding.figures.append(replace(line.figure, title=series.name))
+
+
+def _key_points(table: KeyPointTable, finding: Finding) -> None:
+    from solver.methods import relative_changes, temperature_coefficients
+
+    names = [name for name in _COLUMNS if name in table.columns]
+    headings = [f"{_COLUMNS[name][0]} ({_COLUMNS[name][1]})" for name in names]
+    columns = [table.columns[name] * (100 if name == "fill_factor" else 1) for name in names]
+    rows = [[f"{value:.4g}" for value in row] for row in zip(*columns, strict=True)]
+    finding.tables.append((_title(table, "key points"), headings, rows))
+    finding.record["columns"] = {name: table.columns[name].tolist() for name in names}
+    finding.record["temperature_coefficients"] = None
+    for against in CONDITION_COLUMNS:
+        if against not in table.columns or np.ptp(table.columns[against]) == 0:
+            continue
+        try:
+            finding.figures.append(relative_changes(table, against))
+            if against == "temperature_c":
+                _add_coefficients(temperature_coefficients(table), finding)
+        except DataError as error:
+            finding.record["warnings"].append(str(error))
+
+
+def _add_coefficients(coefficients: dict[str, Any], finding: Finding) -> None:
+    finding.record["temperature_coefficients"] = {
+        name: {"relative": one.relative, "absolute": one.absolute} for name, one in coefficients.items()
+    }
+    rows = []
+    for name, one in coefficients.items():
+        label, unit = _COLUMNS[name]
+        absolute = "" if unit == "%" else format_quantity(one.absolute, f"{unit}/K", 3)
+        rows.append((label, f"{100 * one.relative:+.3f} %/K", absolute))
+    finding.tables.append(("Temperature coefficients, relative to 25 °C", ("Quantity", "Relative", "Absolute"), rows))
