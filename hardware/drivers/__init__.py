@@ -1,0 +1,32 @@
+"""The drivers of real rigs. Each is imported only when it is used, with its vendor's library."""
+
+from importlib import import_module
+
+from hardware.discovery import resolve_address, serial_port_of
+from hardware.profile import Profile
+from hardware.rig import Rig, RigError
+
+__all__ = ["build_rig", "device_key"]
+
+_CLASSES = {
+    "arduino": ("arduino", "ArduinoRig"),
+    "ivswinger": ("ivswinger", "IvSwingerRig"),
+    "nidaq": ("ni_daq", "NiRig"),
+    "visa": ("keithley", "KeithleyRig"),
+}
+
+
+def build_rig(profile: Profile) -> Rig:
+    """The rig that a profile describes, not yet open."""
+    module, name = _CLASSES[profile.driver]
+    return getattr(import_module(f"{__name__}.{module}"), name)(profile)
+
+
+def device_key(profile: Profile) -> str:
+    """The same text for every name of one physical device."""
+    try:
+        address = resolve_address(profile)
+    except RigError:
+        address = profile.address
+    port = serial_port_of(profile.driver, address)
+    return f"serial:{port}" if port else f"{profile.driver}:{address.lower()}"

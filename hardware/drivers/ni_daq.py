@@ -1,0 +1,176 @@
+"""A bench on an NI data-acquisition device: analog outputs for the load and lamp, digital lines for the rest."""
+
+import math
+import time
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+
+import numpy as np
+
+from hardware.drivers.base import BenchDriver
+from hardware.drivers.ni_device import NiDevice
+from hardware.drivers.thermostat import Thermostat, plausible
+from hardware.profile import NiProfile
+from hardware.rig import Capability, Point, Reading, RigError, RigInfo
+from hardware.sweeping import check_open_circuit
+from solver.curve import Array
+from solver.measurements import FlashTrace
+
+_SETTLE_MS = 5
+_STEP_S = 0.003
+_CLIPPING_SHARE = 0.99
+
+
+class NiRig(BenchDriver[NiProfile]):
+    def __init__(self, profile: NiProfile) -> None:
+        super().__init__(profile)
+        self._inputs = profile.wiring.inputs()
+        self._device = NiDevice(profile.address, profile.wiring, profile.name)
+        self._thermostat = Thermostat(profile.limits.max_temperature_c)
+
+    @property
+    def noise_floor(self) -> Point:
+        """About one step of a 12-bit converter, the coarsest that these devices have."""
+        voltage, current = self.profile.wiring.voltage, self.profile.wiring.current
+        return voltage.range_v * voltage.scale / 2500, current.range_v * current.scale / 2500
+
+    def _connect(self) -> RigInfo:
+        wiring = self.profile.wiring
+        self._device = NiDevice(self.address, wiring, self.profile.name)
+        try:
+            self._device.open()
+        except RigError:
+            with suppress(RigError):
+                self._switch_off()
+            raise
+        self._switch_off()  # Outputs keep whatever the last program left on them.
+        has = {
+            Capability.SWEEP: wiring.load,
+            Capability.MANUAL_LOAD: not wiring.load,
+            Capability.DARK_SWEEP: wiring.load and wiring.lines.bias,
+            Capability.LAMP: wiring.lamp,
+            Capability.HEATER: wiring.lines.heater,
+            Capability.TILT: wiring.lines.step,
+            Capability.SENSORS: wiring.irradiance or wiring.temperature,
+            Capability.FLASH: self.profile.flash,
+        }
+        details = {"address": self.address, "product": self._device.product}
+        info = self._described({capability for capability, present in has.items() if present}, details)
+        return replace(info, simulated=self._device.simulated)
+
+    def _disconnect(self) -> None:
+        self._device.close()
+
+    def _switch_off(self) -> None:
+        self._lamp_w_m2 = 0.0
+        self._thermostat.set(None)
+        with ExitStack() as each:  # Last first, and all are tried even if one fails.
+            each.callback(self._device.set_output, "load", self.profile.load.command(0))
+            each.callback(self._device.set_output, "lamp", 0.0)
+            each.callback(self._device.set_lines, heater=False, bias=False, load=False, flash=False, step=False)
+
+    def _tend(self) -> None:
+        if "temperature" in self._inputs and (self._lamp_w_m2 or self._thermostat.target_c is not None):
+            temperature_c = self._mean("temperature", self._device.acquire(self.profile.timeout_s))
+            self._device.set_lines(heater=self._thermostat.should_heat(temperature_c, time.monotonic()))
+
+    def _set_lamp(self, drive: float) -> None:
+        self._device.set_output("lamp", drive)
+
+    def _set_heater(self, temperature_c: float | None) -> None:
+        self._thermostat.set(temperature_c)
+        self._device.set_lines(heater=False)
+        self._tend()
+
+    def _step(self, steps: int) -> None:
+        self._device.set_lines(direction=steps > 0)
+        for _ in range(abs(steps)):
+            self._device.set_lines(step=True)
+            self._device.set_lines(step=False)
+            time.sleep(_STEP_S)
+
+    def _senses_irradiance(self) -> bool:
+        return "irradiance" in self._inputs
+
+    def _set_load(self, drive: float | None, *, dark: bool = False) -> None:
+        self._device.set_output("load", self.profile.load.command(drive or 0.0))
+        self._device.set_lines(load=drive is not None, bias=dark and drive is not None)
+        settle_ms = self.profile.load.settle_ms
+        time.sleep((_SETTLE_MS if settle_ms is None else settle_ms) / 1000)
+
+    def _scaled(self, key: str, volts: Array) -> Array:
+        return (volts - self._inputs[key].zero_v) * self._inputs[key].scale
+
+    def _mean(self, key: str, volts: dict[str, Array]) -> float:
+        return float(self._scaled(key, volts[key]).mean())
+
+    def _clipped(self, key: str, volts: dict[str, Array]) -> np.ndarray:
+        return np.abs(volts[key]) >= _CLIPPING_SHARE * self._inputs[key].range_v
+
+    def _saturated(self, key: str) -> RigError:
+        wired = self._inputs[key]
+        return RigError(
+            f"The {key} input, {wired.channel}, is saturated at {wired.range_v:g} V. "
+            f"Check that it is connected, then raise wiring.{key}.range_v or use less light."
+        )
+
+    def _point(self, volts: dict[str, Array]) -> Point:
+        for key in ("voltage", "current"):
+            if self._clipped(key, volts).any():
+                raise self._saturated(key)
+        return self._mean("voltage", volts), self._mean("current", volts)
+
+    def _sample(self) -> Point:
+        return self._point(self._device.acquire(self.profile.timeout_s))
+
+    def _read(self) -> Reading:
+        volts = self._device.acquire(self.profile.timeout_s)
+        voltage, current = self._calibrated(self._point(volts))
+        reading = replace(self._as_set(), voltage=voltage, current=current)
+        if "irradiance" in volts:
+            clipped = self._clipped("irradiance", volts).any()
+            reading = replace(reading, irradiance_w_m2=None if clipped else self._mean("irradiance", volts))
+        if "temperature" in volts:
+            reading = replace(reading, temperature_c=plausible(self._mean("temperature", volts)))
+        return reading
+
+    def flash(self, load_ohm: float) -> FlashTrace:
+        """`load_ohm` is the resistor that the student has connected."""
+        self._require(Capability.FLASH)
+        if not 0 < load_ohm < math.inf:
+            raise RigError(f"The load is {load_ohm:g} Ω. Give the resistor's value, which is above zero.")
+        with self._hardware():
+            assert self.profile.flash is not None
+            before = self._read()
+            self._device.set_lines(heater=False)  # Nothing looks after it while we wait.
+            time_s, volts, delays_s = self._device.capture(self.profile.flash)
+            return self._flash_trace(time_s, volts, delays_s, load_ohm, before)
+
+    def _flash_trace(
+        self, time_s: Array, volts: dict[str, Array], delays_s: Array, load_ohm: float, before: Reading
+    ) -> FlashTrace:
+        clipped = {key: self._clipped(key, volts) for key in volts}
+        # The inputs are converted one after another. Bringing them to one instant draws on the sample before.
+        spoilt = np.logical_or.reduce(list(clipped.values()))
+        keep = np.flatnonzero(~(spoilt[1:] | spoilt[:-1])) + 1
+        if keep.size < time_s.size / 4:
+            raise self._saturated(max(clipped, key=lambda key: clipped[key].sum()))
+        light, voltage, current = (
+            np.interp(time_s[keep], time_s + delay, self._scaled(key, volts[key]))
+            for key, delay in zip(volts, delays_s, strict=True)
+        )
+        voltage, current = np.array([self._calibrated(point) for point in zip(voltage, current, strict=True)]).T
+        peak = int(np.abs(voltage).argmax())
+        check_open_circuit((voltage[peak], current[peak]), self.noise_floor)
+        self._within_limits((voltage.max(), 0.0))
+        return FlashTrace(
+            time_s[keep],
+            voltage,
+            current,
+            light,
+            load_ohm=load_ohm,
+            source=self.info.name,
+            conditions=self._conditions(before, None),
+            labels={"rig": self.info.name},
+            warnings=(f"{spoilt.sum()} samples saturated an input and were left out.",) if spoilt.any() else (),
+        )

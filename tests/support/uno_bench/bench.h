@@ -1,0 +1,25 @@
+/* A bench around an emulated Uno. For tests only: it links simavr, which is under the GPL. */
+#pragma once
+#include <sim_avr.h>
+
+/* Every field is a double, so that the tests can set and read each by its name. */
+#define BENCH_FIELDS(X)                                                                                        \
+  X(ina219) X(ads1115) X(dac) X(load) X(bias) X(thermistor) X(ds18b20) X(veml7700) X(lamp) X(heater) X(stepper) \
+  X(photocurrent) X(saturation_current) X(nNsVth) X(resistance_series) X(resistance_shunt)                     \
+  X(daylight) X(polarity) X(shunt_ohm) X(span_v) X(current_sink_a) X(resistor_ohm) X(voltage_gain)             \
+  X(current_offset_a) X(temperature) X(heating_rate) X(thermistor_short) X(ds18b20_fault) X(steps)
+
+#define DECLARE(name) double name;
+struct bench {
+  BENCH_FIELDS(DECLARE)
+};
+
+enum { DS18B20_SOUND, DS18B20_BAD_CRC, DS18B20_POWER_ON, DS18B20_ZEROS };
+
+extern struct bench bench;
+extern avr_t *avr;
+
+void attach_parts(void);
+void advance_parts(double seconds);
+double lamp_duty(void);
+int pin_high(int pin);
