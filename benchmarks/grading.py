@@ -1,0 +1,128 @@
+"""How fairly the grader treats simulated students whose answers come from independent code.
+
+python -m benchmarks.grading [LAB...] [--students 200] [--seed 0] [--details]
+"""
+
+import argparse
+import importlib
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from benchmarks.students.desk import Slip, Worksheet
+from exercises.bench import simulated_data
+from exercises.catalogue import all_labs, find_lab
+from exercises.lab import Answer, Lab
+from exercises.reference import Reference
+from grading.judging import Judge
+from grading.results import GradingOptions, Item
+
+MATERIAL_RATIO = {"linear": 1.25, "conductance": 2.0, "log": 3.0}
+
+
+@dataclass
+class Tally:
+    honest: int = 0
+    accepted: int = 0
+    reviewed: int = 0
+    planted: int = 0
+    denied: int = 0
+    named: int = 0
+    misses: Counter[str] = field(default_factory=Counter)
+
+    def add_honest(self, item: Item, where: str) -> None:
+        self.honest += 1
+        self.accepted += item.verdict == "correct"
+        self.reviewed += item.verdict == "needs_review"
+        if item.verdict != "correct":
+            self.misses[f"honest {item.id}, {where}: {item.verdict}"] += 1
+
+    def add_planted(self, item: Item, slip: Slip, where: str) -> None:
+        self.planted += 1
+        self.denied += item.verdict != "correct"
+        self.named += item.mistake == slip.mistake
+        if item.mistake != slip.mistake:
+            self.misses[f"{slip.mistake} in {item.id}, {where}: {item.verdict}, named {item.mistake}"] += 1
+
+
+def typed(answer: Answer, value: float | str) -> str:
+    """To three significant figures."""
+    if isinstance(value, str):
+        return value
+    return f"{100 * value:.3g} %" if answer.unit == "fraction" else f"{value:.3g} {answer.unit}"
+
+
+def planted(lab: Lab, sheet: Worksheet, rng: np.random.Generator) -> Iterator[tuple[Answer, Slip]]:
+    """The lab's own slips, and for each number a lost sign or a slip of the unit. Only material ones count."""
+    for answer in lab.answers:
+        honest = sheet.answers[answer.id]
+        slips = [slip for slip in sheet.slips if slip.answer == answer.id]
+        if not isinstance(honest, str):
+            up = int(rng.choice([-1, 1]))
+            general = [Slip(answer.id, "sign", -honest)]
+            if answer.unit == "fraction" or "%" in answer.unit:
+                general.append(Slip(answer.id, "percent", honest * 100.0**up))
+            elif answer.unit not in ("", "°", "°C"):
+                general.append(Slip(answer.id, "prefix", honest * 1000.0**up))
+            slips.append(general[rng.integers(len(general))])
+        yield from ((answer, slip) for slip in slips if _is_material(answer, honest, slip.value))
+
+
+def _is_material(answer: Answer, honest: float | str, slipped: float | str) -> bool:
+    if isinstance(honest, str) or isinstance(slipped, str):
+        return honest != slipped
+    if not (math.isfinite(honest) and math.isfinite(slipped) and honest):
+        return False
+    return not 1 / MATERIAL_RATIO[answer.scale] < slipped / honest < MATERIAL_RATIO[answer.scale]
+
+
+def on_tracer(lab: Lab, tracer: str) -> Lab:
+    """The lab as measured on another circuit, wherever its plan leaves that open."""
+    needs = [
+        need.model_copy(
+            update={"series": [r if r.tracer or r.kind != "light" else r.changed(tracer=tracer) for r in need.series]}
+        )
+        for need in lab.measurements
+    ]
+    return lab.model_copy(update={"measurements": needs})
+
+
+def examine(lab: Lab, students: int, seed: int = 0) -> Tally:
+    student = importlib.import_module(f"benchmarks.students.{lab.id.replace('-', '_')}")
+    tally = Tally()
+    for number in range(students):
+        rng = np.random.default_rng([seed, number])
+        device, tracer = (str(rng.choice(options)) for options in (lab.bench.devices, student.TRACERS))
+        data = simulated_data(on_tracer(lab, tracer), device, seed=int(rng.integers(2**31)))
+        sheet, reference = student.work(data, rng), Reference(lab, data)
+        texts = {answer.id: typed(answer, sheet.answers[answer.id]) for answer in lab.answers}
+        for item in Judge(reference, texts, GradingOptions()).items():
+            tally.add_honest(item, f"{device} on {tracer}")
+        for answer, slip in planted(lab, sheet, rng):
+            items = Judge(reference, {**texts, answer.id: typed(answer, slip.value)}, GradingOptions()).items()
+            tally.add_planted(next(item for item in items if item.id == answer.id), slip, device)
+    return tally
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("labs", nargs="*")
+    parser.add_argument("--students", type=int, default=200)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--details", action="store_true", help="list what was misjudged")
+    args = parser.parse_args()
+    print("| Lab | Honest answers | Accepted | Sent to review | Planted mistakes | Denied full marks | Named |")
+    print("|---|---:|---:|---:|---:|---:|---:|")
+    for lab in [find_lab(name) for name in args.labs] or all_labs():
+        t = examine(lab, args.students, args.seed)
+        honest = f"{t.honest} | {t.accepted / t.honest:.1%} | {t.reviewed / t.honest:.1%}"
+        print(f"| `{lab.id}` | {honest} | {t.planted} | {t.denied / t.planted:.1%} | {t.named / t.planted:.1%} |")
+        for miss, count in t.misses.most_common(15 if args.details else 0):
+            print(f"    {count:4} {miss}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,172 @@
+"""Which of a student's measurements serve each line of a lab's checklist, and how good they are."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from exercises.lab import Lab, Need
+from exercises.units import show
+from exercises.work import SETTINGS, DeviceData, Observation, observations, setting_of
+from solver.curve import Curve
+
+END_WITHIN = 0.10  # of Voc at short circuit, and of Isc at open circuit
+MAX_DRIFT = {"temperature_drift_k": (1.5, "temperature"), "irradiance_drift": (0.025, "light")}
+HELD_SLACK = 2.0  # a held setting may wander by two of its level widths
+
+
+@dataclass(frozen=True)
+class Check:
+    """`text` says what is so if the check passed, and what to do if not."""
+
+    passed: bool
+    text: str
+
+
+@dataclass(frozen=True)
+class Selection:
+    """One observation, or for a series one per level in rising order. The latest at a level counts."""
+
+    need: Need
+    observations: tuple[Observation, ...]
+    checks: tuple[Check, ...]
+
+    @property
+    def complete(self) -> bool:
+        return all(check.passed for check in self.checks)
+
+    @property
+    def advice(self) -> str:
+        return " ".join(check.text for check in self.checks if not check.passed)
+
+
+def checklist(lab: Lab, device: DeviceData) -> tuple[Selection, ...]:
+    found = observations(device)
+    return tuple(_select(need, found) for need in lab.measurements)
+
+
+def _select(need: Need, found: Sequence[Observation]) -> Selection:
+    suitable = [o for o in found if o.kind in need.kinds and _is_within(need, o)]
+    stated = [o for o in suitable if all(setting_of(o, name) is not None for name in need.required_settings)]
+    if not stated:
+        return Selection(need, (), (Check(False, _what_is_missing(need, found, suitable)),))
+    chosen = _series(need, need.vary, stated) if need.vary else [_nearest_to_plan(need, stated)]
+    return Selection(need, tuple(chosen), (*_check_series(need, chosen), *_check_curves(need, chosen)))
+
+
+def _is_within(need: Need, observation: Observation) -> bool:
+    for name, allowed in need.where.items():
+        value = setting_of(observation, name)
+        if isinstance(value, str) and value not in allowed:
+            return False
+        if isinstance(value, float | int) and not float(allowed[0]) <= value <= float(allowed[1]):
+            return False
+    return True
+
+
+def _nearest_to_plan(need: Need, candidates: Sequence[Observation]) -> Observation:
+    """The latest of those made as the lab plans it, or failing that the latest."""
+    plan = {name: value for name, value in need.series[0].model_dump().items() if name in SETTINGS}
+
+    def departures(observation: Observation) -> int:
+        pairs = ((name, setting_of(observation, name), planned) for name, planned in plan.items())
+        return sum(
+            value is not None and planned is not None and not SETTINGS[name].same_level(value, planned, HELD_SLACK)
+            for name, value, planned in pairs
+        )
+
+    return min(reversed(candidates), key=departures)
+
+
+def _series(need: Need, vary: str, candidates: Sequence[Observation]) -> list[Observation]:
+    """The longest series with the held settings alike, so that one stray curve does not spoil it."""
+
+    def levels(group: Sequence[Observation]) -> list[Observation]:
+        kept: list[Observation] = []
+        for observation in reversed(group):
+            if not any(_alike(observation, other, vary) for other in kept):
+                kept.append(observation)
+        return sorted(kept, key=lambda o: setting_of(o, vary) or 0)
+
+    anchors: list[Observation] = []
+    for candidate in reversed(candidates):
+        if not any(all(_alike(candidate, anchor, name, 0.5) for name in need.hold) for anchor in anchors):
+            anchors.append(candidate)
+    groups = ([o for o in candidates if all(_alike(o, a, name, HELD_SLACK) for name in need.hold)] for a in anchors)
+    held = max((levels(group) for group in groups), key=len)
+    return held if len(held) >= need.levels else levels(candidates)
+
+
+def _alike(first: Observation, second: Observation, name: str, slack: float = 1.0) -> bool:
+    a, b = setting_of(first, name), setting_of(second, name)
+    return a is None or b is None or SETTINGS[name].same_level(a, b, slack)
+
+
+def _what_is_missing(need: Need, found: Sequence[Observation], suitable: Sequence[Observation]) -> str:
+    if suitable:
+        unknown = [SETTINGS[n].title for n in need.required_settings if setting_of(suitable[-1], n) is None]
+        return f"State the {' and '.join(unknown)} of your measurement."
+    if need.where and any(o.kind in need.kinds for o in found):
+        return f"Measure it with {' and '.join(_describe(n, allowed) for n, allowed in need.where.items())}."
+    return "Not measured yet."
+
+
+def _describe(name: str, allowed: tuple[float, float] | tuple[str, ...]) -> str:
+    setting = SETTINGS[name]
+    if setting.choices:
+        return f"{setting.title} {' or '.join(map(str, allowed))}"
+    low, high = float(allowed[0]), float(allowed[1])
+    if low == high:
+        return f"{setting.title} {show(low, setting.unit)}"
+    if math.isinf(high):
+        return f"{setting.title} {show(low, setting.unit)} or more"
+    return f"{setting.title} from {show(low, setting.unit)} to {show(high, setting.unit)}"
+
+
+def _check_series(need: Need, chosen: Sequence[Observation]) -> Iterator[Check]:
+    if need.vary is None:
+        yield Check(True, "Measured.")
+        return
+    varied, count = SETTINGS[need.vary], len(chosen)
+    if count >= need.levels:
+        yield Check(True, f"Measured at {count} values of the {varied.title}.")
+    else:
+        yield Check(False, f"Measure at {need.levels} or more values of the {varied.title}; you have {count}.")
+    if need.covers:
+        low, high = (float(setting_of(o, need.vary) or 0) for o in (chosen[0], chosen[-1]))
+        wanted = f"{show(need.covers[0], varied.unit)} to {show(need.covers[1], varied.unit)}"
+        covered = low <= need.covers[0] and high >= need.covers[1]
+        yield Check(covered, "The range is covered." if covered else f"Cover at least {wanted}.")
+    for name in need.hold:
+        held = all(_alike(a, b, name, 2 * HELD_SLACK) for a in chosen for b in chosen)
+        title = SETTINGS[name].title
+        yield Check(held, f"The {title} was held." if held else f"Keep the {title} the same through the series.")
+
+
+def _check_curves(need: Need, chosen: Sequence[Observation]) -> Iterator[Check]:
+    curves = [o for o in chosen if isinstance(o, Curve)]
+    if not curves:
+        return
+    if need.min_points:
+        fewest = min(len(curve) for curve in curves)
+        advice = f"Take at least {need.min_points} points a curve; one has {fewest}."
+        yield Check(fewest >= need.min_points, "Enough points." if fewest >= need.min_points else advice)
+    if need.both_ends:
+        missed = sorted({end for curve in curves if curve.kind == "light" for end in _missed_ends(curve)})
+        yield Check(not missed, f"Sweep closer to {' and '.join(missed)}." if missed else "Both ends are reached.")
+    if need.steady and any(label in curve.labels for curve in curves for label in MAX_DRIFT):
+        drifted = [
+            what
+            for label, (limit, what) in MAX_DRIFT.items()
+            if any(abs(float(setting_of(curve, label) or 0)) > limit for curve in curves)
+        ]
+        advice = f"The {' and '.join(drifted)} drifted during a sweep. Let the bench settle and measure again."
+        yield Check(not drifted, advice if drifted else "Conditions were steady.")
+
+
+def _missed_ends(curve: Curve) -> Iterator[str]:
+    if curve.voltage.min() > END_WITHIN * curve.voltage.max():
+        yield "short circuit"
+    if curve.current.min() > END_WITHIN * np.quantile(curve.current, 0.95):
+        yield "open circuit"

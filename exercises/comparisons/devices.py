@@ -1,0 +1,43 @@
+"""Curves and series of several devices on one chart."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from exercises.inputs import Inputs
+from exercises.keypoints import key_point
+from exercises.registry import comparison
+from exercises.view import Shown
+from exercises.views.series import series_axis, series_points, setting_axis
+from exercises.work import SETTINGS
+from solver.figure import Axis, Figure, Trace
+
+
+@comparison
+def shapes(devices: Sequence[Inputs]) -> list[Shown]:
+    """Each device's curve, scaled to its own Isc and Voc."""
+    traces = []
+    for inputs in devices:
+        curve = inputs.curve
+        order = np.argsort(curve.voltage)
+        voc, isc = (key_point(curve, name).value for name in ("voc", "isc"))
+        traces.append(Trace(inputs.device.name, curve.voltage[order] / voc, curve.current[order] / isc, "line"))
+    return [Figure("The shapes of the curves", Axis("V / Voc"), Axis("I / Isc"), tuple(traces))]
+
+
+@comparison
+def series(
+    devices: Sequence[Inputs], *, names: list[str], against: str, relative: bool = False, log: bool = False
+) -> list[Shown]:
+    """A chart for each key point (or efficiency) against a setting, with a line for each device."""
+    parts: list[Shown] = []
+    for name in names:
+        axis = series_axis(name, relative)
+        lines = (
+            Trace(d.device.name, *series_points(d.observations, name, against, relative), "joined") for d in devices
+        )
+        if traces := tuple(trace for trace in lines if trace.x.size):
+            parts.append(
+                Figure(f"{axis.title} against {SETTINGS[against].title}", setting_axis(against, log), axis, traces)
+            )
+    return parts

@@ -1,0 +1,50 @@
+"""Remember analyses by the content of their data, so that pages and the grader run each fit once."""
+
+import hashlib
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import fields, is_dataclass
+from functools import wraps
+from typing import ParamSpec, TypeVar
+
+import numpy as np
+
+KEPT_RESULTS = 512
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+def fingerprint(value: object) -> Hashable:
+    """Equal for equal content: measurements, devices, and containers of them."""
+    if isinstance(value, np.ndarray):
+        return hashlib.blake2b(value.tobytes(), digest_size=16).digest()
+    if is_dataclass(value):
+        return (type(value).__name__, *(fingerprint(getattr(value, part.name)) for part in fields(value)))
+    if isinstance(value, Mapping):
+        return tuple((key, fingerprint(item)) for key, item in sorted(value.items()))
+    if isinstance(value, list | tuple):
+        return tuple(fingerprint(item) for item in value)
+    return value
+
+
+def memoised(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    results: OrderedDict[Hashable, Result] = OrderedDict()
+    lock = threading.Lock()
+
+    @wraps(function)
+    def remembered(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        key = fingerprint((args, kwargs))
+        with lock:
+            if key in results:
+                results.move_to_end(key)
+                return results[key]
+        result = function(*args, **kwargs)
+        with lock:
+            results[key] = result
+            if len(results) > KEPT_RESULTS:
+                results.popitem(last=False)
+        return result
+
+    return remembered

@@ -1,0 +1,1 @@
+"""Reference analyses that a lab file names as `quantity`. Each takes `Inputs` and returns an `Estimate`."""

@@ -1,0 +1,1 @@
+"""What an analysis panel can show. Each view takes `Inputs` and returns figures, tables and notes."""

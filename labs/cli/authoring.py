@@ -1,0 +1,47 @@
+"""`ivlab lab`: start a lab of your own, and check it."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from labs.cli.output import print_table
+
+app = typer.Typer(help="Write and check labs of your own.", no_args_is_help=True)
+
+
+@app.command()
+def new(
+    folder: Annotated[Path, typer.Argument(help="The folder to make. Its name becomes the lab's id.")],
+    like: Annotated[str | None, typer.Option(help="Start from a copy of this lab instead of the template.")] = None,
+) -> None:
+    """Start a lab from the template."""
+    from exercises.template import start_lab
+
+    start_lab(folder, like)
+    print(f"Made {folder}. Edit its lab.toml and theory.md, then run: ivlab lab check {folder}")
+
+
+@app.command()
+def check(labs: Annotated[list[str], typer.Argument(metavar="LAB...", help="Lab folders or ids.")]) -> None:
+    """Check a lab's file, then work it on the simulator with a right, a wrong and an unreadable answer."""
+    from exercises.catalogue import find_lab
+    from exercises.loading import LAB_FILE, lab_error, load_lab
+    from grading.selftest import lab_faults
+
+    for name in labs:
+        path = Path(name)
+        lab = load_lab(path.parent if path.name == LAB_FILE else path) if path.exists() else find_lab(name)
+        if found := list(lab_faults(lab)):
+            raise lab_error(lab.folder, found)
+        print(f"{lab.id} is in order: {len(lab.answers)} answers, {lab.max_score:g} marks.")
+
+
+@app.command()
+def names() -> None:
+    """List the quantities and views that a lab file may name."""
+    from exercises.registry import comparison, quantity, view
+
+    for title, registry in (("Quantities", quantity), ("Analysis views", view), ("Comparison views", comparison)):
+        rows = ((name, ", ".join(registry.parameters(name)), registry.summary(name)) for name in registry.functions)
+        print_table(title, ("Name", "Arguments", "What it gives"), rows)
