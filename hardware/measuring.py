@@ -82,11 +82,11 @@ def prepare(rig: Rig, request: MeasurementRequest, observer: Observer | None = N
 
 
 def settle(rig: Rig, target_c: float, observer: Observer | None = None) -> float:
-    """Wait until the temperature stays near its target, or has stopped falling above it. Returns the seconds waited."""
+    """Wait until the temperature stays near its target, or has levelled off above it. Returns the seconds waited."""
     observer = observer or Observer()
     tolerance, poll = (0.1, 20.0) if rig.info.simulated else (0.5, 0.5)
     waited, first_gap, near_since = 0.0, None, None
-    coolest, cooled_at = math.inf, 0.0
+    plateau, level_since = math.inf, 0.0
     while True:
         now = rig.read().temperature_c
         if now is None:
@@ -101,9 +101,9 @@ def settle(rig: Rig, target_c: float, observer: Observer | None = None) -> float
         if near_since is not None and (waited == 0 or waited - near_since >= _HOLD_S):
             return waited
         # A heater cannot cool below what the room and the lamp allow.
-        if now < coolest - tolerance / 5 or now <= target_c + tolerance:
-            coolest, cooled_at = (now if now > target_c + tolerance else math.inf), waited
-        elif waited - cooled_at >= _STALLED_S:
+        if now <= target_c + tolerance or abs(now - plateau) > 0.4 * tolerance:
+            plateau, level_since = now, waited
+        elif waited - level_since >= _STALLED_S:
             return waited
         if waited >= SETTLING_LIMIT_S:
             advice = "Check the heater and its supply." if now < target_c else "Let it cool, and try again."

@@ -82,7 +82,7 @@ class RigSession:
         self._thread.start()
         atexit.register(self.close)
         try:
-            self.submit(lambda rig, observer: None).outcome()
+            self.reading = self.submit(lambda rig, observer: rig.read()).outcome()
         except IvlabError:
             self.close()
             raise

@@ -1,7 +1,7 @@
 """The widgets that make up a `MeasurementRequest`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import streamlit as st
@@ -90,11 +90,16 @@ def _load(key: str, default: float | None, info: RigInfo, device: Device | None)
     return st.number_input("Load (Ω)", 0.001, 1e6, float(default or matched), step=1.0, format="%g", **_kept(key))
 
 
+def _choice(label: str, key: str, titles: Mapping[Any, str], default: str | None) -> str | None:
+    """The empty name stands for `None`, which a select box takes for "nothing chosen"."""
+    shown = {name: title[0].upper() + title[1:] for name, title in titles.items()}
+    place = list(shown).index(default) if default else 0
+    return st.selectbox(label, list(shown), place, format_func=shown.__getitem__, **_kept(key)) or None
+
+
 def _tracer(key: str, default: str | None, info: RigInfo, device: Device | None) -> str | None:
-    options = list(TRACER_TITLES) if info.simulated else [None, *TRACER_TITLES]
-    titles: dict[Any, str] = {None: "The rig's own", **{k: v[0].upper() + v[1:] for k, v in TRACER_TITLES.items()}}
-    place = [*options].index(default) if default else 0  # type: ignore[arg-type]
-    return st.selectbox("Tracer", options, place, format_func=titles.__getitem__, **_kept(key))
+    own: dict[Any, str] = {} if info.simulated else {"": "the rig's own"}
+    return _choice("Tracer", key, own | TRACER_TITLES, default)
 
 
 def _added_resistance(key: str, default: float, info: RigInfo, device: Device | None) -> float:
@@ -104,10 +109,8 @@ def _added_resistance(key: str, default: float, info: RigInfo, device: Device | 
 
 
 def _fault(key: str, default: str | None, info: RigInfo, device: Device | None) -> str | None:
-    titles: dict[Any, str] = {None: "None", **{name: title.capitalize() for name, title in FAULT_TITLES.items()}}
-    return st.selectbox(
-        "Fault", list(titles), list(titles).index(default), format_func=titles.__getitem__, **_kept(key)
-    )
+    healthy: dict[Any, str] = {"": "none"}
+    return _choice("Fault", key, healthy | FAULT_TITLES, default)
 
 
 def _four_wire(key: str, default: bool | None, info: RigInfo, device: Device | None) -> bool:

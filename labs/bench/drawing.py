@@ -16,7 +16,7 @@ _DEPTH_X, _DEPTH_Y = 0.5, -0.36  # where one unit into the picture is drawn
 _FACES = {"mc-Si": "#2f5cb8", "a-Si": "#5b2a3c", "GaAs": "#33305f"}
 _STYLE = (
     "<style>"
-    ".iv-bench{width:100%;max-width:720px;display:block;font-size:13px;font-variant-numeric:tabular-nums}"
+    ".iv-bench{width:100%;max-width:720px;display:block;margin-bottom:.8rem;font-size:13px;font-variant-numeric:tabular-nums}"
     ".iv-bench .moves{transition:transform .45s ease,opacity .45s,fill .45s}"
     ".iv-bench .value{fill:#f3f5f7;font-size:17px;font-weight:600}"
     ".iv-bench .name{fill:#a9b6c4;font-size:12px}"
@@ -187,25 +187,25 @@ def _wires(request: MeasurementRequest) -> str:
         wire.format("M212 204C244 212 258 244 300 244H436", "#7c8ba0", 3.5),
     ]
     if request.four_wire is not False:
-        parts.append(wire.format("M212 198C248 204 262 223 300 223H436", "#f5a79d", 1.2))
-        parts.append(wire.format("M212 202C246 210 260 233 300 233H436", "#aab6c6", 1.2))
+        parts.append(wire.format("M372 212q4 11 18 11H436", "#f5a79d", 1.2))
+        parts.append(wire.format("M372 244q4-11 18-11H436", "#aab6c6", 1.2))
     if request.added_resistance_ohm:
         parts.append(
-            '<rect x="348" y="205" width="38" height="14" rx="6" fill="#e8cf9f"/>'
-            '<path d="M357 205v14m8-14v14m8-14v14" stroke="#8a4b2d" stroke-width="3"/>'
-            f'<text class="name" x="367" y="198" text-anchor="middle">'
+            '<rect x="326" y="205" width="38" height="14" rx="6" fill="#e8cf9f"/>'
+            '<path d="M335 205v14m8-14v14m8-14v14" stroke="#8a4b2d" stroke-width="3"/>'
+            f'<text class="name" x="345" y="198" text-anchor="middle">'
             f"+{format_quantity(request.added_resistance_ohm, 'Ω', 3)}</text>"
         )
     if request.fault == "bad-contact":
         parts.append(
-            '<path d="M312 200l3 8 9-3-6 7 6 7-9-3-3 8-3-8-9 3 6-7-6-7 9 3z" fill="#ffd76e"/>'
-            '<text class="name" x="312" y="184" text-anchor="middle">bad contact</text>'
+            '<path d="M302 200l3 8 9-3-6 7 6 7-9-3-3 8-3-8-9 3 6-7-6-7 9 3z" fill="#ffd76e"/>'
+            '<text class="name" x="318" y="180" text-anchor="middle">bad contact</text>'
         )
     if request.fault == "shunt":
         parts.append(
-            '<path d="M312 212v32" stroke="#e8cf9f" stroke-width="2"/>'
-            '<rect x="307" y="218" width="10" height="20" rx="4" fill="#e8cf9f"/>'
-            '<text class="name" x="312" y="202" text-anchor="middle">shunt</text>'
+            '<path d="M306 212v32" stroke="#e8cf9f" stroke-width="2"/>'
+            '<rect x="301" y="218" width="10" height="20" rx="4" fill="#e8cf9f"/>'
+            '<text class="name" x="316" y="235">shunt</text>'
         )
     return "".join(parts)
 

@@ -26,7 +26,7 @@ def show() -> None:
     session = connection("rig", who.id, RigAccess.for_visitor(who.classroom), practice=True)
     if session is not None:
         # A calibration changes everybody's measurements.
-        _real_rig(session, may_calibrate=not who.classroom or who.workspace.user.role != "student")
+        _real_rig(session, may_calibrate=not who.classroom or who.workspace.user.is_staff)
     with st.expander("Build your own Arduino rig", expanded=session is None):
         sketch_download()
 

@@ -9,7 +9,7 @@ import numpy as np
 import streamlit as st
 
 from hardware.request import MeasurementRequest
-from hardware.rig import Capability, RigInfo
+from hardware.rig import Capability, Reading, RigInfo
 from hardware.session import session_of
 from hardware.simulator import Device, Seed, device, simulated_rig
 from labs.bench.connecting import RigAccess, connection
@@ -135,10 +135,12 @@ def _advance(plan: Plan, link: Link, work: Work) -> None:
 
 def _offer(plan: Plan, link: Link, work: Work, mounted: Device | None) -> MeasurementRequest:
     info = link.info
+    # Below many controls, the buttons would be off the screen.
+    above = st.container(horizontal=True) if len(plan.controls) > 6 else None
     request = request_controls(plan.key, plan.controls, plan.defaults, info, mounted)
     chosen: Sequence[MeasurementRequest] = ()
     by_hand = False
-    with st.container(horizontal=True):
+    with above or st.container(horizontal=True):
         for place, series in enumerate(plan.series):
             kind: Any = "secondary" if place else "primary"
             if st.button(
@@ -151,7 +153,7 @@ def _offer(plan: Plan, link: Link, work: Work, mounted: Device | None) -> Measur
         if "by_hand" in plan.controls and both_ways and st.button("Point by point", key=f"{plan.key}:by_hand"):
             chosen, by_hand = [request], True
     if chosen:
-        work.start([_complete(one, info) for one in chosen], by_hand=by_hand)
+        work.start([_complete(one, link) for one in chosen], by_hand=by_hand)
         _advance(plan, link, work)
         st.rerun()
     if work.last is not None and not info.simulated:
@@ -159,11 +161,13 @@ def _offer(plan: Plan, link: Link, work: Work, mounted: Device | None) -> Measur
     return request
 
 
-def _complete(request: MeasurementRequest, info: RigInfo) -> MeasurementRequest:
-    """Name the conditions that this rig cannot set, so that the student is asked for their values."""
-    if request.kind == "light" and request.irradiance_w_m2 is None and Capability.LAMP not in info.capabilities:
+def _complete(request: MeasurementRequest, link: Link) -> MeasurementRequest:
+    """Name the conditions that this rig can neither set nor sense, so that the student is asked for their values."""
+    can, sensed = link.info.capabilities, link.reading or Reading()
+    unknown_light = request.irradiance_w_m2 is None and sensed.irradiance_w_m2 is None
+    if request.kind == "light" and unknown_light and Capability.LAMP not in can:
         request = request.changed(irradiance_w_m2=1000)
-    if request.temperature_c is None and Capability.HEATER not in info.capabilities:
+    if request.temperature_c is None and sensed.temperature_c is None and Capability.HEATER not in can:
         request = request.changed(temperature_c=25)
     return request
 

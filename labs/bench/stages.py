@@ -13,7 +13,7 @@ from hardware.simulator import Device
 from labs.bench.work import Link, Work
 from labs.charts.display import show_figure
 from labs.messages import plain, refusals, show_refusal
-from solver.curve import MIN_POINTS
+from solver.curve import MIN_POINTS, Array
 from solver.figure import Axis, Figure, Trace
 from solver.notation import format_quantity
 
@@ -57,7 +57,15 @@ def _plot(key: str, points: Sequence[Point], request: MeasurementRequest) -> Non
     voltage, current = np.array(points).T
     x, y = ("Voc", "Isc") if request.kind == "isc-voc" else ("Voltage", "Current")
     traces = (Trace("Measured", voltage, current),)
-    show_figure(Figure(f"{len(points)} so far", Axis(x, "V"), Axis(y, "A"), traces), key=f"{key}:live", height=260)
+    title = f"{len(points)} point{'s' * (len(points) > 1)} so far"
+    axes = Axis(x, "V", limits=_from_zero(voltage)), Axis(y, "A", limits=_from_zero(current))
+    show_figure(Figure(title, *axes, traces), key=f"{key}:live", height=280)
+
+
+def _from_zero(values: Array) -> tuple[float, float] | None:
+    """Or the first few points of a sweep would fill the chart with their noise."""
+    low, high = min(0.0, 1.05 * values.min()), max(0.0, 1.05 * values.max())
+    return (low, high) if low < high else None
 
 
 def _leave_buttons(key: str, work: Work, on_change: Callable[[list[Any]], object], cancel: str = "Cancel") -> None:
@@ -76,14 +84,16 @@ def _prompt(
     key: str, link: Link, work: Work, steps: Sequence[ManualStep], on_change: Callable[[list[Any]], object]
 ) -> None:
     st.caption("This rig cannot do the following by itself.")
-    reading, typed = getattr(link, "reading", None), {}
+    typed: dict[str, float | None] = {}
     for step in steps:
         words, entry = st.columns([3, 2], vertical_alignment="center") if step.label else (st.container(), None)
-        sensed = getattr(reading, step.field, None)
-        words.markdown(plain(step.text + ("" if sensed is None else f" The sensor read {sensed:.4g}.")))
+        words.markdown(plain(step.text))
         if entry is not None and step.label is not None:
             name = f"{key}:typed:{work.serial}:{len(work.queue)}:{step.field}:{step.value}"
-            typed[step.field] = entry.number_input(step.label, value=float(step.value or 0), format="%g", key=name)
+            sensed = getattr(link.reading, step.field, None)
+            start, hint = (float(step.value or 0), None) if sensed is None else (None, "as the sensor reads")
+            value = entry.number_input(step.label, value=start, placeholder=hint, format="%g", key=name)
+            typed[step.field] = float(f"{sensed:.4g}") if value is None and sensed is not None else value
     with st.container(horizontal=True, vertical_alignment="center"):
         done = st.button("Done, measure", type="primary", key=f"{key}:confirm")
         _leave_buttons(key, work, on_change)

@@ -20,6 +20,7 @@ class Link(Protocol):
     """The way to a rig: a `RigSession`, or a `DirectLink`."""
 
     notes: dict[str, Any]
+    reading: Reading | None
 
     @property
     def info(self) -> RigInfo: ...
@@ -33,6 +34,7 @@ class DirectLink:
     def __init__(self, rig: Rig) -> None:
         self._rig = rig
         self.notes: dict[str, Any] = {}
+        self.reading: Reading | None = None
 
     @property
     def info(self) -> RigInfo:
@@ -109,7 +111,7 @@ class Work:
             return []
         return manual_steps(link.info, self.queue[0], link.notes.get(_PREVIOUS))
 
-    def confirm(self, link: Link, typed: dict[str, float]) -> None:
+    def confirm(self, link: Link, typed: dict[str, float | None]) -> None:
         self.queue[0] = self.queue[0].changed(**typed)
         self.confirmed, link.notes[_PREVIOUS] = True, self.queue[0]
 
