@@ -17,6 +17,7 @@ from solver.files.units import CURRENT_UNITS, VOLTAGE_UNITS, Unit, parse_unit
 _MOST_VOLTS = 100.0
 _MOST_AMPERES = 20.0
 _MOST_AMPERES_PER_CM2 = 0.1
+_OVERFLOW = 9e37  # SCPI instruments write 9.9e37 for overflow and 9.91e37 for "not measured"
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,16 +49,15 @@ def _column(table: Table, rows: Rows, position: int) -> Column:
     grid = table.grid
     text = table.headings.names.get(position, "")
     before, after = (_constant_text(table, rows, position + step) for step in (-1, 1))
-    if not text and before and not (parse_unit(before) and position - 2 in table.columns and before.upper() != "V"):
-        text = before if position == 1 or _constant_text(table, rows, table.columns[0] - 1) else ""  # V,0.5,I,0.03
-    heading = parse_heading(text)
+    # Words between the numbers are names if the row starts with one ("V,0.5,I,0.03"), and else units.
+    if not text and before and _constant_text(table, rows, table.columns[0] - 1) and len(table.columns) > 1:
+        text, after = before, "" if position + 2 in table.columns else after
+    heading, unit = parse_heading(text), parse_unit(after)
     values, codes = grid.values[rows, position], grid.codes[rows, position]
-    unit = parse_unit(after) if not _constant_text(table, rows, table.columns[0] - 1) or text != before else None
-    if unit is None and text == before and after and position + 2 not in table.columns:
-        unit = parse_unit(after)
+    values[np.abs(values) > _OVERFLOW] = np.nan
     if (codes > NUMBER).any():
         unit, values = _in_one_unit(table, values, codes, heading.unit)
-    if unit and unit != heading.unit:
+    if unit and unit != heading.unit and not (heading.unit and (codes <= NUMBER).all()):
         heading = replace(parse_heading(f"{text} ({unit.symbol})"), text=heading.text)
     return Column(position, heading, table.headings.titles.get(position, ""), values)
 

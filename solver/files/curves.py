@@ -1,5 +1,6 @@
 """From a table with columns of voltage and current to curves, flash traces and Isc-Voc series."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -10,7 +11,7 @@ from solver.errors import DataError
 from solver.files.columns import Column, condition_values, current_unit, voltage_unit
 from solver.files.context import Context, side_notes
 from solver.files.errors import ReadError
-from solver.files.grid import BLANK, TEXT
+from solver.files.grid import BLANK, OPEN_CIRCUIT, TEXT
 from solver.files.key_points import CONDITION_FIELDS, isc_voc_series
 from solver.files.limits import MAX_MEASUREMENTS, check_count
 from solver.files.notes import Notes, counted, listed
@@ -95,9 +96,10 @@ def _points(table: Table, rows: Rows, pair: Pair, context: Context, notes: Notes
     unit: CurrentUnit = "A"
     if pair.through_load:
         load = condition_values(other, notes)
-        is_open = [table.grid.cell(row, other.position).lower() in ("inf", "∞") for row in rows[np.isnan(load)][:99]]
         load = load.copy()
-        load[np.flatnonzero(np.isnan(load))[:99][is_open]] = np.inf
+        for at in np.flatnonzero(np.isnan(load))[:100].tolist():
+            if re.fullmatch(OPEN_CIRCUIT, table.grid.cell(int(rows[at]), other.position), re.IGNORECASE):
+                load[at] = np.inf
         current = voltage / np.where(load > 0, load, np.nan)
         notes.assume(f"Voltage is {pair.voltage}, in {volts.symbol}. Current is that voltage over the load in {other}.")
     else:
@@ -207,8 +209,7 @@ def _groups(table: Table, rows: Rows, points: Points, settings: dict[str, Column
             notes.assume(f"The rows were sorted into curves by {source}.")
             for part in parts:
                 first = int(group.at[part[0]])
-                is_column = isinstance(naming, Column)
-                label = f"{naming.heading.text} {values[first]:g}" if is_column else naming[first]  # type: ignore
+                label = naming[first] if isinstance(naming, list) else f"{naming.heading.text} {values[first]:g}"
                 finer.append(group.part(part, label))
         groups = finer
     return groups

@@ -12,19 +12,20 @@ from numpy.typing import NDArray
 from solver.curve import Array
 from solver.files.errors import AmbiguityError, Choice
 from solver.files.limits import check_extent
-from solver.files.numbers import decimal_mark, split_number
+from solver.files.numbers import decimal_mark, is_reading, split_number
 from solver.files.sheets import trimmed
 from solver.files.units import Unit, parse_unit
 
 BLANK, TEXT, MISSING, NUMBER = range(4)  # a code above NUMBER is a number with a unit behind it
 PREVIEW_ROWS = 200
 
+OPEN_CIRCUIT = "inf|infinity|∞|open|offen|leerlauf|ouvert|abierto"  # in a column of loads
+
 _MISSING = re.compile(
-    r"[-+]?(nan|inf|infinity|∞)|n/?a|n\.a\.|null|none|ovf|ovl|o\.?l\.?|over(flow|load|range)?|err(or)?"
+    rf"{OPEN_CIRCUIT}|[-+]?(nan|inf|infinity|∞)|n/?a|n\.a\.|null|none|ovf|ovl|o\.?l\.?|over(flow|load|range)?|err(or)?"
     r"|[-–—?*]{1,4}|#[\w/]+[!?]|#n/?[av]|#+",
     re.IGNORECASE,
 )
-_OVERFLOW = 9e37  # SCPI instruments write 9.9e37 for overflow and 9.91e37 for "not measured"
 _MULTIPLIERS = {"k": 1e3, "M": 1e6, "m": 1e-3, "u": 1e-6, "µ": 1e-6, "n": 1e-9}
 _CHUNK_ROWS = 1024
 
@@ -62,7 +63,7 @@ def thousands_marks(sample: Iterable[Sequence[str]], decimal: str | None) -> tup
     proven: dict[int, set[str]] = defaultdict(set)
     doubtful: dict[tuple[int, str], str] = {}
     for row in sample:
-        numbers = [(column, cell.strip()) for column, cell in enumerate(row) if split_number(cell)]
+        numbers = [(column, cell.strip()) for column, cell in enumerate(row) if is_reading(cell)]
         for column, cell in numbers if len(numbers) > 1 else ():
             if mark := decimal_mark(cell):
                 proven[column].add(mark)
@@ -105,7 +106,7 @@ def build_grid(name: str, rows: Iterable[list[str]], thousands: dict[int, str]) 
         codes = np.zeros(values.shape, np.uint8)
         for column, cells in enumerate(zip_longest(*chunk, fillvalue="")):
             values[:, column], codes[:, column] = _convert(cells, thousands[column], units)
-        unusable = (codes >= NUMBER) & ~(np.abs(values) < _OVERFLOW)
+        unusable = (codes >= NUMBER) & ~np.isfinite(values)
         values[unusable], codes[unusable] = np.nan, MISSING
         keep = ((codes != NUMBER) & (codes != BLANK)).any(axis=1)
         keep[: max(0, PREVIEW_ROWS - height)] = True

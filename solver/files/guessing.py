@@ -9,51 +9,64 @@ from solver.curve import MIN_POINTS, Array
 from solver.files.columns import Column
 from solver.files.errors import AmbiguityError, Choice, ReadError
 from solver.files.notes import Notes, listed
+from solver.files.sweeps import cuts_at_restarts
 from solver.orientation import orient
 
 _MOST_COLUMNS = 10
 _SAMPLE_POINTS = 2000
 _MOST_SCATTER = 0.06  # of the curve's size, across the curve
 _CLEAR_LEAD = 0.02
+_LEAST_VOLTS = 0.2  # less than any solar cell gives
 
 
 @dataclass(frozen=True)
 class Shape:
-    """A bent, falling curve. `lead` is Imp/Isc − Vmp/Voc: a solar cell's flatter branch is the one at Isc."""
+    """A bent, falling curve. `lead` is Imp/Isc − Vmp/Voc: a solar cell's flatter branch is the one at Isc.
 
-    scatter: float
+    It is zero for a curve that stops short of either end, where it would tell nothing.
+    """
+
     lead: float
 
 
 def iv_shape(x: Array, y: Array) -> Shape | None:
-    """How y against x looks as an I-V curve, or `None` if it cannot be one."""
-    usable = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
-    usable = usable[:: max(1, usable.size // _SAMPLE_POINTS)]
-    if usable.size < MIN_POINTS or np.ptp(x[usable]) == 0 or np.ptp(y[usable]) == 0:
+    """How the first sweep of y against x looks as an I-V curve, or `None` if it cannot be one."""
+    usable = np.isfinite(x) & np.isfinite(y)
+    x, y = x[usable], y[usable]
+    if x.size < MIN_POINTS:
         return None
-    v, i, kind = orient(x[usable], y[usable])
+    end = next(iter(cuts_at_restarts(x)), x.size)
+    x, y = (values[: end : max(1, end // _SAMPLE_POINTS)] for values in (x, y))
+    if np.ptp(x) == 0 or np.ptp(y) == 0:
+        return None
+    v, i, kind = orient(x, y)
     if kind == "light":
-        delivering = (v >= 0) & (i >= 0)
-        if delivering.sum() >= MIN_POINTS:
-            v, i = v[delivering], i[delivering]
-        if v.max() <= 0 or i.max() <= 0 or np.ptp(v) < 0.3 * v.max() or np.ptp(i) < 0.3 * i.max():
+        voc, isc = _intercept(i, v), _intercept(v, i)
+        if voc <= 0 or isc <= 0 or v.min() > 0.7 * voc or i.min() > 0.7 * isc:
             return None
-        v, i = v / v.max(), i / i.max()
+        v, i = v / voc, i / isc
     else:
         v, i = (v - v.min()) / np.ptp(v), (i - i.min()) / np.ptp(i)
     # Seen along the diagonal, a falling curve is a smooth function however steep or flat its branches are.
     order = np.argsort(v - i)
-    along, across = (v - i)[order], (v + i)[order]
-    scatter = float(np.mean(np.maximum(np.abs(np.diff(across)) - 1.02 * np.diff(along), 0)))
-    if v.size > 100:  # noise would inflate the ends and the knee
-        voc, isc = np.median(v[i <= i.min() + 0.1]), np.median(i[v <= v.min() + 0.1])
-        v, i = (np.convolve(x[order], np.ones(5) / 5, "valid") / max(end, 1e-9) for x, end in ((v, voc), (i, isc)))
+    v, i = v[order], i[order]
+    scatter = np.mean(np.maximum(np.abs(np.diff(v + i)) - 1.02 * np.diff(v - i), 0))
+    if scatter > _MOST_SCATTER * min(1, v.size / 30) or np.corrcoef(v, i)[0, 1] > -0.2:
+        return None
+    if v.size > 100:
+        v, i = (np.convolve(values, np.ones(5) / 5, "valid") for values in (v, i))
     knee = int(np.argmax(v * i))
-    if scatter > _MOST_SCATTER * min(1, usable.size / 30) or v[knee] * i[knee] < 0.27:
+    if v[knee] * i[knee] < 0.27:
         return None
-    if np.corrcoef(v, i)[0, 1] > -0.2:
-        return None
-    return Shape(scatter, float(i[knee] - v[knee]))
+    sees_the_knee = v.size - 1 > knee > 0 and np.abs(np.diff(v - i)[knee - 1 : knee + 1]).max() < 0.5
+    return Shape(float(i[knee] - v[knee]) if max(v.min(), i.min()) < 0.15 and sees_the_knee else 0.0)
+
+
+def _intercept(x: Array, y: Array) -> float:
+    """y where x is zero, or as near to it as the points come."""
+    near = np.abs(x) <= np.abs(x).min() + 0.05 * x.max()
+    order = np.argsort(x)
+    return float(np.median(y[near]) if near.sum() > 10 else np.interp(0, x[order], y[order]))
 
 
 def _evenly_stepped(values: Array) -> bool:
@@ -106,6 +119,7 @@ def guess_pair(columns: list[Column], notes: Notes) -> tuple[Column, Column]:
             shape = iv_shape(voltage.values, current.values)
             supported = voltage.position < current.position or _evenly_stepped(voltage.values)
             contradicted = _evenly_stepped(current.values) and not _evenly_stepped(voltage.values)
+            contradicted |= np.nanmax(np.abs(voltage.values)) < _LEAST_VOLTS
             if shape and shape.lead > _CLEAR_LEAD and supported and not contradicted:
                 notes.doubt(
                     f"No heading names the voltage and the current. By the shape of the curve, {voltage} is the "

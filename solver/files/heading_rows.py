@@ -13,6 +13,7 @@ from solver.files.units import parse_unit
 _LISTED = re.compile(r"\W*(?:label|column|col|spalte)\W{0,2}(\d{1,3})\s*[:=]\s*(.+)", re.IGNORECASE)
 _UNIT_LINE = re.compile(r"\W*(y_unit_label|units?|einheit(en)?)\W*", re.IGNORECASE)
 _COMMENT_MARK = re.compile(r"^(?:#+|%|//|!|;)\s*(?:(?:columns?|data|fields)\s*:\s*)?(?=.)", re.IGNORECASE)
+_ONE_NAME = (("current", "density"), ("index", "index"), ("resistance", "resistance"))
 _NEAR = 3
 
 
@@ -50,7 +51,9 @@ def find_headings(grid: Grid, above: list[int], rows: NDArray[np.intp], columns:
     if listed := _listed_headings(grid, above):
         return listed
     body = Body.of(grid, rows[:1000], columns)
-    lines = {row: _aligned(grid, row, body) for row in above[-30:]}
+    lines = {row: _aligned(grid, row, body) for row in above[-30:] if not _UNIT_LINE.fullmatch(grid.cell(row, 0))}
+    if not lines:
+        return HeadingRows()
     order = list(lines)
     main = next((row for rank, row in enumerate(order[::-1]) if _is_heading(lines[row], columns, rank < _NEAR)), None)
     if main is None:
@@ -106,6 +109,8 @@ def _aligned(grid: Grid, row: int, body: Body) -> dict[int, str]:
     line = " ".join(filled)[:2000]
     if (grid.spaced and len(filled) != len(body.occupied)) or (grid.spaced and not _all_units(filled) and "(" in line):
         parts = next((p for p in (_grouped(line), _named(line)) if len(p) == len(body.occupied)), _named(line))
+        if any(parse_heading(part).quantity for part in parts[len(body.occupied) :]):
+            return {0: line}  # no telling which words belong together
         in_place, filled = dict(enumerate(parts)), parts
     elif len(filled) == 1:
         for parts in (re.split(r"\s*[,;\t|]\s*", line), _grouped(line), _named(line)):
@@ -141,7 +146,7 @@ def _named(line: str) -> list[str]:
         before = parse_heading(parts[-1]) if parts else None
         quantity, unit = parse_heading(word).quantity, parse_unit(word)
         is_its_unit = before and unit and not before.unit and parse_heading(f"{before.text} {word}").unit == unit
-        if before and (before.quantity is None or is_its_unit or (before.quantity, quantity) == ("current", "density")):
+        if before and (before.quantity is None or is_its_unit or (before.quantity, quantity) in _ONE_NAME):
             parts[-1] += " " + word
         else:
             parts.append(word)

@@ -1,5 +1,6 @@
 """A file's bytes to grids, one for each sheet."""
 
+import re
 from collections import defaultdict
 from dataclasses import replace
 
@@ -22,6 +23,7 @@ from solver.files.sheets import (
 from solver.files.text import decode_text
 from solver.files.workbook import is_workbook, workbook_cells
 
+_ONE_QUOTED_CELL = re.compile(r'"(?:[^"]|"")*+"')
 EMPTY = "The file is empty. It should hold a table with a column of voltage and a column of current."
 
 
@@ -64,10 +66,10 @@ def _native_delimiter(lines: list[str]) -> str | None:
 def _unwrapped(lines: list[str]) -> list[str]:
     """Undo a spreadsheet that opened a CSV as one column, and saved each line as one quoted cell."""
     sample = [line for line in spread_sample(lines) if line]
-    wrapped = sum(line.count('"') == 2 and line[0] == line[-1] == '"' for line in sample)
-    if wrapped <= len(sample) / 2 and not lines[0].startswith(f'"{SIGNATURE},'):
+    wrapped = sum(bool(_ONE_QUOTED_CELL.fullmatch(line)) for line in sample)
+    if wrapped <= len(sample) / 2 and SIGNATURE not in lines[0]:
         return lines
-    return [line[1:-1].replace('""', '"') if line[:1] == line[-1:] == '"' else line for line in lines]
+    return [line[1:-1].replace('""', '"') if _ONE_QUOTED_CELL.fullmatch(line) else line for line in lines]
 
 
 def _workbook_grids(data: bytes, options: ReadOptions) -> tuple[list[Grid], list[str]]:

@@ -51,7 +51,10 @@ def measurement_to_bytes(measurement: Measurement) -> bytes:
     """The measurement in our own format. Everything but its `source` is kept."""
     header: list[tuple[object, ...]] = [(SIGNATURE, VERSION), ("# kind", measurement.kind)]
     header.append(("# name", _protect(measurement.name)))
-    header += [(f"# {name}", float(value)) for name, value in measurement.conditions.known().items()]
+    header += [
+        (f"# {name}", value if name == "cells_in_series" else float(value))
+        for name, value in measurement.conditions.known().items()
+    ]
     if isinstance(measurement, FlashTrace) and measurement.load_ohm is not None:
         header.append(("# load_ohm", float(measurement.load_ohm)))
     header += [("# label", _protect(name), _protect(value)) for name, value in measurement.labels.items()]

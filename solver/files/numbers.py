@@ -2,6 +2,8 @@
 
 import re
 
+from solver.files.units import parse_unit
+
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " "})
 _NUMBER = re.compile(
     r"""(?P<sign>[-+]?)\ ?
@@ -42,6 +44,12 @@ def parse_number(text: str, thousands: str = "") -> float | None:
     """The number in a cell that holds nothing else."""
     parts = split_number(text, thousands)
     return parts[0] if parts and not parts[1] else None
+
+
+def is_reading(text: str) -> bool:
+    """Whether a cell is a number, bare or with a unit."""
+    parts = split_number(text)
+    return parts is not None and (not parts[1] or parse_unit(parts[1]) is not None)
 
 
 def decimal_mark(number: str) -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver.curve import MIN_POINTS
 from solver.files.columns import Column, named_column
 from solver.files.errors import AmbiguityError, Choice, ReadError
 from solver.files.guessing import guess_pair, guess_partner, iv_shape
@@ -39,6 +40,8 @@ def find_pairs(columns: list[Column], options: ReadOptions, notes: Notes) -> lis
     loads = [] if currents else chosen_loads or of_quantity(free, "resistance")
     unnamed = [column for column in free if column.quantity is None]
     if not voltages or not (currents or loads):
+        if [column.heading.text.upper() for column in currents] == ["A"] and not chosen_currents:  # A, B, C
+            currents, unnamed = [], currents + unnamed
         return _guessed_pairs(voltages, currents, unnamed, notes)
 
     areas: dict[Column, float | None] = {}
@@ -51,6 +54,8 @@ def find_pairs(columns: list[Column], options: ReadOptions, notes: Notes) -> lis
 
 
 def _guessed_pairs(voltages: list[Column], currents: list[Column], unnamed: list[Column], notes: Notes) -> list[Pair]:
+    if unnamed and (count := unnamed[0].values.size) < MIN_POINTS:
+        raise ReadError(f"A curve needs at least {MIN_POINTS} points and this one has {count}. Measure more points.")
     if len(voltages) > 1 and not unnamed:
         raise ReadError(
             f"There are voltages in {listed(voltages)}, but no current. If one was measured across a shunt "

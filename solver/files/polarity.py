@@ -54,11 +54,12 @@ def _unfolded(voltage: Array, current: Array, notes: Notes) -> Array:
     if not clean or not (through_origin or right[-1] > 0.2 * left[0]):
         return current
     notes.doubt("The current comes down to zero and rises again, so it was taken for a magnitude and given its sign.")
-    # The smallest point is on the side that puts it nearer to the line between its neighbours.
+    # The smallest point takes the sign that a parabola through its neighbours has there.
     neighbours = order[[lowest - 1, lowest + 1]]
     between = np.interp(voltage[order[lowest]], voltage[neighbours], current[neighbours] * [1, -1])
+    onward = 2 * size[lowest - 1] - size[lowest - 2]
     restored = current.copy()
-    restored[order[lowest + (between >= 0) :]] *= -1
+    restored[order[lowest + (2 * between + onward >= 0) :]] *= -1
     return restored
 
 

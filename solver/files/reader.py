@@ -81,14 +81,12 @@ def _read(data: bytes, name: str, options: ReadOptions, conditions: Conditions) 
     failures: list[tuple[Grid, DataError]] = []
     for grid in grids:
         try:
-            if is_native(grid):
-                stored = read_native(grid)
-                if not options.reinterprets:
-                    own += [measurement.with_conditions(conditions) for measurement in stored]
-                    continue
-            sheet = grid.name if len(grids) > 1 else ""
-            context = Context(options, conditions, {}, fold(PureWindowsPath(name).name)).with_text([sheet])
             with np.errstate(all="ignore"):
+                if is_native(grid):
+                    own += _read_own(grid, options, conditions, notes)
+                    continue
+                sheet = grid.name if len(grids) > 1 else ""
+                context = Context(options, conditions, {}, fold(PureWindowsPath(name).name)).with_text([sheet])
                 measurements = read_grid(grid, context, notes)
             found += [replace(m, name=", ".join(filter(None, [sheet, m.name]))) for m in measurements]
         except (AmbiguityError, LimitError):
@@ -105,6 +103,17 @@ def _read(data: bytes, name: str, options: ReadOptions, conditions: Conditions) 
         for m in _named(_without_summaries(found, notes), stem)
     ]
     return ReadResult(tuple(replace(m, source=name) for m in own + found), tuple(notes.assumptions))
+
+
+def _read_own(grid: Grid, options: ReadOptions, conditions: Conditions, notes: Notes) -> list[Measurement]:
+    """Our own file is taken at its word, unless the user corrects it."""
+    stored = read_native(grid)
+    if not options.reinterprets:
+        return [measurement.with_conditions(conditions) for measurement in stored]
+    first = stored[0]
+    known = first.conditions.overridden_by(conditions) if len(stored) == 1 else conditions
+    corrected = read_grid(grid, Context(options, known, {}, ""), notes)
+    return [replace(m, name=first.name, labels=first.labels, warnings=first.warnings + m.warnings) for m in corrected]
 
 
 def _without_summaries(found: list[Measurement], notes: Notes) -> list[Measurement]:

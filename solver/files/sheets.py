@@ -8,13 +8,17 @@ from typing import TypeVar
 
 from solver.files.errors import ReadError
 from solver.files.limits import MAX_CELLS, MAX_LINES, check_count, check_lines, check_size
-from solver.files.numbers import split_number
+from solver.files.numbers import is_reading
 from solver.files.text import decode_text
 from solver.files.workbook import is_workbook, workbook_cells
 
 # In order of trust: a comma may be a decimal mark, and a space may be anything.
 DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
-_COMMA_AND_SPACE = re.compile(r"\s*[-+]?\d+(,\d+)?(, +[-+]?\d+(,\d+)?)+\s*")
+_COMMA_NUMBER = r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?( ?[a-zA-Zµ]{1,2})?"
+_DECIMAL_COMMAS = {
+    ", ": re.compile(rf"\s*{_COMMA_NUMBER}(, +{_COMMA_NUMBER})+\s*"),
+    " ": re.compile(rf"\s*{_COMMA_NUMBER}( +{_COMMA_NUMBER})+\s*"),
+}
 _DECLARED = re.compile(r'"?sep=([,;\t|])"?[,;\t]*', re.IGNORECASE)
 _LONGEST_LINE = 100_000
 
@@ -124,13 +128,16 @@ def numeric_delimiter(lines: Sequence[str]) -> str:
     counts = {}
     for delimiter in DELIMITERS:
         rows = split_cells(sample, delimiter)
-        counts[delimiter] = sum(sum(split_number(cell) is not None for cell in row[:40]) >= 2 for row in rows)
+        counts[delimiter] = sum(sum(map(is_reading, row[:40])) >= 2 for row in rows)
     best = max(counts.values())
     if best == 0:
         return _most_regular_delimiter(lines)
     delimiter = next(delimiter for delimiter, count in counts.items() if count >= 0.6 * best)
-    spaced = [line for line in sample if _COMMA_AND_SPACE.fullmatch(line) and re.search(r"\d,\d", line)]
-    return ", " if delimiter == "," and len(spaced) >= 0.6 * best else delimiter
+    if delimiter == ",":  # unless the commas are decimal marks
+        for other, pattern in _DECIMAL_COMMAS.items():
+            if sum(bool(pattern.fullmatch(line) and re.search(r"\d,\d", line)) for line in sample) >= 0.6 * best:
+                return other
+    return delimiter
 
 
 def _most_regular_delimiter(lines: Sequence[str]) -> str:

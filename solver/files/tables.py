@@ -18,6 +18,8 @@ Rows = NDArray[np.intp]
 
 _HEADER_LINES = 400
 _FEW_ROWS = 5
+_ROW_PREFIXES = ("data", "reading", "sample", "measurement")  # "Data: 0.52 0.031"
+_SETTINGS = ("irradiance", "temperature", "angle", "area")
 
 
 @dataclass(eq=False)
@@ -62,7 +64,7 @@ def find_tables(grid: Grid) -> list[Table]:
         block = Block(rows, [" ".join(grid.cells(row)) for row in above if row not in headings.rows])
         if last and continues:
             last.blocks.append(block)
-            last.skipped += [row for row in above if (grid.codes[row, last.columns] >= NUMBER).any()]
+            last.skipped += [row for row in above if (grid.codes[row, last.columns] == NUMBER).any()]
         else:
             tables.append(Table(grid, columns, headings, [block]))
         end = int(rows[-1]) + 1
@@ -100,6 +102,10 @@ def _runs(grid: Grid) -> Iterator[Rows]:
     has_text = (grid.codes == TEXT).any(axis=1)
     readings = ((grid.codes != BLANK) & (grid.codes != TEXT)).sum(axis=1)
     interrupts = has_text & (readings < 2)
+    # "1000 W/m²" or "25 °C" with no other number is a title.
+    settings = [NUMBER + 1 + at for at, unit in enumerate(grid.units) if unit.quantity in _SETTINGS]
+    if settings:
+        interrupts |= (readings > 0) & (np.isin(grid.codes, settings).sum(axis=1) == readings)
     candidates = np.flatnonzero(~interrupts & (readings > 0))
     cuts = np.flatnonzero(np.diff(np.cumsum(interrupts)[candidates])) + 1
     check_count(len(cuts), 10 * MAX_BLOCKS, "separate blocks of numbers")
@@ -123,9 +129,6 @@ def _without_text_rows(grid: Grid, rows: Rows) -> Iterator[Rows]:
         is_text[position] |= _is_row_label(grid.cell(int(rows[position]), max(0, core[0] - 1)))
     if core[0] > 0 and (codes[:, core[0] - 1] == TEXT).mean() > 0.5:
         is_text[-1] |= _is_row_label(grid.cell(int(rows[-1]), core[0] - 1))
-    # Numbers over the columns, such as "200 W/m²", are headings.
-    with_unit = codes[0] > NUMBER
-    is_text[0] |= len(rows) > 2 and bool(with_unit.any()) and not (codes[1:, with_unit] > NUMBER).any()
     kept = np.flatnonzero(~is_text)
     if kept.size:
         yield from np.split(rows[kept], np.flatnonzero(np.diff(kept) > 1) + 1)
@@ -135,10 +138,6 @@ def _is_row_label(text: str) -> bool:
     if text.startswith("#") and not text[1:].strip().isdigit():
         return True
     words = re.findall(r"[^\W\d_]+", fold(text))
-    if not words:
+    if not words or words[0] in _ROW_PREFIXES or parse_heading(text).quantity in ("group", "index"):
         return False
-    return (
-        text.endswith((":", "="))
-        and parse_heading(text).quantity not in ("group", "index")
-        and not re.search(r"(?i)^(data|reading|sample|meas\w*)\b", text)
-    ) or (words[0] in SUMMARIES and len(words) <= 2)
+    return text.endswith((":", "=")) or (words[0] in SUMMARIES and len(words) <= 2)
