@@ -28,7 +28,7 @@ class Database:
 
     def __init__(self, location: Location = None) -> None:
         self.url = _url(location)
-        self.path = Path(self.url.database or "") if self.url.get_backend_name() == "sqlite" else None
+        self.path = sqlite_file(location)
         self.engine = _sqlite_engine(self.url) if self.path else _postgres_engine(self.url)
         snapshot: dict[str, Any] = {"snapshot": True} if self.path else {"isolation_level": "REPEATABLE READ"}
         self._snapshots = self.engine.execution_options(**snapshot)
@@ -100,6 +100,12 @@ def upsert(connection: Connection, table: sa.Table, row: Mapping[str, Any], on: 
 
 def put(connection: Connection, table: sa.Table, **row: Any) -> None:
     connection.execute(upsert(connection, table, row))
+
+
+def sqlite_file(location: Location) -> Path | None:
+    """`None` for PostgreSQL."""
+    url = _url(location)
+    return Path(url.database or "") if url.get_backend_name() == "sqlite" else None
 
 
 def _url(location: Location) -> sa.URL:

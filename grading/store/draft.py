@@ -98,12 +98,12 @@ class Draft:
 
 # Pages load a draft on every interaction, so these statements are built once.
 _DRAFT = (
-    sa.select(tables.drafts.c["id", "step"], tables.draft_values.c["kind", "key", "value"])
+    sa.select(*tables.drafts.c["id", "step"], *tables.draft_values.c["kind", "key", "value"])
     .outerjoin_from(tables.drafts, tables.draft_values)
     .where(tables.drafts.c.user_id == sa.bindparam("user"), tables.drafts.c.lab == sa.bindparam("lab"))
 )
 _DEVICES = (
-    sa.select(tables.devices.c["name", "details"], tables.answers.c["key", "text"])
+    sa.select(*tables.devices.c["name", "details"], *tables.answers.c["key", "text"])
     .outerjoin_from(tables.devices, tables.answers)
     .where(tables.devices.c.draft_id == sa.bindparam("draft"), ~tables.devices.c.removed)
     .order_by(tables.devices.c.id)

@@ -196,7 +196,7 @@ class DraftEditor:
     def _check_room(self) -> None:
         """A draft must always fit into a hand-in."""
         own_file = sa.and_(draft_files.c.draft_id == self._id, draft_files.c.sha256 == measurements.c.sha256)
-        query = sa.select(draft_files.c["sha256", "size"]).join_from(measurements, draft_files, own_file)
+        query = sa.select(*draft_files.c["sha256", "size"]).join_from(measurements, draft_files, own_file)
         files = self.connection.execute(query.where(self._is_own, measurements.c.removed_at.is_(None))).all()
         listed, distinct = sum(file.size for file in files), sum(file.size for file in set(files))
         if len(files) > MAX_CURVES or distinct > MAX_HANDIN_BYTES or listed > MAX_LISTED_BYTES:

@@ -126,7 +126,7 @@ def save_grade(connection: sa.Connection, submission_id: int, graded: Graded) ->
 
 
 def load_grades(connection: sa.Connection, which: Condition) -> dict[int, Grade]:
-    rows = connection.execute(sa.select(reports.c["submission_id", "grade"]).join(submissions).where(which))
+    rows = connection.execute(sa.select(*reports.c["submission_id", "grade"]).join(submissions).where(which))
     return {submission_id: Grade.model_validate_json(text) for submission_id, text in rows}
 
 
@@ -157,8 +157,8 @@ def load_attempts(connection: sa.Connection, course: Course, which: Condition) -
     own_extension = sa.and_(extensions.c.user_id == submissions.c.user_id, extensions.c.lab == submissions.c.lab)
     query = (
         sa.select(
-            submissions.c["id", "user_id", "lab", "attempt", "submitted_at"],
-            scores.c["score", "max_score", "pending", "pending_points"],
+            *submissions.c["id", "user_id", "lab", "attempt", "submitted_at"],
+            *scores.c["score", "max_score", "pending", "pending_points"],
             extensions.c.due,
         )
         .select_from(submissions.join(scores).outerjoin(extensions, own_extension))

@@ -1,0 +1,157 @@
+"""Grading stored submissions afresh from their raw data: first a preview, then all at once."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import sqlalchemy as sa
+
+from exercises.lab import Lab
+from grading.classroom.planning import check_options, differences
+from grading.classroom.service import OnProgress, Service, find_users, no_progress
+from grading.results import Grade, GradingOptions
+from grading.store import InvalidInput, ResultItem, User
+from grading.store import submissions as stored
+from grading.store.database import lock
+from grading.store.results import ItemKey, Mark, counted_items, key_of
+from grading.store.settings import load_course, save_lab_settings
+from grading.store.submissions import UNGRADED, Graded
+from grading.store.tables import submissions, users
+
+
+@dataclass(frozen=True)
+class ItemChange:
+    """`before` or `after` is `None` for an item that the lab has gained or lost."""
+
+    device: str
+    id: str
+    before: ResultItem | None
+    after: ResultItem | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Change:
+    """Scores take in manual marks, and leave out any late penalty."""
+
+    submission_id: int
+    student: User
+    attempt: int
+    before: float
+    after: float
+    max_before: float
+    max_after: float
+    items: tuple[ItemChange, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class RegradePreview:
+    """`failed` are submissions on which the grader broke down. They keep the marks they have."""
+
+    lab: Lab
+    options: GradingOptions
+    changes: tuple[Change, ...]
+    failed: tuple[int, ...]
+    options_before: GradingOptions = field(repr=False)
+    graded: Mapping[int, Graded] = field(repr=False)
+
+    @property
+    def submissions(self) -> int:
+        return len(self.graded)
+
+
+class Regrading(Service):
+    def preview(
+        self, lab_id: str, options: GradingOptions | None = None, on_progress: OnProgress = no_progress
+    ) -> RegradePreview:
+        """Grade every attempt by the lab as it is now, with `options` or else the saved ones. Nothing is stored."""
+        with self._reading("instructor") as connection:
+            course = load_course(connection)
+        lab, saved = course.lab(lab_id), course.of(lab_id).grading
+        if options is not None:
+            check_options(lab, options)
+        graded = self._grade_rest(lab, options or saved, {}, on_progress)
+        with self._reading("instructor") as connection:
+            changes = _changes(connection, lab_id, graded)
+        failed = tuple(key for key, one in graded.items() if one.basis == UNGRADED)
+        return RegradePreview(
+            lab=lab, options=options or saved, changes=changes, failed=failed, options_before=saved, graded=graded
+        )
+
+    def apply(self, preview: RegradePreview) -> tuple[Change, ...]:
+        """Save the options and the new grades together. Work that came in since the preview is regraded too."""
+        lab, options = preview.lab, preview.options
+        graded = self._grade_rest(lab, options, preview.graded, no_progress)
+        with self._writing("instructor") as connection:
+            lock(connection, "settings")
+            lock(connection, f"grades/{lab.id}")
+            course = load_course(connection)
+            settings = course.of(lab.id)
+            if course.lab(lab.id).version != lab.version or settings.grading not in (preview.options_before, options):
+                raise InvalidInput("The lab or its tolerances have changed since this preview. Preview again.")
+            changes = _changes(connection, lab.id, graded)
+            save_lab_settings(connection, lab.id, settings.model_copy(update={"grading": options}))
+            for key in _submission_ids(connection, lab.id):
+                if key in graded and graded[key].basis != UNGRADED:
+                    stored.save_grade(connection, key, graded[key])
+            changed = differences(settings.grading.model_dump(), options.model_dump())
+            self._log(connection, "regrade", f"{len(changes)} of {len(graded)} changed. {changed}".strip(), lab=lab.id)
+            for change in changes:
+                detail = f"Attempt {change.attempt}: {change.before:.4g} → {change.after:.4g} of {change.max_after:.4g}"
+                self._log(connection, "regraded", detail, about=change.student.id, lab=lab.id)
+        return changes
+
+    def _grade_rest(
+        self, lab: Lab, options: GradingOptions, done: Mapping[int, Graded], on_progress: OnProgress
+    ) -> dict[int, Graded]:
+        graded = dict(done)
+        with self._reading("instructor") as connection:
+            waiting = [key for key in _submission_ids(connection, lab.id) if key not in done]
+        for count, key in enumerate(waiting, 1):
+            with self._store.database.reading() as connection:
+                handin = stored.load_handin(connection, submissions.c.id == key)
+            if handin is not None:  # its student may have been deleted meanwhile
+                graded[key] = stored.grade_safely(handin, lab, options)
+            on_progress(count, len(waiting))
+        return graded
+
+
+def _in_class(lab_id: str) -> sa.ColumnElement[bool]:
+    """Closed accounts too, as they may be opened again."""
+    students = sa.select(users.c.id).where(users.c.role == "student")
+    return sa.and_(submissions.c.lab == lab_id, submissions.c.user_id.in_(students))
+
+
+def _submission_ids(connection: sa.Connection, lab_id: str) -> list[int]:
+    return list(connection.scalars(sa.select(submissions.c.id).where(_in_class(lab_id)).order_by(submissions.c.id)))
+
+
+def _changes(connection: sa.Connection, lab_id: str, graded: Mapping[int, Graded]) -> tuple[Change, ...]:
+    which = _in_class(lab_id)
+    grades, marks = stored.load_grades(connection, which), stored.load_marks(connection, which)
+    students = find_users(connection, users.c.role == "student")
+    changes = []
+    for row in connection.execute(sa.select(submissions).where(which).order_by(submissions.c.id)).all():
+        if row.id not in graded or graded[row.id].basis == UNGRADED:
+            continue
+        before, after = _by_key(grades[row.id], marks[row.id]), _by_key(graded[row.id].grade, marks[row.id])
+        differing = [key for key in before | after if _outcome(before.get(key)) != _outcome(after.get(key))]
+        if differing:
+            change = Change(
+                submission_id=row.id,
+                student=students[row.user_id],
+                attempt=row.attempt,
+                before=round(sum(item.points for item in before.values()), 6),
+                after=round(sum(item.points for item in after.values()), 6),
+                max_before=grades[row.id].max_score,
+                max_after=graded[row.id].grade.max_score,
+                items=tuple(ItemChange(*key, before.get(key), after.get(key)) for key in differing),
+            )
+            changes.append(change)
+    return tuple(changes)
+
+
+def _by_key(grade: Grade, marks: Mapping[ItemKey, Mark]) -> dict[ItemKey, ResultItem]:
+    return {key_of(item): item for item in counted_items(grade, marks)}
+
+
+def _outcome(item: ResultItem | None) -> tuple[str, float, float] | None:
+    return (item.verdict, round(item.points, 6), round(item.max_points, 6)) if item else None

@@ -1,0 +1,190 @@
+"""What needs a person: the queue, one submission in full, manual marks and reusable comments."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+
+import sqlalchemy as sa
+
+from exercises.lab import Lab
+from grading.classroom.service import IS_STUDENT, Service, find_member, find_users
+from grading.classroom.standing import waits_for_review
+from grading.handin import HandIn
+from grading.results import Grade, Item
+from grading.store import InvalidInput, NotFound, Result, User
+from grading.store import submissions as stored
+from grading.store.database import lock
+from grading.store.editing import checked_text
+from grading.store.results import Attempt, ItemKey, Mark, counting_attempt, key_of
+from grading.store.settings import load_course
+from grading.store.tables import comments, marks, scores, submissions, users
+
+
+@dataclass(frozen=True)
+class QueueEntry:
+    """`pending` counts the items that wait."""
+
+    submission_id: int
+    student: User
+    lab: str
+    attempt: int
+    submitted_at: datetime
+    pending: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class SubmissionView:
+    """`automatic` is the grader's word, `marks` are people's, and `result` is what the two come to."""
+
+    student: User
+    lab: Lab
+    handin: HandIn
+    result: Result
+    automatic: Grade
+    marks: Mapping[ItemKey, Mark]
+    attempts: list[Attempt]
+    counts: bool
+    imported: bool
+    out_of_date: bool
+
+
+@dataclass(frozen=True)
+class Comment:
+    """`item` is empty for a comment that suits any item."""
+
+    id: int
+    item: str
+    text: str
+    points: float | None
+
+
+class Review(Service):
+    def queue(self, lab_id: str | None = None) -> list[QueueEntry]:
+        """The oldest first. An attempt that a later one has replaced is left out."""
+        with self._reading("assistant") as connection:
+            query = sa.select(submissions, scores.c.pending).join(scores).order_by(submissions.c.id)
+            query = query.where(waits_for_review(load_course(connection)))
+            rows = connection.execute(query.where(submissions.c.lab == lab_id) if lab_id else query).all()
+            students = find_users(connection, IS_STUDENT)
+        return [QueueEntry(r.id, students[r.user_id], r.lab, r.attempt, r.submitted_at, r.pending) for r in rows]
+
+    def submission(self, submission_id: int) -> SubmissionView:
+        this = submissions.c.id == submission_id
+        with self._reading("assistant") as connection:
+            row, course = _find(connection, submission_id), load_course(connection)
+            lab, settings, owner = course.lab(row.lab), course.of(row.lab), (row.user_id, row.lab)
+            attempts = stored.load_attempts(connection, course, _same_student_and_lab(row))[owner]
+            handin = stored.load_handin(connection, this)
+            counting = counting_attempt(attempts, settings)
+            assert handin is not None and counting is not None
+            return SubmissionView(
+                student=find_member(connection, row.user_id),
+                lab=lab,
+                handin=handin,
+                result=stored.load_results(connection, course, this)[owner][0],
+                automatic=stored.load_grade(connection, submission_id),
+                marks=stored.load_marks(connection, this)[submission_id],
+                attempts=attempts,
+                counts=counting.id == submission_id,
+                imported=row.imported,
+                out_of_date=row.basis != stored.basis_of(lab, settings.grading),
+            )
+
+    def mark(
+        self,
+        submission_id: int,
+        device: str | None,
+        item_id: str,
+        points: float | None,
+        *,
+        comment: str = "",
+        reason: str = "",
+    ) -> None:
+        """Mark an item, comment on it, or both. Points in place of an automatic mark need a `reason`.
+
+        The student sees the comment, and only staff the reason. No points and no comment takes the mark away.
+        The same written answer in the student's other attempts gets the same mark.
+        """
+        key, comment, reason = (device or "", item_id), checked_text(comment).strip(), checked_text(reason).strip()
+        with self._writing("assistant") as connection:
+            lock(connection, f"grades/{_find(connection, submission_id).lab}")
+            row = _find(connection, submission_id)
+            grades = stored.load_grades(connection, _same_student_and_lab(row))
+            item = next((item for item in grades[submission_id].items if key_of(item) == key), None)
+            if item is None:
+                raise NotFound(f"This submission has no item {item_id!r}. Reload the page.")
+            is_override = points is not None and item.verdict != "needs_review"
+            if points is not None:
+                points = _checked_points(points, item)
+            if is_override and not reason:
+                raise InvalidInput("Give a reason for overriding the automatic mark. It goes into the log.")
+            mark = Mark(
+                points=points, comment=comment, reason=reason, marker=self._user.username, at=self._store.clock()
+            )
+            for other, grade in grades.items():
+                if other == submission_id or any(_same_writing(item, twin) for twin in grade.items):
+                    _save(connection, other, grade, key, mark)
+            action = "override" if is_override else "mark" if points is not None else "comment" if comment else "unmark"
+            self._log(connection, action, _describe(row.attempt, item, mark), about=row.user_id, lab=row.lab)
+
+    def comments(self, lab_id: str, item_id: str | None = None) -> list[Comment]:
+        query = sa.select(*comments.c["id", "item", "text", "points"]).filter_by(lab=lab_id).order_by(comments.c.id)
+        with self._reading("assistant") as connection:
+            found = [Comment(*row) for row in connection.execute(query)]
+        return [comment for comment in found if item_id is None or comment.item in ("", item_id)]
+
+    def save_comment(self, lab_id: str, text: str, *, item_id: str = "", points: float | None = None) -> None:
+        """Keep a comment for all the staff to use again, if you like with the points that go with it."""
+        same = {"lab": lab_id, "item": item_id, "text": checked_text(text).strip()}
+        with self._writing("assistant") as connection:
+            if not same["text"] or not (points is None or 0 <= points < math.inf):
+                raise InvalidInput("A comment needs some text, and its points cannot be negative.")
+            if not connection.execute(sa.update(comments).filter_by(**same).values(points=points)).rowcount:
+                connection.execute(sa.insert(comments).values(**same, points=points))
+
+    def delete_comment(self, comment_id: int) -> None:
+        """Marks that used it keep their text."""
+        with self._writing("assistant") as connection:
+            connection.execute(sa.delete(comments).filter_by(id=comment_id))
+
+
+def _find(connection: sa.Connection, submission_id: int) -> sa.Row:
+    query = sa.select(submissions, scores.c.basis).select_from(submissions.join(scores).join(users))
+    row = connection.execute(query.where(submissions.c.id == submission_id, users.c.role != "learner")).first()
+    if row is None:
+        raise NotFound("There is no such submission.")
+    return row
+
+
+def _same_student_and_lab(row: sa.Row) -> sa.ColumnElement[bool]:
+    return sa.and_(submissions.c.user_id == row.user_id, submissions.c.lab == row.lab)
+
+
+def _same_writing(item: Item, other: Item) -> bool:
+    return (
+        item.verdict == "needs_review" and item.kind == "written" and (item.id, item.typed) == (other.id, other.typed)
+    )
+
+
+def _checked_points(points: float, item: Item) -> float:
+    # A third of a mark is shown, and so typed, as 0.33 or 0.34.
+    if not 0 <= points < item.max_points + 0.01:
+        raise InvalidInput(f"Give between 0 and {item.max_points:.4g} points.")
+    return item.max_points if points > 0 and abs(points - item.max_points) < 0.01 else float(points)
+
+
+def _save(connection: sa.Connection, submission_id: int, grade: Grade, key: ItemKey, mark: Mark) -> None:
+    if mark.points is None and not mark.comment:
+        connection.execute(sa.delete(marks).filter_by(submission_id=submission_id, device=key[0], item=key[1]))
+    else:
+        stored.save_mark(connection, submission_id, key, mark)
+    stored.save_grade(connection, submission_id, stored.Graded(grade, _find(connection, submission_id).basis))
+
+
+def _describe(attempt: int, item: Item, mark: Mark) -> str:
+    parts = [f"Attempt {attempt}, {item.id}" + (f" of {item.device}" if item.device else "")]
+    if mark.points is not None:
+        parts.append(f"{mark.points:.4g} of {item.max_points:.4g} (automatic: {item.points:.4g})")
+    parts += [f"{label}: {text}" for label, text in (("Reason", mark.reason), ("Comment", mark.comment)) if text]
+    return ". ".join(parts)
