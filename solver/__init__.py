@@ -3,6 +3,7 @@
 from solver.analysis import Analysis, analyze
 from solver.curve import Conditions, Curve
 from solver.errors import DataError, IvlabError
+from solver.files import read_curves, write_curve
 from solver.fitting import SingleDiodeFit, fit_curve, fit_single_diode
 from solver.keypoints import key_points
 from solver.measurements import FlashTrace, IscVocSeries, KeyPointTable, Measurement
@@ -28,4 +29,6 @@ __all__ = [
     "fit_curve",
     "fit_single_diode",
     "key_points",
+    "read_curves",
+    "write_curve",
 ]

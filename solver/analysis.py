@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any, get_args
 
+import numpy as np
+
 from solver.constants import STC_TEMPERATURE_C
 from solver.curve import Curve
 from solver.errors import DataError
@@ -56,7 +58,6 @@ def analyze(curve: Curve, *, objective: ObjectiveName = "auto") -> Analysis:
     warnings = list(curve.warnings)
     points, fit, shape, refusal = None, None, Shape(), None
     if curve.kind == "light":
-        shape = curve_shape(curve.voltage, curve.current)
         try:
             points = key_points(curve)
             warnings += points.warnings
@@ -72,6 +73,9 @@ def analyze(curve: Curve, *, objective: ObjectiveName = "auto") -> Analysis:
         warnings.append(f"There is no single-diode fit. {error}")
     if refusal and fit and not fit.describes_curve:
         raise refusal
+    if curve.kind == "light":
+        left_out = list(fit.rejected + fit.clipped) if fit else []
+        shape = curve_shape(np.delete(curve.voltage, left_out), np.delete(curve.current, left_out))
     efficiency = _efficiency(curve, points)
     if efficiency is not None and efficiency > 0.5:
         warnings.append(

@@ -9,13 +9,13 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 
 import numpy as np
-from numpy.polynomial import polynomial
+from numpy.polynomial import Polynomial, polynomial
 
 from solver.curve import Array, Curve
 from solver.errors import DataError
 from solver.fitting import SingleDiodeFit, fit_curve
 from solver.notation import format_quantity
-from solver.robust import despiked, median, robust_sigma, running_median, scatter, voltage_order
+from solver.robust import despiked, median, resolution, robust_sigma, running_median, scatter, voltage_order
 from solver.single_diode import KeyPoints
 
 # Gaps, as shares of Voc and Isc: one too small to mention, and one too large to bridge.
@@ -70,12 +70,18 @@ class _Points:
         if not (self.fit and self.fit.describes_curve) and v.size >= 12:
             noise = running_median(np.abs(np.pad(scatter(v, i), 1, mode="edge")), 11)
             good &= np.abs(i - smooth) <= 0.02 + 8 * noise
+        self.top_clipped = bool(self.fit and order[0] in self.fit.clipped)
         self.v, self.i, self.smooth = v[good], i[good], despiked(i[good])
 
     @cached_property
     def fit(self) -> SingleDiodeFit | None:
         try:
-            return fit_curve(self.curve)
+            fit = fit_curve(self.curve)
+            lowest = np.delete(self.curve.voltage, list(fit.clipped)).min() / self.voltage_unit
+            # A slope that the points do not fix must not be carried a long way towards short circuit.
+            if lowest > 0.4 and "resistance_shunt" in fit.undetermined:
+                return fit_curve(self.curve, fixed={"resistance_shunt": np.inf})
+            return fit
         except DataError:
             return None
 
@@ -87,20 +93,28 @@ class _Points:
         key, volt, ampere = self.fit.model.key_points(), self.voltage_unit, self.current_unit
         return KeyPoints(isc=key.isc / ampere, voc=key.voc / volt, imp=key.imp / ampere, vmp=key.vmp / volt)
 
+    def model_current(self, v: Array) -> Array:
+        assert self.fit
+        return self.fit.model.current(v * self.voltage_unit) / self.current_unit
+
 
 def _short_circuit(points: _Points, warnings: list[str]) -> float:
     v, i = points.v, points.i
     gap = max(v[0], 0.0)
     if gap > _HOPELESS_GAP and not (points.modelled and points.smooth[0] > 0.85 * points.modelled.isc):
+        if points.top_clipped:
+            raise DataError("The current is clipped up to the knee, so Isc cannot be found. Use a wider current range.")
         raise DataError("The sweep stays near open circuit, so Isc cannot be found. Measure with smaller loads too.")
     if gap > _NEGLIGIBLE_GAP:
         lowest = format_quantity(v[0] * points.voltage_unit, "V", 3)
-        warnings.append(f"Isc is extrapolated: the sweep comes no nearer to short circuit than {lowest}.")
+        why = "the current is clipped below" if points.top_clipped else "the sweep comes no nearer to 0 V than"
+        warnings.append(f"Isc is extrapolated: {why} {lowest}.")
     distance = np.abs(v)
     if points.modelled and (gap > 0.15 or np.count_nonzero(distance < 0.4) < 2):
         return points.modelled.isc
     windows = (_nearest(distance, gap + width, 2, v) for width in (0.03, 0.06, 0.12, 0.25, 0.4))
-    return _widest_agreeing(windows, lambda near: np.vander(v[near], 2, increasing=True), i, _noise(v, i, v < 0.5))
+    noise, model = _noise(v, i, v < 0.5), points.modelled and points.modelled.isc
+    return _widest_agreeing(windows, lambda near: np.vander(v[near], 2, increasing=True), i, noise, model)
 
 
 def _open_circuit(points: _Points, isc: float, warnings: list[str]) -> float:
@@ -135,7 +149,8 @@ def _open_circuit(points: _Points, isc: float, warnings: list[str]) -> float:
 
     distance, by_current = np.abs(share), np.argsort(share, kind="stable")
     windows = (_nearest(distance, gap + width, 2, share) for width in (0.04, 0.08, 0.15, 0.3, 0.5))
-    return _widest_agreeing(windows, basis, v, _noise(share[by_current], v[by_current], distance[by_current] < 0.6))
+    noise = _noise(share[by_current], v[by_current], distance[by_current] < 0.6)
+    return _widest_agreeing(windows, basis, v, noise, points.modelled and points.modelled.voc)
 
 
 def _maximum_power(points: _Points, warnings: list[str]) -> tuple[float, float]:
@@ -150,22 +165,38 @@ def _maximum_power(points: _Points, warnings: list[str]) -> tuple[float, float]:
     noise = _noise(v, power, np.abs(offset) < 0.1)
     for width in (0.14, 0.1, 0.07, 0.05, 0.03):
         near = (offset > -1.3 * width) & (offset < 0.8 * width)
-        x, y = offset[near] / width, power[near]
-        if np.unique(x).size < 7 or min(np.count_nonzero(x < 0), np.count_nonzero(x > 0)) < 2:
+        x, y = v[near], power[near]
+        if np.unique(x).size < 7 or min(np.count_nonzero(x < v[peak]), np.count_nonzero(x > v[peak])) < 2:
             break
-        coefficients = polynomial.polyfit(x, y, 4)
-        misses = y - polynomial.polyval(x, coefficients)
-        if np.sqrt(misses @ misses / (x.size - 5)) < 1.5 * noise + 3e-4 * power[peak]:
-            grid = np.linspace(x[0], x[-1], 2001)
-            curve = polynomial.polyval(grid, coefficients)
-            best = int(curve.argmax())
-            if 0 < best < grid.size - 1 and not (points.modelled and noise > 0.004 * power[peak]):
-                vmp = v[peak] * (1 + width * grid[best])
-                return vmp, curve[best] / vmp
-            break
+        curve = _best_polynomial(x, y)
+        misses = y - curve(x)
+        freedom = x.size - curve.degree() - 1
+        if misses @ misses > freedom * (1.5 * noise + 1e-4 * power[peak]) ** 2:
+            continue
+        if points.modelled:
+            # Where the model follows these points as well as a free curve does, it places the flat top better.
+            model_misses = y - x * points.model_current(x)
+            if model_misses @ model_misses < misses @ misses * (1 + 3 * (curve.degree() + 1) / freedom):
+                break
+        grid = np.linspace(x[0], x[-1], 4001)
+        best = int(curve(grid).argmax())
+        if 0 < best < grid.size - 1:
+            return grid[best], curve(grid[best]) / grid[best]
+        break
     if points.modelled:
         return points.modelled.vmp, points.modelled.imp
     return _parabola_peak(v, v * points.smooth, peak)
+
+
+def _best_polynomial(x: Array, y: Array) -> Polynomial:
+    """The degree that Schwarz's criterion prefers: low for noisy points, high for exact ones."""
+    degrees = range(3, min(8, np.unique(x).size - 3) + 1)
+
+    def criterion(curve: Polynomial) -> float:
+        misses = y - curve(x)
+        return x.size * np.log(misses @ misses + 1e-30) + curve.degree() * (np.log(x.size) + 2)
+
+    return min((Polynomial.fit(x, y, degree) for degree in degrees), key=criterion)
 
 
 def _parabola_peak(v: Array, power: Array, peak: int) -> tuple[float, float]:
@@ -191,20 +222,22 @@ def _noise(x: Array, y: Array, near: np.ndarray) -> float:
     """The noise in y, and no less than the rounding of a converter that repeats its readings."""
     if near.sum() < 5:
         return 0.0
-    gaps = np.diff(np.sort(y[near]))
-    rounding = 0.3 * gaps[gaps > 0].min() if 0 < np.count_nonzero(gaps) < 0.7 * gaps.size else 0.0
-    return max(robust_sigma(scatter(x[near], y[near])), rounding)
+    return max(robust_sigma(scatter(x[near], y[near])), resolution(y) / np.sqrt(12))
 
 
 def _widest_agreeing(
-    windows: Iterable[np.ndarray], basis: Callable[[np.ndarray], Array], y: Array, noise: float
+    windows: Iterable[np.ndarray], basis: Callable[[np.ndarray], Array], y: Array, noise: float, model: float | None
 ) -> float:
-    """The intercept from the widest window that agrees, within noise, with all narrower ones (Lepski 1991)."""
-    low, high, value = -np.inf, np.inf, np.nan
+    """The intercept from the widest window that agrees, within noise, with all narrower ones (Lepski's rule).
+
+    The model's value, which rests on every point, counts as the widest of all.
+    """
+    low, high, value, leeway = -np.inf, np.inf, np.nan, 0.0
     for near in windows:
         weights = np.linalg.pinv(basis(near))[0]
         estimate, reach = float(weights @ y[near]), 3 * noise * float(np.linalg.norm(weights))
         if not low <= estimate <= high:
             break
         low, high, value = max(low, estimate - reach), min(high, estimate + reach), estimate
-    return value
+        leeway = reach
+    return model if model is not None and abs(model - value) <= leeway else value

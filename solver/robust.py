@@ -23,11 +23,16 @@ def running_median(values: Array, width: int) -> Array:
     return median_filter(values, size=width, mode="mirror")
 
 
+def spike_window(points: int) -> int:
+    """A running median this wide removes bursts of up to one, two or three points."""
+    return 3 if points < 12 else 5 if points < 40 else 7
+
+
 def despiked(current: Array) -> Array:
     """Currents in order of rising voltage, with lone spikes flattened. A falling sequence comes back unchanged."""
     if current.size < 7:
         return current
-    smooth = median_filter(current, size=5 if current.size >= 12 else 3, mode="nearest")
+    smooth = median_filter(current, size=spike_window(current.size), mode="nearest")
     # An end has neighbours on one side only. The curve never rises, and it starts no steeper than it goes on.
     first, second, third, fourth = current[:4].tolist()
     if first < smooth[2]:
@@ -48,6 +53,18 @@ def scatter(x: Array, y: Array) -> Array:
     share = np.divide(x[1:-1] - x[:-2], span, out=np.full(span.size, 0.5), where=span > 0)
     chord = y[:-2] + share * (y[2:] - y[:-2])
     return (y[1:-1] - chord) / np.sqrt(1 + share**2 + (1 - share) ** 2)
+
+
+def resolution(values: Array) -> float:
+    """One count of the converter, if readings repeat and differ by whole counts; else 0."""
+    ordered = np.sort(values)
+    gaps = ordered[1:] - ordered[:-1]
+    gaps = gaps[gaps > 0]
+    if not 3 <= gaps.size <= 0.85 * (values.size - 1):
+        return 0.0
+    count = float(gaps.min())
+    multiples = gaps[gaps < 8.5 * count] / count
+    return count if multiples.size >= 2 and np.abs(multiples - multiples.round()).max() < 0.1 else 0.0
 
 
 def voltage_order(voltage: Array, current: Array) -> np.ndarray:

@@ -40,7 +40,7 @@ class Shape:
 
 
 def curve_shape(voltage: ArrayLike, current: ArrayLike) -> Shape:
-    """The steps and S-shape of a light curve in our sign convention, between short circuit and just past Voc."""
+    """The steps and S-shape of a light curve in our sign convention, between short circuit and open circuit."""
     points = Curve(np.asarray(voltage), np.asarray(current))
     order = voltage_order(points.voltage, points.current)
     v, i = points.voltage[order], points.current[order]
@@ -50,7 +50,7 @@ def curve_shape(voltage: ArrayLike, current: ArrayLike) -> Shape:
         return Shape()
     voc, isc = v[delivering][-1], smooth[delivering].max()
     # A rig that cannot sink current reads zero all the way beyond Voc, which is no property of the device.
-    inside = (v >= 0) & (v <= (1.15 * voc if smooth.min() < -0.03 * isc else v[smooth > 0.01 * isc][-1]))
+    inside = (v >= 0) & (smooth > (-0.05 if smooth.min() < -0.03 * isc else 0.01) * isc)
     if inside.sum() < 7:
         return Shape()
     x, y, noise = _stretches(v[inside] / voc, i[inside] / isc, smooth[inside] / isc)

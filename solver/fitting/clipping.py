@@ -1,43 +1,42 @@
 """Points held at a current limit: a source meter's compliance, or the end of a converter's range."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solver.fitting.misfit import Misfit
 from solver.fitting.optimiser import inverse_normal
+from solver.fitting.problem import Mask, Problem, Solution
 from solver.fitting.residuals import Distance
-from solver.fitting.search import Misfit, Problem, Solution, orthogonal_fit
+from solver.fitting.search import orthogonal_fit
 from solver.robust import median, robust_sigma, scatter
 
 _LEAST_RUN = 3
 
 
-def fit_without_clipped(problem: Problem) -> tuple[Solution, Misfit, NDArray[np.bool_]]:
+def fit_without_clipped(problem: Problem) -> tuple[Solution, Misfit, Mask]:
     """The orthogonal fit, and the clipped points that it left out.
 
     A level run at either end is only a candidate, for a good cell is level too. It is clipped if the other points
     show that the curve goes on past it.
     """
     clipped = np.zeros(problem.voltage.size, dtype=bool)
+    # A limit that acts before the meter leaves a level run with noise on it; one in the meter repeats a number.
+    noise = max(4 * robust_sigma(scatter(problem.voltage, problem.current)), 5e-4)
     best = None
-    for sign in (-1, 1):
-        run = _level_run(problem, sign, 0.0)
+    for sign, tolerances in ((-1, (0.0, noise)), (1, (0.0,))):
+        runs = (_level_run(problem, sign, tolerance) for tolerance in tolerances)
+        run = next((run for run in runs if run is not None), None)
         if run is not None and (found := _fit_if_clipped(problem, clipped, run, sign)):
             best, clipped = found, clipped | run
     solution, misfit = best or orthogonal_fit(problem)
-    if misfit.chance < 1e-3 or not solution.kept[-2:].all():
-        # A limit that acts before the meter leaves a level run with noise on it.
-        noise = robust_sigma(scatter(problem.voltage, problem.current))
-        for sign in (-1, 1):
-            run = _level_run(problem, sign, max(4 * noise, 5e-4))
-            if run is None or (run & clipped).any():
-                continue
-            found = _fit_if_clipped(problem, clipped, run, sign)
-            if found and (sign < 0 or found[1].chance > 1e-3):
-                (solution, misfit), clipped = found, clipped | run
+    # Every good curve has a noisy level top, so suspect that only when the fit is poor, and dropping it is the cure.
+    if misfit.chance < 1e-3 and not clipped[0] and (run := _level_run(problem, 1, noise)) is not None:
+        found = _fit_if_clipped(problem, clipped, run, 1)
+        if found and found[1].chance > 1e-2:
+            (solution, misfit), clipped = found, clipped | run
     return solution, misfit, clipped
 
 
-def _level_run(problem: Problem, sign: int, tolerance: float) -> NDArray[np.bool_] | None:
+def _level_run(problem: Problem, sign: int, tolerance: float) -> Mask | None:
     """The points at the highest (`sign` 1) or lowest (−1) current, if they fill that end of the sweep."""
     if sign > 0 and problem.kind == "dark":
         return None
@@ -49,12 +48,11 @@ def _level_run(problem: Problem, sign: int, tolerance: float) -> NDArray[np.bool
         return None
     if np.count_nonzero(sign * (current - level) > tolerance) > 0.1 * count:
         return None
-    return run[::sign]
+    # Readings piled up at one voltage are a rig at rest, such as a charged capacitor.
+    return run[::sign] if np.ptp(problem.voltage[run[::sign]]) > 2 * tolerance else None
 
 
-def _fit_if_clipped(
-    problem: Problem, clipped: NDArray[np.bool_], run: NDArray[np.bool_], sign: int
-) -> tuple[Solution, Misfit] | None:
+def _fit_if_clipped(problem: Problem, clipped: Mask, run: Mask, sign: int) -> tuple[Solution, Misfit] | None:
     rest = ~(clipped | run)
     if rest.sum() < len(problem.limits.free) + 3:
         return None
@@ -63,16 +61,15 @@ def _fit_if_clipped(
     state = Distance(v, i, noise.ratio, noise.current_variance(i), 0.05)(solution.state.parameters)
     beyond = -sign * state.rows[5]
     outer = np.arange(v.size)[::sign][: (v.size + 1) // 2]
-    gap = median(beyond[outer])
-    # The gap must outgrow the scatter of single points, and so one count of the converter.
-    if gap < 2.5 * solution.sigma or gap * median((state.spread / state.stretch)[outer]) < 1e-3:
+    gap, least_gap = median(beyond[outer]), max(1e-3, problem.resolution)
+    # The gap must outgrow both the scatter of single points and one count of the converter.
+    if gap < 2.5 * solution.sigma or gap * median((state.spread / state.stretch)[outer]) < least_gap:
         return None
     direction = state.rows[:5, outer].mean(axis=1)
     doubt = solution.sigma * np.sqrt(direction @ inverse_normal(solution.state, problem.limits) @ direction)
-    if gap > 4 * doubt:
+    # No diode levels off in forward bias, however uncertain its slope there.
+    if sign < 0 or gap > 4 * doubt:
         return solution, misfit
-    if sign < 0:
-        return None
     # With all the flat part gone the gap is itself uncertain. Then ask whether the run spoils the fit of the rest.
     whole, _ = orthogonal_fit(problem.only(~clipped))
     others = problem.only(rest).only(solution.kept)

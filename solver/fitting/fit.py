@@ -13,13 +13,15 @@ from solver.curve import Array, Conditions, Curve
 from solver.errors import DataError
 from solver.fitting.clipping import fit_without_clipped
 from solver.fitting.messages import parameter_warnings, point_warnings
+from solver.fitting.misfit import Misfit, lack_of_fit
 from solver.fitting.parameters import NAMES, Scales, limits_from, to_model
+from solver.fitting.problem import Problem, Solution
 from solver.fitting.residuals import Distance
 from solver.fitting.result import ObjectiveName, SingleDiodeFit
-from solver.fitting.search import Misfit, Problem, Solution, lack_of_fit, least_squares
+from solver.fitting.search import least_squares
 from solver.fitting.uncertainty import uncertainty, with_ideality
 from solver.orientation import Kind, orient
-from solver.robust import despiked, voltage_order
+from solver.robust import despiked, resolution, voltage_order
 from solver.shape import curve_shape
 
 # Every real device departs a little from one diode. Below this share of the curve's extent nobody would see it.
@@ -84,7 +86,8 @@ def _fit(
     if kind == "dark" and "photocurrent" not in bounds:
         fixed = {"photocurrent": 0.0, **fixed}
     limits = limits_from(scales, fixed, bounds)
-    problem = Problem(v / scales.voltage, i / scales.current, smooth / scales.current, kind, limits)
+    v, i, smooth = v / scales.voltage, i / scales.current, smooth / scales.current
+    problem = Problem(v, i, smooth, resolution(i), kind, limits)
     _require_enough_points(problem)
 
     with np.errstate(all="ignore"):
@@ -155,7 +158,7 @@ def _shape_warnings(
     problem: Problem, used: np.ndarray, solution: Solution, misfit: Misfit, scales: Scales
 ) -> Iterator[str]:
     """Why a single diode does not describe the curve, if it does not."""
-    if misfit.size < _VISIBLE_MISFIT:
+    if misfit.size < max(_VISIBLE_MISFIT, problem.resolution):
         return
     # A few points cannot prove a pattern, but no working meter is this far off.
     gross = misfit.size > 0.03 and (misfit.chance < 0.05 or solution.freedom < 12)

@@ -30,7 +30,7 @@ class Noise:
 
 
 @dataclass(frozen=True, eq=False)
-class _Candidates:
+class Prior:
     """A grid of noise models, a row per floor and a column per ratio, with −2·ln of a weak prior."""
 
     floors: Array
@@ -39,19 +39,18 @@ class _Candidates:
     penalty: Array
 
 
-def _candidates(floors: list[float], floor_penalty: list[float], log_ratios: Array, penalty: Array) -> _Candidates:
+def _prior(floors: list[float], floor_penalty: list[float], log_ratios: Array, penalty: Array) -> Prior:
     terms = np.array([(floor, 1 - floor, ratio) for floor in floors for ratio in np.exp(log_ratios)])
-    return _Candidates(np.array(floors), log_ratios, terms, np.add.outer(floor_penalty, penalty))
+    return Prior(np.array(floors), log_ratios, terms, np.add.outer(floor_penalty, penalty))
 
 
 # Rigs choose ranges that suit the device, so like shares of full scale are the likeliest, and a handful of points
 # should not argue us far from that. The prior has heavy tails (Cauchy): more points overrule it at once.
 _LIGHT_RATIOS = np.arange(-10.0, 11.0)
 _DARK_RATIOS = np.arange(-16.0, 5.0)
-_GRIDS = {
-    "light": _candidates([1, 1e-2, 1e-4], [0, 6, 6], _LIGHT_RATIOS, 2 * np.log1p(_LIGHT_RATIOS**2)),
-    "dark": _candidates([10.0**-k for k in range(15)], [0] * 15, _DARK_RATIOS, np.zeros(_DARK_RATIOS.size)),
-}
+_MEASURED_VOLTAGE = _prior([1, 1e-2, 1e-4], [0, 6, 6], _LIGHT_RATIOS, 2 * np.log1p(_LIGHT_RATIOS**2))
+_SET_VOLTAGE = _prior([1, 1e-2, 1e-4], [0, 6, 6], _LIGHT_RATIOS, 3.0 * (_LIGHT_RATIOS > -7))
+_DARK = _prior([10.0**-k for k in range(15)], [0] * 15, _DARK_RATIOS, np.zeros(_DARK_RATIOS.size))
 
 
 def first_guess(kind: Kind) -> Noise:
@@ -59,7 +58,16 @@ def first_guess(kind: Kind) -> Noise:
     return Noise() if kind == "light" else Noise(floor=1e-4, ratio=1e-4)
 
 
-def estimate_noise(state: Residuals, freedom: Array, kind: Kind) -> Noise:
+def noise_prior(kind: Kind, voltage: Array) -> Prior:
+    """Evenly spaced voltages were set rather than measured, so they are probably exact."""
+    if kind == "dark":
+        return _DARK
+    gaps = voltage[1:] - voltage[:-1]
+    gaps = gaps[gaps > 0]
+    return _SET_VOLTAGE if gaps.size < 200 and gaps.max() < 1.002 * gaps.min() else _MEASURED_VOLTAGE
+
+
+def estimate_noise(state: Residuals, freedom: Array, grid: Prior, resolution: float) -> Noise:
     """Restricted maximum likelihood on a grid. `freedom` is 1 − leverage, and 0 for a point to ignore."""
     errors = state.rows[5] * state.spread / state.stretch
     table = np.array([freedom, state.foot_current, state.conductance / state.stretch, errors * (freedom > 0)])
@@ -69,9 +77,11 @@ def estimate_noise(state: Residuals, freedom: Array, kind: Kind) -> Noise:
         # Neighbours have much the same variance, so they can be pooled.
         table = np.add.reduceat(table, np.arange(_GROUPS) * freedom.size // _GROUPS, axis=1)
     counts, squares = table[0] + 1e-12, table[3] + LEAST_SIGMA**2 * table[0]
-    grid = _GRIDS[kind]
     variance = grid.terms @ (table[:3] / counts) + 1e-20
-    deviance = np.log(variance) @ counts + counts.sum() * np.log((1 / variance) @ squares + 1e-300)
+    total, misses = counts.sum(), (1 / variance) @ squares
+    # Readings that repeat one count look free of noise, yet each carries its rounding error.
+    size = np.maximum(misses / total, resolution**2 / 12 / grid.terms[:, 0] + 1e-300)
+    deviance = np.log(variance) @ counts + total * np.log(size) + misses / size
     deviance = deviance.reshape(grid.penalty.shape) + grid.penalty
     row = int(deviance.argmin()) // grid.log_ratios.size
     belief = np.exp(0.5 * (deviance[row].min() - deviance[row]))

@@ -88,6 +88,11 @@ def _solve(normal: Array, gradient: Array, pinned: dict[int, float]) -> Array:
     return np.zeros(5) if failed else step
 
 
+def leverage(state: Residuals, inverse: Array) -> Array:
+    """The variance of the fitted curve at each point, over that of the point."""
+    return np.einsum("ij,ij->j", inverse @ state.rows[:5], state.rows[:5])
+
+
 def inverse_normal(state: Residuals, limits: Limits) -> Array:
     """(JᵀJ)⁻¹, with zeros for the parameters that are held. A direction the data do not fix comes out huge."""
     normal, unit = state.products[:5, :5] * (1 + 1e-14 * _IDENTITY), _IDENTITY.copy()

@@ -1,68 +1,21 @@
 """From scaled points to the best parameters: start, descend, estimate the noise, drop glitches, and again."""
 
 import math
-from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.special import fdtrc, stdtrit
 
 from solver.curve import Array
-from solver.fitting.noise import LEAST_SIGMA, Noise, estimate_noise, first_guess
-from solver.fitting.optimiser import Objective, inverse_normal, minimise
-from solver.fitting.parameters import Limits
-from solver.fitting.residuals import Distance, ImplicitError, Residuals
+from solver.fitting.glitches import can_spare_points, without_doubtful, without_glitches, without_suspects
+from solver.fitting.misfit import Misfit, lack_of_fit
+from solver.fitting.noise import LEAST_SIGMA, Noise, estimate_noise, first_guess, noise_prior
+from solver.fitting.optimiser import Objective, inverse_normal, leverage, minimise
+from solver.fitting.problem import Problem, Solution
+from solver.fitting.residuals import Distance, ImplicitError
 from solver.fitting.start import grid_starts, regression_start
-from solver.orientation import Kind
-from solver.robust import robust_sigma, running_median
+from solver.robust import robust_sigma
 
 _FOOT_TOLERANCE = 0.05
-_FALSE_GLITCHES_PER_CURVE = 0.005
-_LEAST_GLITCH = 1e-6
-_MAX_ROUNDS = 8
-
-
-@dataclass(frozen=True, eq=False)
-class Problem:
-    """Scaled points in order of voltage. `smooth` is the current without its spikes."""
-
-    voltage: Array
-    current: Array
-    smooth: Array
-    kind: Kind
-    limits: Limits
-
-    def only(self, chosen: NDArray[np.bool_]) -> "Problem":
-        return replace(self, voltage=self.voltage[chosen], current=self.current[chosen], smooth=self.smooth[chosen])
-
-
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """`state` covers the points that were `kept`."""
-
-    state: Residuals
-    kept: NDArray[np.bool_]
-    noise: Noise
-    freedom: int
-    converged: bool
-
-    @property
-    def sigma(self) -> float:
-        return math.sqrt(self.state.cost / max(self.freedom, 1))
-
-
-@dataclass(frozen=True)
-class Misfit:
-    """Residuals that follow a pattern along the curve.
-
-    The pattern has this `variance` and degrees of `freedom`, and `chance` is how often noise alone gives as much.
-    `size` is the largest local gap between points and model, as a share of the curve's extent.
-    """
-
-    variance: float = 0.0
-    freedom: float = 1.0
-    chance: float = 1.0
-    size: float = 0.0
+_MAX_ROUNDS = 10
 
 
 def least_squares(problem: Problem, implicit: bool) -> Solution:
@@ -100,122 +53,41 @@ def _best_of_grid(problem: Problem) -> Array:
 
 
 def _refine(problem: Problem, start: Array) -> Solution:
-    v, i, limits, noise = problem.voltage, problem.current, problem.limits, first_guess(problem.kind)
-    unknowns = len(limits.free)
-    distance = Distance(v, i, noise.ratio, noise.current_variance(problem.smooth), _FOOT_TOLERANCE)
+    """Alternate between the parameters, the noise and the choice of points until none of them changes."""
+    limits, noise, prior = problem.limits, first_guess(problem.kind), noise_prior(problem.kind, problem.voltage)
+    distance = _distance(problem, noise, problem.smooth)
     state = distance(start)
-    kept = _without_suspects(problem, state)
+    kept = without_suspects(problem, state)
     if not kept.all():
-        distance = Distance(
-            v[kept], i[kept], noise.ratio, noise.current_variance(problem.smooth[kept]), _FOOT_TOLERANCE
-        )
+        distance = _distance(problem.only(kept), noise, problem.smooth[kept])
         state = distance(start)
-    for round_number in range(_MAX_ROUNDS):
-        state, converged = minimise(distance, state, limits, 1e-3 if round_number else 0.3)
+    # Points are judged only under a noise model that was estimated without the suspects.
+    may_judge, may_doubt = False, can_spare_points(problem)
+    for remaining in range(_MAX_ROUNDS, -1, -1):
+        state, converged = minimise(distance, state, limits, 1e-3 if may_judge else 0.3)
         inverse = inverse_normal(state, limits)
-        freedom = np.maximum(1 - _leverage(state, inverse), 1e-6)
+        freedom = np.maximum(1 - leverage(state, inverse), 1e-6)
         scores = state.rows[5] / np.sqrt(freedom)
-        typical = max(robust_sigma(scores), LEAST_SIGMA)
-        wild = np.abs(scores) > 4.5 * typical
-        if not round_number:
-            wild[:] = False
-        new_noise = estimate_noise(state, freedom * ~wild, problem.kind)
-        new_kept = kept
-        if round_number and (np.abs(scores).max() > 3.5 * typical or state.spread.size < v.size):
-            new_kept = _without_glitches(problem, kept, state, noise, inverse, scores)
-        same_points = new_kept is kept or bool((new_kept == kept).all())
-        same_noise = new_noise.floor == noise.floor and abs(math.log(new_noise.ratio / noise.ratio)) < 0.4
-        if (round_number and same_points and same_noise) or round_number == _MAX_ROUNDS - 1:
+        sizes = np.abs(scores) / max(robust_sigma(scores), LEAST_SIGMA)
+        new_noise = estimate_noise(state, freedom * (sizes < 4.5) if may_judge else freedom, prior, problem.resolution)
+        new_kept, settled = kept, False
+        if may_judge:
+            if sizes.max() > 3.5 or not kept.all():
+                new_kept = without_glitches(problem, kept, state, noise, inverse, scores)
+            same_noise = new_noise.floor == noise.floor and abs(math.log(new_noise.ratio / noise.ratio)) < 0.4
+            settled = same_noise and bool((new_kept == kept).all())
+        may_judge = True
+        if settled and may_doubt and remaining > 3:
+            new_kept, may_doubt, may_judge = without_doubtful(kept, sizes, freedom), False, False
+        same_points = bool((new_kept == kept).all())
+        if (settled and same_points) or not remaining:
             break
         noise, kept = new_noise, new_kept
-        level = state.foot_current if same_points else problem.smooth[kept]
-        distance = Distance(v[kept], i[kept], noise.ratio, noise.current_variance(level), _FOOT_TOLERANCE)
+        distance = _distance(problem.only(kept), noise, state.foot_current if same_points else problem.smooth[kept])
         state = distance(state.parameters, state if same_points else None)
-    return Solution(state, kept, noise, state.spread.size - unknowns, converged)
+    return Solution(state, kept, noise, state.spread.size - len(limits.free), converged)
 
 
-def _leverage(state: Residuals, inverse: Array) -> Array:
-    return np.einsum("ij,ij->j", inverse @ state.rows[:5], state.rows[:5])
-
-
-def _can_spare_points(problem: Problem) -> bool:
-    return problem.voltage.size >= len(problem.limits.free) + 5
-
-
-def _without_suspects(problem: Problem, state: Residuals) -> NDArray[np.bool_]:
-    """Leave out of the first descent what stands far from both the start and its own neighbours."""
-    errors = state.rows[5]
-    if not _can_spare_points(problem):
-        return np.ones(errors.size, dtype=bool)
-    limit = 4 * robust_sigma(errors) + _LEAST_GLITCH
-    suspect = np.abs(errors) > limit
-    if suspect.any():
-        suspect &= np.abs(errors - running_median(errors, 5)) > limit
-        suspect &= problem.current != problem.smooth
-    return ~suspect
-
-
-def _without_glitches(
-    problem: Problem, kept: NDArray[np.bool_], state: Residuals, noise: Noise, inverse: Array, kept_scores: Array
-) -> NDArray[np.bool_]:
-    """Judge every point afresh, each against a fit and a noise level that owe nothing to it."""
-    if not _can_spare_points(problem):
-        return kept
-    size, out = kept.size, ~kept
-    scores, errors = np.empty(size), np.empty(size)
-    scores[kept], errors[kept] = kept_scores, state.rows[5]
-    if out.any():
-        variance = noise.current_variance(problem.smooth[out])
-        left_out = Distance(problem.voltage[out], problem.current[out], noise.ratio, variance, 0.3)(state.parameters)
-        errors[out] = left_out.rows[5]
-        scores[out] = left_out.rows[5] / np.sqrt(1 + _leverage(left_out, inverse))
-    sizes = np.abs(scores)
-    # The median finds candidates even when several hide each other; the rest of the points then give the noise.
-    calm = sizes <= 3.5 * robust_sigma(scores)
-    freedom = int(calm.sum()) - len(problem.limits.free)
-    if freedom < 3:
-        return np.ones(size, dtype=bool)
-    sigma = math.sqrt(scores[calm] @ scores[calm] / calm.sum())
-    limit = max(-stdtrit(freedom, _FALSE_GLITCHES_PER_CURVE / (2 * size)) * sigma, _LEAST_GLITCH)
-    glitch = sizes > limit
-    if glitch.any():
-        # A run of points that all miss the same way is the device's shape, not a glitch.
-        glitch &= np.abs(errors - running_median(errors, 7 if size >= 40 else 5)) > 0.6 * np.abs(errors)
-        glitch &= ~_within_resolution(problem, glitch, errors, state, kept)
-    return ~glitch if glitch.sum() <= 0.2 * size else np.ones(size, dtype=bool)
-
-
-def _within_resolution(
-    problem: Problem, glitch: NDArray[np.bool_], errors: Array, state: Residuals, kept: NDArray[np.bool_]
-) -> NDArray[np.bool_]:
-    """A quiet converter repeats one count for long, and its step to the next is no glitch."""
-    gaps = np.diff(np.sort(problem.current))
-    if np.count_nonzero(gaps) > 0.8 * gaps.size:
-        return np.zeros_like(glitch)
-    spread = np.interp(problem.voltage, problem.voltage[kept], state.spread / state.stretch)
-    return np.abs(errors) * spread < 1.5 * gaps[gaps > 0].min()
-
-
-def lack_of_fit(solution: Solution, kind: Kind) -> Misfit:
-    """An F-test of the mean residuals of stretches of the curve against the scatter within them."""
-    state = solution.state
-    errors = state.rows[5]
-    stretches = min(14, errors.size // 2)
-    position = state.foot_voltage - state.foot_current
-    position -= position.min()
-    if not 0 < position.max() < math.inf:
-        return Misfit(size=math.inf)
-    stretch = (position * ((stretches - 1e-6) / position.max())).astype(np.intp)
-    counts, sums = np.bincount(stretch), np.bincount(stretch, errors)
-    used = int(np.count_nonzero(counts))
-    counts = np.maximum(counts, 1)
-    between = float(sums @ (sums / counts))
-    # Fitting takes away most, but not all, of one degree of freedom between the stretches for each parameter.
-    between_freedom = max(used - 0.7 * (errors.size - solution.freedom), 1)
-    within_freedom = max(solution.freedom - between_freedom, 1)
-    within = max(state.cost - between, 0) / within_freedom + LEAST_SIGMA**2
-    variance = between / between_freedom
-    extent = 1.0 if kind == "light" else np.minimum(10 * np.abs(state.foot_current) + 1e-3, 1)
-    gaps = errors * state.spread / np.hypot(state.stretch * extent, state.conductance)
-    size = float(np.abs(np.bincount(stretch, gaps) / counts).max())
-    return Misfit(variance, between_freedom, float(fdtrc(between_freedom, within_freedom, variance / within)), size)
+def _distance(problem: Problem, noise: Noise, true_current: Array) -> Distance:
+    variance = noise.current_variance(true_current)
+    return Distance(problem.voltage, problem.current, noise.ratio, variance, _FOOT_TOLERANCE)

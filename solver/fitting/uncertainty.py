@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from scipy.special import stdtrit
 
+from solver.fitting.misfit import Misfit
 from solver.fitting.optimiser import inverse_normal
 from solver.fitting.parameters import DEPTH, IPH, NAMES, RS, A, G, Limits, Scales
-from solver.fitting.search import Misfit, Solution
+from solver.fitting.problem import Solution
 from solver.single_diode import SingleDiode
 
 
@@ -33,6 +34,9 @@ def uncertainty(solution: Solution, misfit: Misfit, model: SingleDiode, scales: 
     values, lowest, highest = solution.state.parameters.tolist(), limits.low.tolist(), limits.high.tolist()
     intervals = {NAMES[k]: (value, value) for k, value in limits.held.items()}
     undetermined, at_bound = [], []
+    # Without a knee, series and shunt resistance trade against each other along a valley too bent for a linear model.
+    if G in limits.free and RS in limits.free and quantile * errors[G] * values[RS] > 0.5:
+        errors[RS] = max(errors[RS], values[RS])
     for k in limits.free:
         if not solution.freedom:
             errors[k] = math.inf
