@@ -37,6 +37,7 @@ class DiodeBranch:
     voltage: Array
     current: Array
     diode_current: Array
+    smooth_voltage: Array
     sigma: Array
     shunt: Line | None
     warnings: tuple[str, ...]
@@ -62,7 +63,11 @@ class DiodeBranch:
             windows.append(span(self.voltage[used]))
             estimates.append(c[2])
             margins.append(2.5 * math.sqrt(covariance[2, 2]) + _STRAIGHT_ENOUGH * abs(c[2]))
-        return windows[widest_consistent(estimates, margins)] if windows else span(self.voltage)
+        if not windows:
+            return span(self.voltage)
+        # A window too narrow to say anything about Rs must not veto the wider ones.
+        first = next((k for k, margin in enumerate(margins) if margin < 0.5 * abs(estimates[-1])), len(windows) - 1)
+        return windows[first + widest_consistent(estimates[first:], margins[first:])]
 
     def chords(self) -> Chords:
         """Slopes between the means of two adjacent runs of points, each run as short as the noise allows.
@@ -71,13 +76,14 @@ class DiodeBranch:
         chords bring no bias.
         """
         count = self.voltage.size
-        columns = (self.voltage, self.diode_current, np.log(self.diode_current), self.sigma**2)
+        columns = (self.voltage, self.diode_current, np.log(self.diode_current), self.sigma**2, self.smooth_voltage)
         found = np.full((4, count - 1), np.inf)
         for run in np.unique(np.geomspace(1, count // 2, 24).astype(int)):
-            v, diode, log, variance = (running_mean(column, run) for column in columns)
+            v, diode, log, variance, path = (running_mean(column, run) for column in columns)
             dv, di, dlog = (mean[run:] - mean[:-run] for mean in (v, diode, log))
             with np.errstate(divide="ignore", invalid="ignore"):
-                error = np.sqrt(np.abs(variance[run:] + variance[:-run]) / run) / dv
+                # Judged on the smooth curve, or a chord that noise made longer would be taken for a better one.
+                error = np.sqrt(np.abs(variance[run:] + variance[:-run]) / run) / np.abs(path[run:] - path[:-run])
                 trial = np.array([(v[run:] + v[:-run]) / 2, di / dlog, di / dv, error])
             slots = found[:, run - 1 : count - run]
             wanted = (slots[3] > _CHORD_PRECISION) & (dv > 0) & (di > 0) & (dlog > 0)
@@ -111,4 +117,4 @@ def diode_branch(curve: Curve, short_circuit_window: Window | None = None) -> Di
     # A rough a and Rs are enough to turn the noise in current into volts.
     _, a, rs = np.maximum(regress([v**0, np.log(expected), expected], v, 1 / np.sqrt(expected))[0], 0)
     sigma = np.hypot(trend.voltage_noise, trend.current_noise * (rs + a / expected))
-    return DiodeBranch(trend.voltage[clear], trend.current[clear], diode[clear], sigma, shunt, warnings)
+    return DiodeBranch(trend.voltage[clear], trend.current[clear], diode[clear], v, sigma, shunt, warnings)

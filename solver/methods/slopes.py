@@ -56,7 +56,13 @@ def short_circuit_window_of(curve: Curve) -> Window:
     least = distances[2 if distances[2] < 0.6 * top else 1]
     if least > 0.75 * top:
         raise DataError("The curve has too few points on its flat part. Measure more near short circuit.")
-    reaches = [max(share * top, least) * (1 + 1e-9) for share in _SHORT_CIRCUIT_SHARES]
+    highest = 0.6 * top
+    if model := trend.model:
+        # A bend too slight to see in the noise still tilts the line, so stop where the diode begins to conduct.
+        onset = model.nNsVth * math.log1p(0.2 * trend.current_noise / model.saturation_current)
+        highest = min(highest, max(onset - model.photocurrent * model.resistance_series, distances[0] + 0.15 * top))
+    gap = distances[0]
+    reaches = [max(min(gap + share * top, highest), least) * (1 + 1e-9) for share in _SHORT_CIRCUIT_SHARES]
     windows = [trend.voltage[within(trend.voltage, (max(-reach, -0.1 * top - least), reach))] for reach in reaches]
     windows = [v for v in windows if v.size > 1 and np.ptp(v) > 0]
     if not windows:
@@ -80,11 +86,13 @@ def _require_two(values: Array) -> None:
 
 def _tangent_at_open_circuit(trend: Trend, key: KeyPoints, conductance: float) -> tuple[float, float, Window]:
     """Rs0, its error and the window. V = c0 + c1·I + c2·ln Id follows the bend that would bias a straight line."""
-    diode = key.isc - trend.smooth_current - conductance * trend.smooth_voltage
+    if conductance * key.voc > 0.8 * key.isc:  # All shunt and no diode: there is next to no bend to follow.
+        conductance = 0.0
+    diode = key.isc - trend.current - conductance * trend.voltage
     at_voc = key.isc - conductance * key.voc
     distance = np.where(diode > 0.02 * key.isc, np.abs(trend.smooth_current), np.inf)
     nearest = np.sort(distance)
-    if at_voc <= 0 or nearest[0] > 0.5 * key.isc or not np.isfinite(nearest[2]):
+    if nearest[0] > 0.5 * key.isc or not np.isfinite(nearest[2]):
         raise DataError("The curve has too few points near open circuit. Measure more on its steep part.")
     least = nearest[3] if nearest[3] < 0.8 * key.isc else nearest[2]
     found = []

@@ -1,4 +1,4 @@
-"""The smooth path that a curve's points follow, and the noise about it. No diode model is assumed.
+"""The smooth path that a curve's points follow, and the noise about it. Its shape is not assumed.
 
 With v and i scaled to about 1, the curve is turned by 45° to w(u), u = v − i and w = v + i. It then has no
 steep part, so noise in voltage and noise in current are treated alike.
@@ -13,9 +13,11 @@ from scipy.interpolate import BSpline
 
 from solver.curve import MIN_POINTS, Array, Curve
 from solver.errors import DataError
+from solver.fitting import SingleDiodeFit, fit_curve
 from solver.methods.spline import smoothing_spline
 from solver.notation import format_quantity
 from solver.orientation import orient
+from solver.single_diode import SingleDiode
 
 _MEDIAN_TO_SIGMA = 1.4826
 _LEAST_NOISE = 1e-9
@@ -26,7 +28,8 @@ _PATH_POINTS = 4001
 class Trend:
     """`voltage` and `current` are the measured points, less glitches, in order from short to open circuit.
 
-    `smooth_*` are the same points moved onto the path, and `path_*` sample the path finely.
+    `smooth_*` are the same points moved onto the path, and `path_*` sample the path finely. `model` is the
+    fitted diode, if one describes the curve. It only points out glitches and limits windows, and shapes no value.
     """
 
     voltage: Array
@@ -38,6 +41,7 @@ class Trend:
     voltage_noise: float
     current_noise: float
     rejected: int
+    model: SingleDiode | None
 
     def voltage_at(self, current: float) -> float:
         falling = np.minimum.accumulate(self.path_current)
@@ -82,6 +86,14 @@ def _noise(spline: BSpline, u: Array, residual: Array) -> tuple[float, float]:
     return max(steep, 0.1 * flat, _LEAST_NOISE), max(flat, 0.1 * steep, _LEAST_NOISE)
 
 
+def _describing_fit(curve: Curve) -> SingleDiodeFit | None:
+    try:
+        fit = fit_curve(curve)
+    except DataError:
+        return None
+    return fit if fit.describes_curve and len(fit.rejected) < 0.15 * len(curve) else None
+
+
 def _find_trend(curve: Curve) -> Trend:
     curve = upright(curve)
     v, i = curve.voltage, curve.current
@@ -90,9 +102,14 @@ def _find_trend(curve: Curve) -> Trend:
     volts = float(v.max())
     amperes = float(np.median(np.sort(i)[-5:])) if curve.kind == "light" else float(-i.min())
     amperes = amperes if amperes > 1e-3 * np.ptp(i) else float(np.ptp(i))
+    fit = _describing_fit(curve)
+    usable = v > -volts
+    within_reach = int(usable.sum())
+    if fit:
+        usable[list(fit.rejected + fit.clipped)] = False
     at_limit = i < 0.9995 * i.min()
-    clipped = at_limit & (i.min() < -0.05 * amperes and np.ptp(v[at_limit]) > 0.005 * volts)
-    usable = (v > -volts) & ~clipped
+    if i.min() < -0.05 * amperes and np.ptp(v[at_limit]) > 0.02 * volts:
+        usable &= ~at_limit
     v, i = v[usable] / volts, i[usable] / amperes
     order = np.lexsort((v, v - i))
     v, i = v[order], i[order]
@@ -122,7 +139,8 @@ def _find_trend(curve: Curve) -> Trend:
         *on_path(np.linspace(u[0], u[-1], _PATH_POINTS)),
         voltage_noise=noise[0] * volts,
         current_noise=noise[1] * amperes,
-        rejected=int(usable.sum() + clipped.sum() - v.size),
+        rejected=within_reach - v.size,
+        model=fit.model if fit else None,
     )
 
 

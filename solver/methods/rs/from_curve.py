@@ -34,8 +34,9 @@ def ideal_curve(sheet: Worksheet) -> Estimate:
     a = sheet.nNsVth(key.voc)
     share = key.imp / key.isc
     ideal = key.voc + a * math.log(1 - share + share * math.exp(-key.voc / a))
-    gap = sheet.note("gap", "Voltage gap at Imp", ideal - key.vmp, "V")
-    ends = ((key.vmp, key.imp), (ideal, key.imp))
+    vmp = sheet.voltage_at_imp(key)
+    gap = sheet.note("gap", "Voltage gap at Imp", ideal - vmp, "V")
+    ends = ((vmp, key.imp), (ideal, key.imp))
     traces = (model_line("Ideal curve", key, a, 0), guide("Gap at Imp", *ends), marks("Gap at Imp", *ends))
     return gap / key.imp, (iv_figure("The gap to the ideal curve", curve, *traces),)
 
@@ -99,8 +100,8 @@ def werner_conductance(sheet: Worksheet) -> Estimate:
 def co_content(sheet: Worksheet) -> Estimate:
     """Regress CC = ∫(Isc − I)·dV on V, D, V·D, V² and D², with D = Isc − I (Ortiz-Conde et al. 2006).
 
-    Rsh = 1/(2·c_VV) and Rs = (√(1 + 16·c_VV·c_DD) − 1)/(4·c_VV). A constant term is fitted too, so that the
-    curve need not start at 0 V and an error in Isc cancels.
+    Rsh = 1/(2·c_VV) and Rs = (√(1 + 16·c_VV·c_DD) − 1)/(4·c_VV). A constant is fitted too, so that the curve
+    need not start at 0 V. c_VD is held at −2·Rs·c_VV, as the model has it: left free, it lets a little noise halve Rs.
     """
     curve, key = sheet.curve(), sheet.curve_key_points()
     trend = trend_of(curve)
@@ -108,22 +109,30 @@ def co_content(sheet: Worksheet) -> Estimate:
     used = (v >= 0) & (d < 1.5)
     v, d = v[used], d[used]
     content = cumulative_trapezoid(d, v, initial=0)
-    columns = [v**0, v, d, v * d, v**2, d**2]
-    c = regress(columns, content)[0]
+    rs = 0.0
+    for _ in range(100):
+        columns = [v**0, v, d, (v - rs * d) ** 2, d**2]
+        c = regress(columns, content)[0]
+        c_vv, c_dd, previous = c[3], c[4] + c[3] * rs**2, rs
+        if 16 * c_vv * c_dd < -1:
+            break
+        # The same root, in the form that stays exact as c_VV goes to zero.
+        rs = 4 * c_dd / (1 + math.sqrt(1 + 16 * c_vv * c_dd))
+        if abs(rs - previous) < 1e-9:
+            break
+    if 16 * c_vv * c_dd < -1 or abs(rs - previous) > 1e-6:
+        raise DataError("The regression has no solution for Rs: this is not the curve of a single diode.")
     ohm = key.voc / key.isc
-    c_vv = sheet.note("c_vv", "c_VV", c[4] / ohm, "S")
-    c_dd = sheet.note("c_dd", "c_DD", c[5] * ohm, "Ω")
-    sheet.note("resistance_shunt", "Rsh", 0.5 / c_vv if c_vv > 0 else math.inf, "Ω")
-    if 16 * c_vv * c_dd < -1:
-        raise DataError("The regression has no real solution for Rs: this is not the curve of a single diode.")
+    sheet.note("c_vv", "c_VV", c_vv / ohm, "S")
+    sheet.note("c_dd", "c_DD", c_dd * ohm, "Ω")
+    sheet.note("resistance_shunt", "Rsh", 0.5 * ohm / c_vv if c_vv > 0 else math.inf, "Ω")
     watts, some = key.isc * key.voc, slice(None, None, 1 + v.size // 100)
     traces = (
         Trace("From the curve", key.voc * v[some], watts * content[some]),
         Trace("Regression", key.voc * v[some], watts * (c @ columns)[some], "line"),
     )
     figure = Figure("The co-content", Axis("Voltage", "V"), Axis("Co-content", sheet.data.unit["W"]), traces)
-    # The same root, in the form that stays exact as c_VV goes to zero.
-    return 4 * c_dd / (1 + math.sqrt(1 + 16 * c_vv * c_dd)), (figure,)
+    return rs * ohm, (figure,)
 
 
 def curve_fit(sheet: Worksheet) -> Estimate:

@@ -76,7 +76,7 @@ def dark_light(sheet: Worksheet) -> Estimate:
     top = min(key.isc, reached)
     rise = (dark.voltage_at(-top) - dark.voltage_at(-0.9 * top)) / (0.1 * top)
     at_isc = sheet.note("vd_isc", "Vd(Isc)", dark.voltage_at(-top) + rise * (key.isc - top), "V")
-    rest = key.isc - key.imp
+    rest, vmp = key.isc - key.imp, sheet.voltage_at_imp(key)
     at_rest = sheet.note("vd_rest", "Vd(Isc − Imp)", dark.voltage_at(-rest), "V")
     rd = sheet.note("rd", "Dark resistance Rd", (at_isc - key.voc) / key.isc, "Ω")
     if rd < 0:
@@ -84,6 +84,6 @@ def dark_light(sheet: Worksheet) -> Estimate:
     shown = (dark.voltage >= 0) & (dark.current > -1.2 * key.isc)
     traces = (
         Trace("Dark, shifted by Isc", dark.voltage[shown], key.isc + dark.current[shown]),
-        marks("Points compared", (key.vmp, key.imp), (at_rest, key.imp), (key.voc, 0), (at_isc, 0)),
+        marks("Points compared", (vmp, key.imp), (at_rest, key.imp), (key.voc, 0), (at_isc, 0)),
     )
-    return (at_rest - key.vmp - rest * rd) / key.imp, (iv_figure("Dark against light", curve, *traces, label="Light"),)
+    return (at_rest - vmp - rest * rd) / key.imp, (iv_figure("Dark against light", curve, *traces, label="Light"),)

@@ -73,7 +73,7 @@ def suns_voc(sheet: Worksheet) -> Estimate:
     """
     series, curve, key = sheet.suns_voc(), sheet.curve(), sheet.curve_key_points()
     sheet.require_same_temperature(series.conditions, "Isc-Voc series")
-    rest = key.isc - key.imp
+    rest, vmp = key.isc - key.imp, sheet.voltage_at_imp(key)
     pseudo = sheet.note("pseudo_voltage", "Voc at Isc − Imp", voc_at(series, rest), "V")
     if rest < lit_points(series)[0][0]:
         sheet.warnings.append(f"Voc is extrapolated to {rest / key.isc:.0%} of the light. Measure down to there.")
@@ -82,9 +82,9 @@ def suns_voc(sheet: Worksheet) -> Estimate:
         sheet.note("pseudo_fill_factor", "Pseudo-FF", pseudo_fill_factor(series, key.isc))
     except DataError as error:
         sheet.warnings.append(f"There is no pseudo-FF. {error}")
-    ends = ((key.vmp, key.imp), (pseudo, key.imp))
+    ends = ((vmp, key.imp), (pseudo, key.imp))
     traces = (Trace("Pseudo curve", *pseudo_curve(series, key.isc), "joined"), marks("Gap at Imp", *ends))
-    return (pseudo - key.vmp) / key.imp, (iv_figure("The curve and the pseudo curve", curve, *traces),)
+    return (pseudo - vmp) / key.imp, (iv_figure("The curve and the pseudo curve", curve, *traces),)
 
 
 def open_circuit_resistance(sheet: Worksheet) -> Estimate:

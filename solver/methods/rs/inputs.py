@@ -18,6 +18,7 @@ from solver.methods.levels import SAME_TEMPERATURE_K, isc_voc_series, light_leve
 from solver.methods.lines import Window
 from solver.methods.slopes import checked, shunt_slope
 from solver.methods.smoothing import light_key_points
+from solver.methods.trend import trend_of
 from solver.notation import format_quantity
 from solver.single_diode import KeyPoints
 
@@ -204,6 +205,12 @@ class Worksheet:
 
     def curve_key_points(self) -> KeyPoints:
         return self._noted(light_key_points(self.curve()))
+
+    def voltage_at_imp(self, key: KeyPoints) -> float:
+        """Vmp as read off the curve. A gap of a few millivolts needs a point that lies exactly on it."""
+        path = trend_of(self.curve())
+        covered = path.path_current.min() < key.imp < path.path_current.max()
+        return self.note("vmp", "Vmp", path.voltage_at(key.imp) if covered else key.vmp, "V")
 
     def _noted(self, key: KeyPoints) -> KeyPoints:
         self.warnings += key.warnings
