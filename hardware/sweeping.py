@@ -85,7 +85,7 @@ class Sweep:
 
 
 def check_open_circuit(point: Point, floor: Point) -> None:
-    # A sensor that cannot read below zero still sees the current through the load's body diodes.
+    # A sensor that cannot read below zero still sees the current through the load's protection diode.
     if point[0] < -10 * floor[0] or point[1] < -10 * floor[1]:
         raise RigError(
             f"The device is connected the wrong way round: the rig reads {point[0]:.3g} V and {point[1]:.3g} A. "

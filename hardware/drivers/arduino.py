@@ -4,7 +4,7 @@ import time
 from dataclasses import replace
 
 from hardware.drivers.arduino_link import PARTS, PROTOCOL_VERSION, ArduinoLink
-from hardware.drivers.base import BenchDriver
+from hardware.drivers.bench import BenchDriver
 from hardware.drivers.thermostat import FAIL_SAFES
 from hardware.profile import ArduinoProfile
 from hardware.rig import Capability, Point, Reading, RigError, RigInfo

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hardware.drivers.base import BenchDriver
+from hardware.drivers.bench import BenchDriver
 from hardware.drivers.ni_device import NiDevice
 from hardware.drivers.thermostat import Thermostat, plausible
 from hardware.profile import NiProfile

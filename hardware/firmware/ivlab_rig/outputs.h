@@ -15,7 +15,7 @@ const unsigned long NO_RISE_MS = 120000;
 enum Sensor : uint8_t { NO_SENSOR, BY_THERMISTOR, BY_DS18B20 };
 // By sensor: the highest limit that a host may set (80 C; for the thermistor, with a 10 k NTC and a 10 k
 // resistor), and the rise that shows that the heater reaches the sensor (about half a degree).
-const int16_t CEILING[] = {0, 14700, 80 * 16};
+const int16_t CEILING[] = {0, 14540, 80 * 16};
 const uint8_t RISE[] = {0, 48, 8};
 
 Sensor sensor = NO_SENSOR;

@@ -37,7 +37,7 @@ static double suns(void) { return bench.daylight + 1.2 * pow(lamp_duty(), 1.6); 
 static double drawn(double volts, double amperes) {
   double node = volts - amperes * bench.shunt_ohm, total = node / bench.resistor_ohm;
   if (bench.bias && pin_high(8)) total -= (5 - node) / BIAS_OHM;
-  if (bench.load && node < -0.6) total += (node + 0.6) / SWITCH_OHM; /* body diodes */
+  if (bench.load && node < -0.3) total += (node + 0.3) / SWITCH_OHM; /* the Schottky diode */
   if (bench.load && pin_high(7)) {
     double command = bench.dac ? dac_code / 4096.0 : pwm(9, 7, OCR1A);
     double wanted = bench.current_sink_a ? command * bench.current_sink_a : 1e4 * (volts - command * bench.span_v);
