@@ -21,13 +21,15 @@ class NotMeasured(DataError):
 class Inputs:
     """`observations` are those of the needs in `of`, in that order; `by_need` keeps them apart.
 
-    `estimate(name)` gives any of the lab's values. `chosen` holds the positions of a view's controls.
+    `estimate(name)` gives any of the lab's values, and `describe(name)` its label and its text.
+    `chosen` holds the positions of a view's controls.
     """
 
     device: DeviceData
     observations: tuple[Observation, ...]
     by_need: Mapping[str, tuple[Observation, ...]]
     estimate: Callable[[str], Estimate]
+    describe: Callable[[str], tuple[str, str]]
     chosen: Mapping[str, float | str | bool] = field(default_factory=dict)
 
     def all_of(self, kind: type[Kind]) -> tuple[Kind, ...]:

@@ -34,7 +34,7 @@ class Reference:
 
     def estimate(self, name: str) -> Estimate:
         if name not in self._estimates:
-            definition = self._definitions[name]
+            definition = self._definition(name)
             estimate = self._fact(definition) if isinstance(definition, Fact) else self._value(definition)
             if math.isnan(estimate.value):
                 raise DataError(f"The method gives no number for {definition.label or name} from these data.")
@@ -74,7 +74,9 @@ class Reference:
         found = tuple(observation for group in by_need.values() for observation in group)
         if source.of and not found:
             raise NotMeasured(f"This needs a measurement first: {self.selections[source.of[0]].need.title}.")
-        return Inputs(device=self.device, observations=found, by_need=by_need, estimate=self.estimate)
+        return Inputs(
+            device=self.device, observations=found, by_need=by_need, estimate=self.estimate, describe=self.describe
+        )
 
     def fill(self, text: str) -> str:
         """The text with each `{{name}}` replaced by that value and its unit."""
@@ -88,6 +90,14 @@ class Reference:
             return show(None, "")
         options = list(getattr(definition, "options", {}).values())
         return options[round(value)] if options and 0 <= value < len(options) else show(value, definition.unit)
+
+    def describe(self, name: str) -> tuple[str, str]:
+        return self._definition(name).label or name, self.shown(name)
+
+    def _definition(self, name: str) -> Value | Fact:
+        if name not in self._definitions:
+            raise DataError(f"The lab has no value called {name!r}.")
+        return self._definitions[name]
 
     def _fact(self, fact: Fact) -> Estimate:
         value = self.device.facts.get(fact.id, fact.default)

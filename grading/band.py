@@ -40,6 +40,7 @@ class Band:
     below: float
     above: float
     cap: float
+    is_noisy: bool
 
     @classmethod
     def around(cls, estimate: Estimate, scale: str, tolerance: Tolerance, absolute: float = 0.0) -> "Band":
@@ -49,11 +50,8 @@ class Band:
         offsets = [0.0, *(to_scale(value) - centre for value in estimate.choices.values())]
         error = math.hypot(*(to_scale(value) - centre for value in estimate.noise.values()))
         margin = max(tolerance.floor * size, absolute, STANDARD_ERRORS * error)
-        return cls(scale, centre, margin - min(offsets), margin + max(offsets), max(tolerance.cap * size, absolute))
-
-    @property
-    def is_determined(self) -> bool:
-        return max(self.below, self.above) <= self.cap
+        cap = max(tolerance.cap * size, absolute)
+        return cls(scale, centre, margin - min(offsets), margin + max(offsets), cap, is_noisy=margin > cap)
 
     @property
     def limits(self) -> tuple[float, float]:

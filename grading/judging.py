@@ -125,7 +125,7 @@ class Judge:
     def _judge_number(self, answer: Answer, estimate: Estimate, value: float) -> _Finding:
         band = self._band(answer, estimate)
         if band.accepts(value):
-            return _Finding("correct", "Right." if band.is_determined else f"Right. {WEAK_DATA}")
+            return _Finding("correct", f"Right. {WEAK_DATA}" if band.is_noisy else "Right.")
         carried = self._carried(answer)
         if carried and self._band(answer, carried).accepts(value):
             return _Finding("correct", "This follows correctly from your earlier answers; an error counts only once.")

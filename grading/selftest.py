@@ -90,7 +90,7 @@ def _device_faults(lab: Lab, device: DeviceData) -> Iterator[tuple[KeyPath, str]
         right = _mark(lab, device, answer, _as_typed(answer, value))
         trials = {
             "right": (right, "correct"),
-            "wrong": (_mark(lab, device, answer, _as_typed(answer, _far_from(right, value))), "wrong"),
+            "wrong": (_mark(lab, device, answer, _as_typed(answer, _far_from(answer, right, value))), "wrong"),
             "unreadable": (_mark(lab, device, answer, "no idea"), "unreadable"),
         }
         for trial, (item, expected) in trials.items():
@@ -98,10 +98,12 @@ def _device_faults(lab: Lab, device: DeviceData) -> Iterator[tuple[KeyPath, str]
                 yield ("answers", k), f"the {trial} answer {item.typed!r} is marked {item.verdict}: {item.feedback}"
 
 
-def _far_from(right: Item, value: float) -> float:
+def _far_from(answer: Answer, right: Item, value: float) -> float:
     if right.low is None or right.high is None:
         return value + 1
-    return right.low / 37 if math.isinf(right.high) else right.high + 37 * (right.high - right.low)
+    if answer.scale == "linear":
+        return right.high + 37 * (right.high - right.low)
+    return right.low / 37**2 if answer.scale == "conductance" else right.low / 37**6
 
 
 def _mark(lab: Lab, device: DeviceData, answer: Answer, text: str) -> Item:

@@ -80,3 +80,13 @@ def scipy_fit(curve: Curve) -> tuple[float, float, float, float, float]:
     bounds = ([0.5, 0.5, 0, 1e-9, 0.01], [2, 1.6, 1, 2, 0.5])
     p = least_squares(misfit, [1, 1, 0.03, 0.02, 0.07], bounds=bounds, x_scale="jac").x
     return p[0] * amps, np.exp(-p[1] / p[4]) * amps, p[2] * volts / amps, volts / amps / p[3], p[4] * volts
+
+
+def ruler_slopes(curve: Curve, rng: np.random.Generator) -> tuple[float, float]:
+    """Rs0 and Rsh0 from straight lines over ranges near those that the labs suggest."""
+    v, i, p = curve.voltage, curve.current, read_off(curve, rng)
+    steep = np.abs(i) <= max(rng.uniform(0.07, 0.15) * p.isc, np.sort(np.abs(i))[2])
+    start = max(v.min(), 0)
+    flat = (v >= start - 1e-3 * p.voc) & (v <= start + rng.uniform(0.15, 0.27) * p.voc)
+    conductance = -np.polyfit(v[flat], i[flat], 1)[0]
+    return -1 / np.polyfit(v[steep], i[steep], 1)[0], 1 / conductance if conductance > 0 else np.inf

@@ -10,7 +10,7 @@ from exercises.registry import comparison
 from exercises.view import Shown
 from exercises.views.series import series_axis, series_points, setting_axis
 from exercises.work import SETTINGS
-from solver.figure import Axis, Figure, Trace
+from solver.figure import Axis, Figure, Table, Trace
 
 
 @comparison
@@ -41,3 +41,10 @@ def series(
                 Figure(f"{axis.title} against {SETTINGS[against].title}", setting_axis(against, log), axis, traces)
             )
     return parts
+
+
+@comparison
+def values(devices: Sequence[Inputs], *, names: list[str]) -> list[Shown]:
+    """A table of the lab's own values, with a column for each device."""
+    rows = ((devices[0].describe(name)[0], *(inputs.describe(name)[1] for inputs in devices)) for name in names)
+    return [Table("", ("Quantity", *(inputs.device.name for inputs in devices)), tuple(rows))]

@@ -71,3 +71,9 @@ def pv(inputs: Inputs, *, by: str = "") -> list[Shown]:
 def note(inputs: Inputs) -> list[Shown]:
     """Nothing but the panel's text, for a step that is worked on paper."""
     return []
+
+
+@view
+def given(inputs: Inputs, *, names: list[str], title: str = "Given") -> list[Shown]:
+    """A table of the lab's own values. Name none that the student is asked for."""
+    return [Table(title, ("Quantity", "Value"), tuple(inputs.describe(name) for name in names))]

@@ -64,3 +64,25 @@ def series(inputs: Inputs, *, names: list[str], against: str, relative: bool = F
         figure = Figure(title, setting_axis(against, log), axis, (Trace("Measured", x, y, "joined"),))
         parts.append(figure if x.size else f"Your data do not give {axis.title}.")
     return parts
+
+
+@view
+def cosine_law(inputs: Inputs) -> list[Shown]:
+    """Isc against the angle, with the cosine through its first point."""
+    angles, isc = series_points(inputs.observations, "isc", "angle_deg", relative=False)
+    if not angles.size:
+        raise DataError("Your data do not give Isc.")
+    fine = np.linspace(0, 90, 46)
+    cosine = isc[0] * np.cos(np.radians(fine)) / np.cos(np.radians(angles[0]))
+    traces = (Trace("Measured", angles, isc), Trace("Cosine law", fine, cosine, "guide"))
+    return [Figure("Isc against angle", setting_axis("angle_deg"), Axis("Isc", "A"), traces)]
+
+
+@view
+def beyond_the_cosine(inputs: Inputs) -> list[Shown]:
+    """Isc / cos θ against 1/cos θ − 1, up to 80°, where the ASHRAE model is a straight line."""
+    angles, isc = series_points(inputs.observations, "isc", "angle_deg", relative=False)
+    shown = np.abs(angles) < 80.5
+    cosine = np.cos(np.radians(angles[shown]))
+    trace = Trace("Measured", 1 / cosine - 1, isc[shown] / cosine)
+    return [Figure("What the cosine leaves over", Axis("1/cos θ − 1"), Axis("Isc / cos θ", "A"), (trace,))]

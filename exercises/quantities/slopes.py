@@ -1,0 +1,76 @@
+"""The slopes at a curve's two ends, and voltages read off a curve."""
+
+import math
+
+import numpy as np
+
+from exercises.estimate import Estimate, attempts, combine
+from exercises.inputs import Inputs
+from exercises.keypoints import in_amperes, key_point
+from exercises.memo import memoised
+from exercises.registry import quantity
+from solver import methods
+from solver.curve import Curve
+from solver.errors import DataError
+
+# The ranges that a student might brush: shares of Isc about open circuit, and of Voc about short circuit.
+STEEP_SHARES = {f"steep end {share}": share for share in (0.05, 0.1, 0.15, 0.2)}
+FLAT_SHARES = {f"flat end {share}": share for share in (0.1, 0.15, 0.2, 0.3)}
+
+
+def _reciprocal(conductance: float) -> float:
+    return 1 / conductance if conductance > 0 else math.inf
+
+
+@memoised
+def open_circuit_resistance(curve: Curve) -> Estimate:
+    slopes, isc = methods.slope_resistances(curve), key_point(curve, "isc").value
+
+    def over(share: float) -> float | None:
+        reach = share * isc
+        found = []
+        for near in (np.abs(curve.current) <= reach, (curve.current >= -0.02 * isc) & (curve.current <= reach)):
+            if near.sum() >= 3:
+                found.append(-methods.fit_line(curve.current[near], curve.voltage[near]).slope)
+        return max(found, key=lambda rs0: abs(rs0 - slopes.rs0), default=None)
+
+    return Estimate.measured(slopes.rs0, slopes.rs0_error, attempts(over, STEEP_SHARES))
+
+
+@memoised
+def short_circuit_resistance(curve: Curve) -> Estimate:
+    line, voc = methods.shunt_slope(curve), key_point(curve, "voc").value
+    start = max(float(curve.voltage.min()), 0.0)
+
+    def over(share: float) -> float:
+        return _reciprocal(-methods.shunt_slope(curve, (start - 0.02 * voc, start + share * voc)).slope)
+
+    conductance = max(-line.slope, 0.0)
+    noise = {"error": _reciprocal(conductance + line.slope_error)}
+    return Estimate(_reciprocal(conductance), attempts(over, FLAT_SHARES), noise)
+
+
+@quantity
+def rs0(inputs: Inputs) -> Estimate:
+    """−dV/dI at open circuit, in Ω."""
+    return open_circuit_resistance(in_amperes(inputs.curve))
+
+
+@quantity
+def rsh0(inputs: Inputs) -> Estimate:
+    """−dV/dI at short circuit, in Ω."""
+    return short_circuit_resistance(in_amperes(inputs.curve))
+
+
+@quantity
+def voltage_at(inputs: Inputs, *, current: str) -> Estimate:
+    """The curve's voltage at the current that the named value gives."""
+    curve = in_amperes(inputs.curve)
+    wanted = inputs.estimate(current)
+    if not curve.current.min() <= wanted.value <= curve.current.max():
+        raise DataError("The curve does not reach the current at which it is to be read. Sweep it further.")
+    voltage = combine(lambda given: methods.voltage_at(curve, given["current"]), {"current": wanted})
+    order = np.argsort(curve.current)
+    between = float(np.interp(wanted.value, curve.current[order], curve.voltage[order]))
+    nearest = float(curve.voltage[np.argmin(np.abs(curve.current - wanted.value))])
+    return Estimate(voltage.value, {**voltage.choices, "between": between, "nearest": nearest}, voltage.noise)

@@ -1,0 +1,88 @@
+"""Close-ups of a curve, and cursors that read it between its points."""
+
+from typing import Literal
+
+import numpy as np
+
+from exercises.inputs import Inputs
+from exercises.keypoints import in_amperes, key_point, reference_fit
+from exercises.registry import view
+from exercises.units import show
+from exercises.view import Control, Shown, with_controls
+from exercises.views.curves import VOLTAGE, current_axis, legend
+from exercises.views.fitting import fit_figures
+from solver import methods
+from solver.errors import DataError
+from solver.figure import Axis, Figure, Table, Trace
+from solver.keypoints import key_points
+
+FEWEST_POINTS = 4
+
+
+@view
+def close_up(inputs: Inputs, *, end: Literal["open circuit", "short circuit"]) -> list[Shown]:
+    """One end of the curve, enlarged so that its slope can be taken."""
+    curve = inputs.curve
+    if end == "open circuit":
+        distance = np.abs(curve.current) / key_point(curve, "isc").value
+    else:
+        distance = np.abs(curve.voltage) / key_point(curve, "voc").value
+    near = distance <= max(0.55, np.sort(distance)[FEWEST_POINTS - 1])
+    voltage, current = curve.voltage[near], curve.current[near]
+
+    def around(values: np.ndarray) -> tuple[float, float]:
+        margin = 0.08 * (np.ptp(values) or abs(values[0]) or 1.0)
+        return float(values.min() - margin), float(values.max() + margin)
+
+    x, y = Axis("Voltage", "V", limits=around(voltage)), Axis("Current", "A", limits=around(current))
+    return [Figure(f"Near {end}", x, y, (Trace("Measured", voltage, current),))]
+
+
+def _cursors(inputs: Inputs) -> list[Control]:
+    controls = []
+    for k, (curve, label) in enumerate(zip(inputs.curves, legend(inputs.curves, "irradiance_w_m2"), strict=True)):
+        isc = key_point(curve, "isc").value
+        step = 10 ** (np.floor(np.log10(isc / 2)) - 2.0) / 2
+        controls.append(
+            Control(
+                id=f"cursor-{k}",
+                label=f"Current on the curve at {label}",
+                unit="A",
+                default=0.0,
+                high=float(step * np.floor(0.98 * isc / step)),
+                step=float(step),
+            )
+        )
+    return controls
+
+
+@view
+@with_controls(_cursors)
+def cursors(inputs: Inputs) -> list[Shown]:
+    """Each curve with a cursor: the student sets a current, and reads the voltage."""
+    traces, rows = [], []
+    for k, (curve, label) in enumerate(zip(inputs.curves, legend(inputs.curves, "irradiance_w_m2"), strict=True)):
+        order, current = np.argsort(curve.voltage), float(inputs.chosen[f"cursor-{k}"])
+        traces.append(Trace(label, curve.voltage[order], curve.current[order], "line"))
+        try:
+            voltage = methods.voltage_at(curve, current)
+        except DataError:
+            rows.append((label, show(current, "A"), "beyond the curve"))
+            continue
+        traces.append(Trace("Cursors", np.array([0, voltage, voltage]), np.array([current, current, 0]), "guide"))
+        traces.append(Trace("Cursors", np.array([voltage]), np.array([current]), "marks"))
+        rows.append((label, show(current, "A"), show(voltage, "V")))
+    figure = Figure("Current against voltage", VOLTAGE, current_axis(inputs.curve), tuple(traces))
+    return [figure, Table("", ("Curve", "Current", "Voltage"), tuple(rows))]
+
+
+@view
+def analytical_against_fit(inputs: Inputs) -> list[Shown]:
+    """The curve from the analytical parameters and the least-squares curve over the data, without their numbers."""
+    curve = in_amperes(inputs.curve)
+    slopes, models = methods.slope_resistances(curve), {"Least squares": reference_fit(curve).model}
+    try:
+        models["Analytical"] = methods.analytical_parameters(key_points(curve), rs0=slopes.rs0, rsh0=slopes.rsh0)
+    except DataError as error:
+        return [*fit_figures(curve, models), f"The analytical method fails on this curve. {error}"]
+    return [*fit_figures(curve, models)]
