@@ -9,14 +9,14 @@ import numpy as np
 import streamlit as st
 
 from labs.charts.cells import cell_text
-from labs.charts.vega import SELECTION, drawable, scales, spec
+from labs.charts.vega import SELECTION, drawable, legend_height, scales, spec
 from solver.figure import Figure, Table
 
 Pair = tuple[float, float]
 
 
-def show_figure(figure: Figure, *, key: str | None = None, height: int = 340) -> None:
-    st.vega_lite_chart(spec=spec(figure), key=key, width="stretch", height=height)
+def show_figure(figure: Figure, *, key: str | None = None, height: int = 320) -> None:
+    st.vega_lite_chart(spec=spec(figure), key=key, width="stretch", height=height + legend_height(figure))
 
 
 def show_table(table: Table) -> None:
@@ -36,7 +36,7 @@ def show_table(table: Table) -> None:
     )
 
 
-def show_all(items: Iterable[Figure | Table], *, abreast: int = 2) -> None:
+def show_all(items: Iterable[Figure | Table], *, abreast: int = 2, height: int = 320) -> None:
     """Tables take the whole width; figures that follow one another stand side by side."""
     for _, run in groupby(items, type):
         group = list(run)
@@ -47,7 +47,7 @@ def show_all(items: Iterable[Figure | Table], *, abreast: int = 2) -> None:
             row = figures[start : start + abreast]
             for column, figure in zip(st.columns(len(row), gap="medium"), row, strict=True):
                 with column:
-                    show_figure(figure)
+                    show_figure(figure, height=height)
 
 
 def nearest_point(figure: Figure, x: float, y: float | None = None) -> Pair | None:
@@ -88,19 +88,25 @@ def _selectable(
             on_change(value)
 
     return chosen(
-        st.vega_lite_chart(spec=spec(figure, select=select), key=key, on_select=report, width="stretch", height=height)
+        st.vega_lite_chart(
+            spec=spec(figure, select=select),
+            key=key,
+            on_select=report,
+            width="stretch",
+            height=height + legend_height(figure),
+        )
     )
 
 
 def pick_point(
-    figure: Figure, *, key: str, height: int = 380, on_change: Callable[[Pair], object] | None = None
+    figure: Figure, *, key: str, height: int = 360, on_change: Callable[[Pair], object] | None = None
 ) -> Pair | None:
     """Draw the figure, and return the measured point that was last clicked, in the axes' own units."""
     return _selectable(figure, "point", key, height, on_change)
 
 
 def brush_range(
-    figure: Figure, *, key: str, height: int = 380, on_change: Callable[[Pair], object] | None = None
+    figure: Figure, *, key: str, height: int = 360, on_change: Callable[[Pair], object] | None = None
 ) -> Pair | None:
     """Draw the figure, and return the range of x that was last dragged across, in the axis' own unit."""
     return _selectable(figure, "range", key, height, on_change)

@@ -49,7 +49,7 @@ def check_format(path: Path) -> None:
 
 def _sheet(figures: Sequence[Figure]) -> Spec:
     charts = [{**spec(figure, width=520), "width": 520, "height": 320} for figure in figures]
-    apart = {"color": "independent", "shape": "independent"}
+    apart = {"color": "independent"}
     return {"concat": charts, "columns": 2, "spacing": 36, "resolve": {"scale": apart}, "padding": 12, "config": _PAPER}
 
 

@@ -1,6 +1,9 @@
 """A figure as a Vega-Lite specification, written directly: Altair's validation takes longer than the rest of a page."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
@@ -47,7 +50,7 @@ def thin(x: Array, y: Array, limit: int) -> tuple[Array, Array]:
         return x, y
     edges = np.linspace(0, x.size, limit // 2 + 1).astype(int)
     kept = {0, x.size - 1}
-    for start, stop in zip(edges[:-1], edges[1:], strict=True):  # noqa: RUF007
+    for start, stop in pairwise(edges):
         kept.update((start + int(y[start:stop].argmin()), start + int(y[start:stop].argmax())))
     order = sorted(kept)
     return x[order], y[order]
@@ -76,6 +79,8 @@ def _position(field: str, scale: Scale) -> Spec:
         domain |= {"padding": 10, "nice": False}
     label = "abs(datum.value) >= 1e5 || (datum.value && abs(datum.value) < 1e-3) ? '.3~e' : '.6~r'"
     axis: Spec = {"grid": True, "tickCount": 6, "labelExpr": f"format(datum.value, {label})", "labelOverlap": True}
+    at_zero = {"test": "datum.value === 0", "value": f"{NEUTRAL}AA"}
+    axis |= {"gridColor": {"condition": at_zero, "value": f"{NEUTRAL}2E"}, "labelPadding": 6, "titlePadding": 8}
     return {"field": field, "type": "quantitative", "title": scale.title, "scale": domain, "axis": axis}
 
 
@@ -92,30 +97,37 @@ def _layer(rows: list[Spec], mark: Spec, encoding: Spec) -> Spec:
     }
 
 
+def _entry_width(labels: Iterable[str]) -> int:
+    return round(34 + 6.4 * min(44, max(map(len, labels))))
+
+
 def _legend(look_of: dict[str, Look], width: int | None) -> Spec:
     """A layer that draws nothing but the legend, in which each label has its colour and its shape."""
     legend = {
         "orient": "bottom",
-        "title": None,
-        "columns": {"expr": f"max(1, floor({width or 'width'} / {34 + 6.2 * min(44, max(map(len, look_of))):.0f}))"},
+        "title": "",
+        "columns": {"expr": f"max(1, floor({width or 'width'} / {_entry_width(look_of)}))"},
+        "symbolType": {"expr": f"{[look.shape for look in look_of.values()]}[datum.index]"},
+        "symbolStrokeWidth": 0,
         "symbolOpacity": 1,
         "symbolSize": 90,
         "labelLimit": 280,
         "offset": 10,
     }
-
-    def channel(values: list[str]) -> Spec:
-        scale = {"domain": list(look_of), "range": values}
-        return {"field": "label", "type": "nominal", "scale": scale, "legend": legend}
-
+    scale = {"domain": list(look_of), "range": [look.colour for look in look_of.values()]}
     return {
         "data": {"values": []},
         "mark": {"type": "point", "filled": True, "aria": False},
-        "encoding": {
-            "color": channel([look.colour for look in look_of.values()]),
-            "shape": channel([look.shape for look in look_of.values()]),
-        },
+        "encoding": {"color": {"field": "label", "type": "nominal", "scale": scale, "legend": legend}},
     }
+
+
+def legend_height(figure: Figure) -> int:
+    """About how many pixels the legend takes below a chart of half a page's width."""
+    labels = {trace.label for trace in figure.traces}
+    if not 1 < len(labels) <= MAX_LEGEND_ENTRIES:
+        return 0
+    return 12 + 18 * math.ceil(len(labels) / max(1, 460 // _entry_width(labels)))
 
 
 def spec(figure: Figure, *, select: Literal["point", "range"] | None = None, width: int | None = None) -> Spec:

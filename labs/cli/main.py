@@ -1,8 +1,6 @@
 """The `ivlab` command."""
 
 import codecs
-import importlib
-import importlib.util
 import io
 import sys
 import unicodedata
@@ -11,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from labs.cli import serve
+from labs.cli import analyze, authoring, catalogue, course, flash, grade, measure, rigs, rs, serve
 from labs.refusal import describe
 from solver.errors import IvlabError
 
@@ -41,28 +39,21 @@ def open_app(
         serve.serve()
 
 
-app.command()(serve.serve)
-for _name in [
-    "analyze.analyze",
-    "rs.rs",
-    "flash.flash",
-    "measure.measure",
-    "rigs.rigs",
-    "rigs.doctor",
-    "rigs.firmware",
-    "grade.grade",
-    "catalogue.labs",
-    "authoring.lab",
-    "course.course",
-]:
-    _module, _command = _name.split(".")
-    if importlib.util.find_spec(f"labs.cli.{_module}"):
-        _loaded = importlib.import_module(f"labs.cli.{_module}")
-        if _module in ("authoring", "course"):
-            app.add_typer(_loaded.app, name=_command)
-        elif hasattr(_loaded, _command):
-            app.command(_command)(getattr(_loaded, _command))
-
+for command in (
+    serve.serve,
+    analyze.analyze,
+    rs.rs,
+    flash.flash,
+    measure.measure,
+    rigs.rigs,
+    rigs.doctor,
+    rigs.firmware,
+    grade.grade,
+    catalogue.labs,
+):
+    app.command()(command)
+app.add_typer(authoring.app, name="lab")
+app.add_typer(course.app, name="course")
 
 _SPELLED = {"Ω": "ohm", "µ": "u", "−": "-", "–": "-", "×": "x", "·": "*", "±": "+/-", "°": "deg", "∞": "inf"}
 

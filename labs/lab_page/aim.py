@@ -14,7 +14,7 @@ def show(notebook: Notebook) -> None:
             st.markdown(lab.aim)
         st.subheader("By the end you can", anchor=False)
         st.markdown("\n".join(f"- {objective}" for objective in lab.objectives))
-    with right, st.container(key="card-plan"):
+    with right, st.container(key="card-plan", gap="xsmall"):
         st.markdown("**What you will measure**")
         st.markdown("\n".join(f"- {plain(n.title)}{' (optional)' if n.optional else ''}" for n in lab.measurements))
         st.markdown("**What you need**")
@@ -23,7 +23,7 @@ def show(notebook: Notebook) -> None:
         questions = f" and {_count(len(lab.questions), 'question')}" if lab.questions else ""
         st.markdown(f"Your data, {_count(len(lab.answers), 'value')}{questions}. Everything is saved as you go.")
     if lab.source:
-        st.caption(lab.source)
+        st.caption(f"Source: {lab.source}")
 
 
 def _count(number: int, thing: str) -> str:

@@ -27,7 +27,7 @@ def show(notebook: Notebook) -> None:
     if worked is None:
         return
     lab = notebook.lab
-    st.caption("Type each value with its unit, as you would write it: `36.5 mΩ`, `0,0365 ohm`, `3.1e-7 A`, `71 %`.")
+    st.caption("Type each value with its unit, as you would write it: 36.5 mΩ, 0,0365 ohm, 3.1e-7 A or 71 %.")
     panels = {panel.id: panel for panel in lab.analysis}
     for panel_id in dict.fromkeys(answer.panel for answer in lab.answers):
         panel = panels.get(panel_id or "")

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 from itertools import count
-from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from exercises.units import FRACTION
 from exercises.units import show as show_value
@@ -40,15 +40,15 @@ def remembered_choice(notebook: Notebook, name: str, label: str, options: Mappin
 
 def choose_simulated_device(notebook: Notebook) -> DraftDevice:
     offered = notebook.lab.bench.devices
-    device_id = offered[0]
-    if len(offered) > 1:
-        device_id = remembered_choice(
-            notebook, "simulated", "Device", {name: plain(name) for name in offered}, offered[0]
-        )
-    about = simulated_device(device_id)
-    cells = about.nameplate.cells_in_series
-    facts = [about.title, f"{about.nameplate.area_cm2:g} cm²", *([f"{cells} cells in series"] if cells > 1 else [])]
-    st.caption(plain(" · ".join(facts)) + (". One device is enough to finish the lab." if len(offered) > 1 else ""))
+    device_id, titles = offered[0], {name: plain(name) for name in offered}
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if len(offered) > 1:
+            device_id = remembered_choice(notebook, "simulated", "Device", titles, device_id)
+        nameplate = simulated_device(device_id).nameplate
+        facts = [f"{nameplate.area_cm2:g} cm²"]
+        facts += [f"{nameplate.cells_in_series} cells in series"] if nameplate.cells_in_series > 1 else []
+        facts += ["one device is enough"] if len(offered) > 1 else []
+        st.caption(" · ".join(facts))
     # A hand-in may have brought a real device of the same name, whose data must not be mixed with simulated ones.
     for name in (device_id, f"{device_id} (simulated)"):
         stored = notebook.draft.device(name)
@@ -71,7 +71,7 @@ def choose_own_device(notebook: Notebook) -> DraftDevice:
 
 
 def _field(
-    column: Any,
+    column: DeltaGenerator,
     notebook: Notebook,
     device: DraftDevice,
     label: str,

@@ -24,15 +24,9 @@ SOURCES = {"simulated": "Simulated rig", "rig": "Real rig", "file": "Upload a fi
 
 def show(notebook: Notebook) -> None:
     lab = notebook.lab
-    # Always there, so that what follows keeps its place on the page when the prediction goes.
-    with st.container():
-        if lab.prediction and not notebook.specimens and not notebook.draft.responses.get(lab.prediction.id):
-            show_prediction(notebook)
-        if lab.procedure:
-            with st.expander("What to do", expanded=not notebook.specimens, icon=":material/format_list_numbered:"):
-                st.markdown(lab.procedure, width=820)
-    with st.container(key="wide-columns"):
-        left, right = st.columns(2, gap="large")
+    if lab.procedure:
+        st.markdown(lab.procedure, width=980)
+    left, right = st.columns(2, gap="large")
     with left:
         imported = notebook.worked is not None and not notebook.worked.device.simulated
         source = remembered_choice(
@@ -48,6 +42,8 @@ def show(notebook: Notebook) -> None:
         specimen = Specimen.of(lab, device)
         with st.container(key="card-checklist", gap="xsmall"):
             _show_checklist(specimen.checklist)
+        if lab.prediction and not notebook.specimens and not notebook.draft.responses.get(lab.prediction.id):
+            show_prediction(notebook)
         show_measurements(notebook, specimen)
 
 

@@ -16,7 +16,7 @@ def describe(measurement: Measurement, settings: Sequence[str]) -> str:
     parts = [f"{len(measurement)} {'rows' if isinstance(measurement, KeyPointTable) else 'points'}"]
     for name in dict.fromkeys(("irradiance_w_m2", "temperature_c", *settings)):
         value = setting_of(measurement, name)
-        if value is not None:
+        if value is not None and (value or name != "angle_deg"):
             parts.append(value if isinstance(value, str) else show(value, SETTINGS[name].unit, 4))
     return " · ".join(parts)
 

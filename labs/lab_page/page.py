@@ -1,6 +1,7 @@
 """The frame of a lab: its title, where the student is, the step itself, and what comes next."""
 
 from importlib import import_module
+from pathlib import Path
 
 import streamlit as st
 
@@ -12,6 +13,7 @@ from labs.lab_page.notebook import Notebook
 from labs.lab_page.steps import STEPS, go_to
 from labs.messages import plain, refusals
 
+_SCRIPT = Path(__file__).with_name("page.js").read_text(encoding="utf-8")
 _COMING = {
     "theory": "read the theory",
     "measure": "take your measurements",
@@ -42,11 +44,7 @@ def show(workspace: Workspace, lab: Lab, onward: st.Page) -> None:
             # Each step is a module, loaded when first needed: measuring brings in the drivers and the file readers.
             import_module(f"labs.lab_page.{step}").show(notebook)
     _show_way_on(step, onward)
-    # Streamlit keeps the scroll position, which would open each step at its end. The script runs when its text changes.
-    st.html(
-        f"<script>/* {lab.id} {step} */ document.querySelector('[data-testid=stMain]')?.scrollTo(0, 0)</script>",
-        unsafe_allow_javascript=True,
-    )
+    st.html(f"<script>/* {lab.id} {step} */{_SCRIPT}</script>", unsafe_allow_javascript=True)
 
 
 def _show_stepper(notebook: Notebook, current: str) -> None:
@@ -93,9 +91,7 @@ def _show_way_on(step: str, onward: st.Page) -> None:
             st.page_link(
                 onward, label=f"Next: {plain(onward.title)}", icon=":material/arrow_forward:", icon_position="right"
             )
-        elif step == "answer":
-            st.caption("Next: submit, and see your result")
-        else:
+        elif step != "answer":  # There, Submit is the way on.
             following = order[place + 1]
             st.button(
                 f"Next: {_COMING[following]}",

@@ -17,7 +17,7 @@ from labs.lab_page.saving import attempt, show_if_unsaved, widget_key
 from labs.lab_page.tools import Tool
 from labs.messages import plain, refusals
 from solver.errors import DataError
-from solver.figure import Figure
+from solver.figure import Figure, Table
 from solver.notation import si_prefix
 
 SIDE_CONTROLS_FROM = 3
@@ -116,12 +116,13 @@ def _show_control(control: Control, value: Any, key: str, move: Callable[[Contro
 
 def show_parts(parts: Sequence[Shown], *, narrow: bool = False) -> None:
     """Figures, tables and notes, with no tools."""
-    waiting = []
+    waiting: list[Figure | Table] = []
+    stacked = narrow and sum(isinstance(part, Figure) for part in parts) > 1
     for part in (*parts, ""):
         if not isinstance(part, str):
             waiting.append(part)
             continue
-        show_all(waiting, abreast=1 if narrow else 2)
+        show_all(waiting, abreast=1 if narrow else 2, height=260 if stacked else 320)
         waiting = []
         if part:
             st.markdown(plain(part), width=820)

@@ -5,7 +5,6 @@ from functools import partial
 import streamlit as st
 
 from exercises.lab import Question
-from grading.handin.manifest import MAX_TEXT_LENGTH
 from labs.lab_page.notebook import Notebook
 from labs.lab_page.saving import latest, saver, show_if_unsaved, widget_key
 
@@ -23,11 +22,9 @@ def show_question(notebook: Notebook, question: Question, *, disabled: bool = Fa
             key=key,
             on_change=save,
             label_visibility="collapsed",
-            placeholder="A few sentences, in your own words. Saved when you leave the box.",
+            placeholder="A few sentences, in your own words.",
             height=130,
         )
-        if len(st.session_state[key]) > MAX_TEXT_LENGTH:
-            st.warning(f"Only {MAX_TEXT_LENGTH:,} characters can be kept. Shorten your answer.")
     else:
         options = list(question.options)
         st.radio(

@@ -85,7 +85,8 @@ def _show_item(notebook: Notebook, item: ResultItem) -> None:
     given, is_option = given_answer(notebook.lab, item)
     if given.strip():
         st.markdown(f":gray[Your answer:] {given if is_option else plain(given)}")
-    if item.feedback and not (to_check_oneself and given.strip()) and item.feedback.rstrip(".") != word:
+    repeats_the_badge = item.verdict == "correct" and " " not in item.feedback
+    if not repeats_the_badge and not (to_check_oneself and given.strip()):
         st.markdown(plain(item.feedback))
     if item.comment:
         st.markdown(f":blue[:material/chat: Your instructor:] {plain(item.comment)}")
@@ -114,8 +115,9 @@ def _show_comparison(notebook: Notebook, result: Result) -> None:
     with st.container(key="task-comparison"):
         st.subheader("Compare the devices", anchor=False)
         offer_other_devices(notebook)
-        # The draft can change after a submission. In a class, only released solutions let its values be computed.
-        revealed = notebook.rules.show_solution and (
-            _all_right(result) or st.toggle("Include my own device, which shows the solution", key="reveal")
+        revealed = (
+            len(notebook.specimens) > 1
+            and notebook.rules.show_solution
+            and (_all_right(result) or st.toggle("Include my own device, which shows the solution", key="reveal"))
         )
         show_comparison(notebook, hiding=None if revealed else notebook.worked)

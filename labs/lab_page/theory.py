@@ -42,7 +42,7 @@ def show_prediction(notebook: Notebook) -> None:
     prediction = notebook.lab.prediction
     if prediction is None:
         return
-    with st.container(key="card-prediction"):
+    with st.container(key="card-prediction", gap="xsmall"):
         st.markdown(":orange[:material/lightbulb:] **Predict before you measure**")
         settled = bool(notebook.specimens and notebook.draft.responses.get(prediction.id))
         show_question(notebook, prediction, disabled=settled)

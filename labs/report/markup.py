@@ -34,7 +34,7 @@ _SYMBOLS = {
     **dict.fromkeys(("!", "left", "right", "big", "Big", "bigl", "bigr", "displaystyle"), ""),
 }
 _UPRIGHT = ("mathrm", "text", "textrm", "operatorname", "mathbf", "mathit")
-_TOKEN = re.compile(r"\\[A-Za-z]+|\\.|.", re.DOTALL)
+_TOKEN = re.compile(r"\\[A-Z][a-z]+ |\\[A-Za-z]+|\\.|.", re.DOTALL)
 _INLINE = re.compile(r"\$\$?(.+?)\$\$?|\*\*(.+?)\*\*|\*(\S.*?)\*|`(.+?)`|\[(.+?)\]\(.+?\)", re.DOTALL)
 
 
@@ -63,7 +63,7 @@ def _atom(token: str, tokens: Iterator[str]) -> list[Run]:
         return [(text, "" if text == "°" else "sub" if token == "_" else "super")]
     if not token.startswith("\\") or token == "\\":
         return [({"-": "−", "~": " "}.get(token, token), "emph" if token.isalpha() else "")]
-    name = token[1:]
+    name = token[1:].strip() or " "
     if name in _UPRIGHT:
         return [(text, "" if style == "emph" else style) for text, style in argument()]
     if name.endswith("frac"):

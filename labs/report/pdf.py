@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from exercises.view import Shown
@@ -149,5 +150,8 @@ def pdf_report(notebook: Notebook) -> bytes:
         "date": date.today().isoformat(),
         "blocks": document.blocks,
     }
-    files = {"main.typ": TEMPLATE.read_bytes(), "report.json": json.dumps(content).encode(), **document.files}
-    return typst.compile(files)
+    files = {"report.typ": TEMPLATE.read_bytes(), "report.json": json.dumps(content).encode(), **document.files}
+    with TemporaryDirectory() as folder:
+        for name, data in files.items():
+            Path(folder, name).write_bytes(data)
+        return typst.compile(str(Path(folder, "report.typ")), root=folder)

@@ -131,8 +131,8 @@ def visit(page, url):
     settle(page)
 
 
-def click(page, label, *, exact=False):
-    page.get_by_role("button", name=label, exact=exact).filter(visible=True).first.click()
+def click(page, label, *, exact=False, within="body"):
+    page.locator(within).get_by_role("button", name=label, exact=exact).filter(visible=True).first.click()
     settle(page)
 
 

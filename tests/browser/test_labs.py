@@ -1,0 +1,176 @@
+"""Whole journeys through the labs, as a student makes them."""
+
+import re
+import time
+
+import pytest
+from playwright.sync_api import expect
+
+from exercises.catalogue import all_labs
+from grading.selftest import right_answers, right_responses, worked_handin
+from grading.store import Store
+from labs.lab_page.steps import STEPS
+from tests.support.browser import PATIENCE_S, TABLET, click, fill, settle, visit
+from tests.support.outside import reference_file
+
+pytestmark = pytest.mark.browser
+
+
+def workspace_of(app, monkeypatch):
+    monkeypatch.setenv("IVLAB_DATA_DIR", str(app.data_dir))
+    return Store().local_workspace()
+
+
+def go(page, step):
+    page.locator(f".st-key-to-{step} button").click()
+    page.locator(f".st-key-step-{step}").wait_for()
+    settle(page)
+
+
+def mark(page, item):
+    return page.locator(f'[class*="st-key-mark-answer-{item}-"]')
+
+
+def test_a_first_curve_is_three_clicks_away_prediction_included(app, page):
+    visit(page, app.url)
+    page.get_by_role("link", name="Trace your first curve").click()
+    page.get_by_text("It rises all the way").click()
+    click(page, "Measure", within=".st-key-step-measure")
+    expect(page.locator(".vega-embed")).to_contain_text("Current (mA)")
+    expect(page.get_by_text("You have all that you need")).to_be_visible()
+
+
+def test_rtc_france_in_curve_fit_with_a_reload_half_way(app, page):
+    visit(page, f"{app.url}/curve-fit?step=measure")
+    page.get_by_text("Upload a file").click()
+    page.locator("input[type=file]").set_input_files(reference_file("data/literature/RTFrance.csv"))
+    fill(page, "Temperature", "33")
+    click(page, "Add to my data")
+    expect(page.get_by_text("You have all that you need")).to_be_visible()
+
+    # The published optimum of the cell's current, but for a series resistance that is ten times too large.
+    go(page, "answer")
+    fill(page, "Photocurrent", "760.8 mA")
+    fill(page, "Saturation current", "3,107×10^-7 A")
+    expect(page.get_by_text("310.7 nA")).to_be_visible()
+    page.reload()
+    expect(page.get_by_role("textbox", name="Saturation current")).to_have_value("3,107×10^-7 A")
+    fill(page, "Ideality", "1.477")
+    fill(page, "Series resistance", "0.3655 ohm")
+    fill(page, "Shunt resistance", "52.89 Ω")
+    click(page, "Submit")
+
+    for item in ("photocurrent", "saturation_current", "ideality", "resistance_shunt"):
+        expect(mark(page, item)).to_contain_text("Correct · 1 of 1")
+    expect(mark(page, "resistance_series")).to_contain_text("Not yet · 0 of 1")
+    expect(page.get_by_test_id("stMetricValue")).to_have_text(re.compile(r"^5 of \d+$"))  # with the measurement's
+
+
+def test_illumination_on_the_simulator_through_a_restart(app, page, monkeypatch):
+    workspace = workspace_of(app, monkeypatch)
+    lab = workspace.lab("illumination")
+    visit(page, app.url)
+    page.locator(".st-key-labcard-illumination").click()
+    click(page, "Next: read the theory")
+    page.get_by_role("radiogroup").locator("label").first.click()
+    click(page, "Next: take your measurements")
+    click(page, lab.measurements[0].title)
+    expect(page.locator('[class*="st-key-measurement-"]')).to_have_count(5)
+    click(page, "Next: analyse")
+    click(page, "Next: give your answers")
+
+    answers = right_answers(lab, workspace.draft(lab.id).devices[0].data())
+    for answer in lab.answers:
+        fill(page, answer.label, answers[answer.id])
+    click(page, "Measure the other devices too")
+    expect(page.get_by_role("columnheader", name="GaAs").first).to_be_visible()
+    for question in lab.questions:
+        card = page.locator(f".st-key-card-question-{question.id}")
+        if question.is_written:
+            card.get_by_role("textbox").fill("Typed, and never left.")
+        else:
+            card.get_by_role("radiogroup").locator("label").nth(list(question.options).index(question.correct)).click()
+        deadline = time.monotonic() + PATIENCE_S
+        while question.id not in workspace.draft(lab.id).responses and time.monotonic() < deadline:
+            settle(page)
+    assert right_responses(lab).keys() == workspace.draft(lab.id).responses.keys()
+
+    app.restart()
+    visit(page, app.url)
+    page.get_by_role("link", name="Continue: Illumination").click()
+    click(page, "Submit")
+    full = f"{lab.automatic_score:g} of {lab.automatic_score:g}"
+    expect(page.get_by_test_id("stMetricValue")).to_have_text(full)
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Report (PDF)").click()
+    assert download.value.path().read_bytes().startswith(b"%PDF")
+
+
+def test_a_hand_in_carries_work_to_another_computer(app, page, tmp_path):
+    visit(page, f"{app.url}/first-curve?step=measure")
+    click(page, "Measure", within=".st-key-step-measure")
+    go(page, "answer")
+    fill(page, "Short-circuit current", "330 mA")
+    click(page, "Files")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Hand-in for your instructor").click()
+    download.value.save_as(tmp_path / "hand-in.zip")
+    page.get_by_text("Start this lab afresh").click()
+    click(page, "Delete my draft")
+    go(page, "answer")
+    expect(page.get_by_text("There is nothing to work on yet")).to_be_visible()
+
+    click(page, "Files")
+    page.locator("input[type=file]").set_input_files(tmp_path / "hand-in.zip")
+    expect(page.get_by_role("textbox", name="Short-circuit current")).to_have_value("330 mA")
+
+
+BAD_FILES = {
+    "empty": b"",
+    "prose": b"Dear reader,\nthis is no curve at all.\n",
+    "one-column": b"0.1\n0.2\n0.3\n0.4\n0.5\n0.6\n",
+    "three-points": b"V,I\n0,1\n0.3,0.9\n0.6,0\n",
+    "nan": b"V,I\n" + b"0.1,NaN\n" * 8,
+}
+
+
+@pytest.mark.parametrize("name", BAD_FILES)
+def test_a_bad_upload_gets_a_message(shared_app, page, name):
+    visit(page, f"{shared_app.url}/first-curve?step=measure")
+    page.get_by_text("Upload a file").click()
+    page.locator("input[type=file]").set_input_files(
+        {"name": f"{name}.csv", "mimeType": "text/csv", "buffer": BAD_FILES[name]}
+    )
+    expect(page.get_by_test_id("stAlertContentError")).to_contain_text(f"{name}.csv")
+    expect(page.get_by_text("Your curves will appear here")).to_be_visible()
+
+
+def test_users_text_stays_text(app, page):
+    name = "<b>*x*</b> $y$ :smile: :material/home: :red[z] www.a.b a@b.cd ![p](p.png) -> `c` &amp;"
+    visit(page, f"{app.url}/first-curve?step=measure")
+    click(page, "Measure", within=".st-key-step-measure")
+    click(page, "Edit")
+    page.get_by_role("textbox", name="Name").fill(name)
+    click(page, "Save")
+    shown = page.locator('[class*="st-key-measurement-"] strong')
+    expect(shown).to_contain_text("smile")
+    assert shown.inner_text().replace("\u2060", "") == name
+    assert shown.locator("*").count() == 0
+
+
+@pytest.mark.parametrize("lab", all_labs(), ids=lambda lab: lab.id)
+def test_every_step_opens_without_an_error(shared_app, page, monkeypatch, lab):
+    workspace = workspace_of(shared_app, monkeypatch)
+    workspace.import_handin(worked_handin(lab, slips=0.3))
+    workspace.submit(lab.id)
+    faults = []
+    page.on("pageerror", lambda error: faults.append(error.message))
+    page.set_viewport_size(TABLET)
+    visit(page, f"{shared_app.url}/{lab.id}")
+    for step in STEPS:
+        go(page, step)
+        assert not page.locator('[data-testid="stAlertContentError"], .katex-error').all_inner_texts(), step
+        assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth"), step
+        for chart in page.get_by_test_id("stVegaLiteChart").all():
+            expect(chart.locator("svg.marks, canvas")).to_have_count(1)
+    assert not faults

@@ -1,0 +1,34 @@
+from io import BytesIO
+
+import pytest
+from pypdf import PdfReader
+
+from exercises.catalogue import all_labs
+from labs.lab_page.notebook import Notebook
+from labs.report import pdf_report
+from tests.support.lab_page import LabPage
+
+
+@pytest.mark.parametrize("lab_id", [lab.id for lab in all_labs()])
+def test_completed_to_full_automatic_marks(lab_id):
+    page = LabPage(lab_id)
+    lab = page.lab
+    page.go("theory")
+    if lab.prediction:
+        page.enter(lab.prediction.correct, "response", lab.prediction.id)
+    page.measure_everything()
+    assert "You have all that you need" in page.text
+
+    page.go("analyse")
+    assert not [*page.app.error, *page.app.info, *page.app.warning], page.text
+    page.answer_rightly()
+    page.press("Submit")
+
+    result = page.workspace.results(lab_id)[0]
+    assert [(i.id, i.feedback) for i in result.items if i.kind != "written" and i.verdict != "correct"] == []
+    assert page.app.metric[0].value == f"{lab.automatic_score:g} of {lab.automatic_score:g}"
+
+    report = PdfReader(BytesIO(pdf_report(Notebook(page.workspace, lab))))
+    assert f"{lab.automatic_score:g} of {lab.automatic_score:g} marks" in " ".join(
+        " ".join(sheet.extract_text() for sheet in report.pages).split()
+    )

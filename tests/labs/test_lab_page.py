@@ -1,0 +1,211 @@
+import zipfile
+from io import BytesIO
+
+import pytest
+from pypdf import PdfReader
+
+from grading.grader import grade_handin
+from grading.handin import parse_handin
+from grading.selftest import right_answers
+from grading.store import Rules, StoreError, Workspace
+from labs.lab_page.notebook import Notebook
+from labs.lab_page.steps import STEPS
+from labs.report import data_archive, pdf_report
+from labs.report.markup import runs
+from solver.files import read_bytes
+from tests.support.lab_page import LabPage
+
+
+@pytest.fixture
+def page():
+    page = LabPage("first-curve")
+    page.measure_everything()
+    return page
+
+
+def full_disk(*_):
+    raise StoreError("The disk is full.")
+
+
+def test_every_step_opens_before_anything_is_measured():
+    page = LabPage("first-curve")
+    for step in STEPS:
+        page.go(step)
+        assert not page.app.error
+        assert page.draft.step == step
+
+
+def test_an_unknown_step_leads_to_where_the_student_was():
+    LabPage("first-curve", "theory")
+    assert "Predict before you measure" in LabPage("first-curve", "nowhere").text
+
+
+def test_a_prediction_is_settled_by_measuring():
+    page = LabPage("first-curve", "measure")
+    page.enter("rises", "response", "prediction")
+    page.measure_everything()
+    page.go("theory")
+    assert page.field("response", "prediction").disabled
+    assert page.draft.responses == {"prediction": "rises"}
+
+
+def test_no_step_shows_a_value_that_is_asked_for(page):
+    page.go("answer")
+    page.press("Measure the other devices too")
+    assert "c-Si (your answers)" in page.text
+    asked = right_answers(page.lab, page.draft.device("c-Si").data()).values()
+    others = [right_answers(page.lab, device.data()) for device in page.draft.devices[1:]]
+    assert all(other["efficiency"] in page.text for other in others)
+    secret = set(asked) - {text for other in others for text in other.values()}
+    for step in STEPS:
+        page.go(step)
+        assert not [text for text in secret if text in page.text]
+    report = " ".join(sheet.extract_text() for sheet in PdfReader(BytesIO(pdf_report(notebook(page)))).pages)
+    assert not [text for text in secret if text in report]
+
+
+def test_comparisons_wait_for_the_rules(page, monkeypatch):
+    page.go("answer")
+    page.press("Measure the other devices too")
+    monkeypatch.setattr(Workspace, "rules", lambda *_: Rules(show_comparisons=False, show_solution=False))
+    page.run()
+    assert "side by side" not in page.text
+
+
+def test_an_answer_is_echoed_as_it_will_be_read(page):
+    page.go("answer")
+    page.enter("0,33 A", "answer", "isc")
+    assert "Read as] 330 mA" in page.text
+    page.enter("lots", "answer", "isc")
+    assert "Cannot read this" in page.text
+    page.press("Submit")
+    assert "no attempt was used" in page.text
+    assert page.workspace.results("first-curve") == []
+
+
+def test_hints_come_one_at_a_time_and_stay(page):
+    first, second = page.lab.answers[-1].hints[:2]
+    page.go("answer")
+    page.press("Hint 1 of 2")
+    again = LabPage("first-curve", "answer")
+    assert first.replace("\\", "") in again.text
+    assert second.replace("\\", "") not in again.text
+
+
+def test_a_failed_save_keeps_the_text_and_blocks_submitting(page, monkeypatch):
+    working, is_full = Workspace.save_answer, [True]
+    monkeypatch.setattr(Workspace, "save_answer", lambda *given: (full_disk if is_full else working)(*given))
+    page.go("answer")
+    page.enter("330 mA", "answer", "isc")
+    page.go("analyse")
+    page.go("answer")
+    assert page.field("answer", "isc").value == "330 mA"
+    assert "Not saved.** The disk is full." in page.text
+    page.press("Submit")
+    assert page.workspace.results("first-curve") == []
+
+    is_full.clear()
+    page.press("Save again")
+    assert "Not saved" not in page.text
+    assert page.draft.devices[0].answers == {"isc": "330 mA"}
+
+
+def test_a_measurement_that_cannot_be_saved_is_held(monkeypatch):
+    page = LabPage("first-curve", "measure")
+    with monkeypatch.context() as patch:
+        patch.setattr(Workspace, "add_measurement", full_disk)
+        page.press("Measure")
+    assert "The disk is full." in page.text
+    page.press("Save again")
+    assert len(page.draft.devices[0].measurements) == 1
+
+
+def test_a_removed_measurement_can_be_brought_back(page):
+    [stored] = page.draft.devices[0].measurements
+    page.press("Remove")
+    assert "Checklist" in page.text
+    page.app.button(key="undo").click()
+    page.run()
+    assert page.draft.devices[0].measurements == (stored,)
+
+
+def test_points_are_picked_with_the_keyboard_and_survive_a_reload(page):
+    page.go("analyse")
+    page.enter(0.3, "ends", "near")
+    [curve] = page.draft.devices[0].data().measurements
+    nearest = abs(curve.voltage - 0.3).argmin()
+    assert f"{curve.current[nearest] * 1000:.5g}" in LabPage("first-curve", "analyse").text
+
+
+def test_a_slider_of_the_hand_fit_is_kept():
+    page = LabPage("curve-fit")
+    page.measure_everything()
+    page.go("analyse")
+    page.enter(1.5, "by-hand", "n")
+    assert LabPage("curve-fit", "analyse").field("by-hand", "n").value == 1.5
+
+
+def test_each_device_keeps_its_answers_but_one_is_handed_in(page):
+    page.go("answer")
+    page.enter("330 mA", "answer", "isc")
+    page.press("Measure the other devices too")
+    notebook(page).work_on("GaAs")
+    assert notebook(page).worked.name == "GaAs"
+    assert not any(device.answers for device in page.draft.devices)
+    notebook(page).work_on("c-Si")
+    assert page.draft.device("c-Si").answers == {"isc": "330 mA"}
+
+
+def test_details_of_an_own_device_are_checked():
+    page = LabPage("first-curve", "measure")
+    page.app.segmented_control[0].set_value("file")
+    page.run()
+    page.enter("0,25 m²", "Area (cm²)")
+    page.enter("-3", "Cells in series")
+    assert page.draft.device("My device").area_cm2 == pytest.approx(2500)
+    assert "Give a whole number from 1" in page.text
+
+
+def notebook(page):
+    return Notebook(page.workspace, page.lab)
+
+
+def test_the_report_keeps_text_as_text(page):
+    written = '#import "x.typ" $x^2$ *bold* <b>=1+1</b> // \\ @ref'
+    page.go("answer")
+    page.enter(written, "response", page.lab.questions[-1].id)
+    page.enter("#panic()", "answer", "isc")
+    text = " ".join(sheet.extract_text() for sheet in PdfReader(BytesIO(pdf_report(notebook(page)))).pages)
+    assert written in text
+    assert "#panic()" in text
+    assert "Current (mA)" in text
+
+
+def test_exported_data_read_back_exactly(page):
+    archive = zipfile.ZipFile(BytesIO(data_archive(notebook(page))))
+    [name] = archive.namelist()
+    [exported], [kept] = read_bytes(archive.read(name), name).measurements, page.draft.devices[0].data().measurements
+    assert exported.current.tolist() == kept.current.tolist()
+    assert exported.conditions == kept.conditions
+
+
+def test_the_hand_in_earns_what_the_page_showed(page):
+    page.answer_rightly()
+    page.enter("1 A", "answer", "isc")
+    page.press("Submit")
+    grade = grade_handin(parse_handin(page.draft.handin().to_zip()))
+    assert page.app.metric[0].value == f"{grade.score:g} of {grade.automatic_max:g}"
+    assert grade.score < grade.automatic_max
+
+
+@pytest.mark.parametrize(
+    ("markdown", "text"),
+    [
+        (r"$\eta = \frac{P_{mp}}{G\,A}$", "η = Pmp/(G A)"),
+        (r"**Why** is $\Delta V \approx 10^{-3}\,\mathrm{V}$?", "Why is ΔV ≈ 10−3 V?"),
+        ("one\nline, [a link](page.md)", "one line, a link"),
+        (r"$\frac{1$", "1/"),
+    ],
+)
+def test_formulas_on_paper(markdown, text):
+    assert "".join(words for words, _ in runs(markdown)) == text
