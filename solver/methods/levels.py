@@ -13,6 +13,7 @@ from solver.measurements import IscVocSeries
 from solver.methods.formulas import ideality_factor, require_positive
 from solver.methods.lines import Line, Window, fit_line, span, widest_consistent, within
 from solver.methods.smoothing import light_key_points
+from solver.robust import robust_sigma, scatter
 
 SAME_TEMPERATURE_K = 2.0
 _DISTINCT_LEVELS = 1.1
@@ -119,7 +120,10 @@ def _straight_part(voc: Array, log_isc: Array) -> Window:
         return span(voc)
     counts = counts[:: 1 + len(counts) // 50]
     lines = [fit_line(voc[-n:], log_isc[-n:]) for n in counts]
-    margins = [4 * line.slope_error + 0.02 * abs(line.slope) for line in lines]
+    # Scatter between neighbours, since the scatter about a line would count the bend as noise.
+    noise = robust_sigma(scatter(voc, log_isc))
+    errors = [noise / (voc[-n:].std() * math.sqrt(n)) for n in counts]
+    margins = [3 * error + 0.005 * abs(line.slope) for error, line in zip(errors, lines, strict=True)]
     return span(voc[-counts[widest_consistent([line.slope for line in lines], margins)] :])
 
 

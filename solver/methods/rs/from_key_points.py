@@ -68,7 +68,7 @@ def mpp_match(sheet: Worksheet) -> Estimate:
     def step(rs: float) -> float:
         u = key.vmp - key.imp * rs
         above, below = a * (key.imp - g * u), u * (key.isc * (1 + g * rs) - g * key.voc)
-        if min(u, above, below) <= 0:
+        if u <= 0 or above * below <= 0:
             raise DataError("No diode with this ideality and shunt peaks at the maximum power point. Check both.")
         return (key.voc - key.vmp + a * math.log(above / below)) / key.imp
 
@@ -77,6 +77,8 @@ def mpp_match(sheet: Worksheet) -> Estimate:
         if len(steps) > 2000:
             raise DataError("The iteration does not settle. Check the ideality factor and the shunt.")
         steps.append(step(steps[-1]))
+    if steps[-1] >= 0 and g * key.voc >= key.isc:
+        raise DataError("This shunt alone would take more than Isc at open circuit. Check its value and unit.")
     shown = np.array(steps[:8])
     iteration = Trace("Rs", np.arange(shown.size, dtype=np.float64), shown, "joined")
     line = model_line("Matched curve", key, a, steps[-1], g)
@@ -105,7 +107,8 @@ def compound(sheet: Worksheet) -> Estimate:
     a = sheet.note("nNsVth", "a of the four-parameter curve", _own_a(key, key.isc), "V")
     rs4 = sheet.note("rs4", "Rs of the four-parameter curve", _through_mpp(key, a), "Ω")
     high, low = (key.isc + key.imp) / 2, key.imp / 2
-    v_high, v_low = (shunt_free_voltage(key, a, rs4, current) for current in (high, low))
+    saturation = key.isc * math.exp(-key.voc / a)
+    v_high, v_low = (key.voc + a * math.log((key.isc - i + saturation) / key.isc) - i * rs4 for i in (high, low))
     s0 = sheet.note("s0", "Chord from short circuit, s0", v_high / (high - key.isc), "Ω")
     s1 = sheet.note("s1", "Chord from open circuit, s1", (v_low - key.voc) / low, "Ω")
     traces = (
