@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from itertools import pairwise
+from typing import Any
 
 import schemdraw
 from schemdraw import elements
@@ -12,7 +13,7 @@ from schemdraw import elements
 from solver.errors import DataError
 
 Point = tuple[float, float]
-Part = tuple[Callable[[], elements.Element2Term], str]
+Part = tuple[Callable[[], Any], str]
 
 _INK, _SUN = "#010101", "#DB8500"
 _HEIGHT, _PITCH = 2.6, 2.0
@@ -23,14 +24,14 @@ class _Sheet:
 
     def __init__(self) -> None:
         self.drawing = schemdraw.Drawing(canvas="svg", show=False)
-        self.drawing.config(color=_INK, lw=1.6, fontsize=15, font="sans-serif")
+        self.drawing.config(color=_INK, lw=1.6, fontsize=13, font="sans-serif")
 
     def wire(self, *points: Point) -> None:
         for start, end in pairwise(points):
             self.drawing.add(elements.Line().endpoints(start, end))
 
-    def text(self, at: Point, text: str, align: str = "center") -> None:
-        self.drawing.add(elements.Label().at(at).label(text, halign=align, valign="center", ofst=0))
+    def text(self, at: Point, text: str) -> None:
+        self.drawing.add(elements.Label().right().at(at).label(text, halign="center", valign="center", ofst=(0, -0.12)))
 
     def along(self, part: Part, left: float, right: float) -> None:
         """In the upper rail."""
@@ -46,16 +47,16 @@ class _Sheet:
 
     def terminals(self, x: float) -> None:
         for y, sign, inwards in ((_HEIGHT, "+", -0.5), (0, "−", 0.5)):
-            self.drawing.add(elements.Dot(open=True, fill="none").at((x + 0.075, y)))
+            self.drawing.add(elements.Dot(open=True).at((x + 0.075, y)))
             self.text((x + 0.075, y + inwards), sign)
         self.text((x + 0.075, _HEIGHT / 2), "V")
 
 
-def _light_source() -> elements.Element2Term:
+def _light_source() -> elements.Element:
     return elements.SourceI().reverse().color(_SUN)
 
 
-def _cell() -> elements.Element2Term:
+def _cell() -> elements.Element:
     return elements.Solar().reverse().color(_SUN)
 
 
@@ -113,7 +114,7 @@ def _bypass_module(sheet: _Sheet, bypass: bool = True) -> None:
         sheet.drawing.add(elements.Dot().at((x, 0)))
     for x, outwards, sign in ((0, -1, "−"), (3 * width, 1, "+")):
         sheet.wire((x, 0), (x + 0.6 * outwards, 0))
-        sheet.drawing.add(elements.Dot(open=True, fill="none").at((x + 0.675 * outwards, 0)))
+        sheet.drawing.add(elements.Dot(open=True).at((x + 0.675 * outwards, 0)))
         sheet.text((x + 0.675 * outwards, 0.5), sign)
 
 
@@ -155,12 +156,12 @@ CIRCUITS = tuple(_DRAWINGS)
 
 @cache
 def circuit_svg(name: str, ink: str = "#1E2A30") -> str:
-    """One of `CIRCUITS`, on no background."""
+    """One of `CIRCUITS`, on no background. With `ink="currentColor"` it suits a lab's folder."""
     if name not in _DRAWINGS:
         raise DataError(f"There is no circuit called {name!r}. Choose from {', '.join(CIRCUITS)}.")
     sheet = _Sheet()
     _DRAWINGS[name](sheet)
-    return sheet.drawing.get_imagedata("svg").decode("utf-8").replace(_INK, ink)
+    return sheet.drawing.get_imagedata("svg").decode("utf-8").replace(_INK, ink).replace("fill:white", "fill:none")
 
 
 def show_circuit(name: str) -> None:

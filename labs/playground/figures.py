@@ -11,7 +11,7 @@ from solver.curve import Array
 from solver.figure import Axis, Figure, Table, Trace
 from solver.models import Module
 from solver.notation import format_quantity
-from solver.single_diode import KeyPoints
+from solver.single_diode import KeyPoints, SingleDiode
 
 _POINTS = 140
 _NOW = "Now"
@@ -140,8 +140,13 @@ def _substrings(setting: Setting, now: Snapshot) -> Figure:
     assert isinstance(module, Module)
     cells = [cell for substring in module.substrings for cell in substring.parts]
     each, current = len(cells) // SUBSTRINGS, np.linspace(0, now.points.isc, 2 * _POINTS)
-    thirds = (replace(module.substrings[0], parts=tuple(cells[k : k + each])) for k in range(0, len(cells), each))
-    traces = [Trace(f"Substring {k}", third.voltage(current), current, "line") for k, third in enumerate(thirds, 1)]
+    alike: dict[tuple[SingleDiode, ...], list[str]] = {}
+    for k in range(SUBSTRINGS):
+        alike.setdefault(tuple(cells[k * each : (k + 1) * each]), []).append(str(k + 1))
+    traces = []
+    for parts, numbers in alike.items():
+        label = f"Substring{'s' * (len(numbers) > 1)} {', '.join(numbers)}"
+        traces.append(Trace(label, replace(module.substrings[0], parts=parts).voltage(current), current, "line"))
     voltages = np.array([trace.x for trace in traces])
     across = np.array([min(voltages.min(), 0), voltages.max()])
     traces.append(Trace("Current at the peak", across, np.full(2, now.points.imp), "guide"))

@@ -9,7 +9,7 @@ from labs.circuits import show_circuit
 from labs.messages import refusals
 from labs.playground.controls import describe, sliders
 from labs.playground.figures import Snapshot, comparison, insight, main_figures, snapshot
-from labs.playground.setting import PRESETS, Setting
+from labs.playground.setting import FIRST_PRESET, PRESETS, Setting
 from labs.playground.stories import STORIES
 from solver.notation import format_quantity
 
@@ -19,6 +19,7 @@ _STYLE = """<style>
 .st-key-card-playground { gap: 0.35rem; }
 .st-key-card-playground [data-testid="stSliderTickBar"] { display: none; }
 .st-key-playground-readings [data-testid="stMetricValue"] { font-size: clamp(1.05rem, 2vw, 1.6rem); }
+.st-key-playground-readings > div { flex: 1 1 0; min-width: 4.5rem; }
 .st-key-playground-readings [data-testid="stMetric"] { min-height: 5.2rem; }
 .st-key-playground-results [data-testid="stColumn"]:has([data-testid="stVegaLiteChart"]) { min-width: 18rem; }
 </style>"""
@@ -29,8 +30,8 @@ class _Memory:
     """Streamlit forgets a widget that is not drawn, so this outlives a change of model or of page."""
 
     model: str = "five-parameter"
-    preset: str = next(iter(PRESETS))
-    setting: Setting = next(iter(PRESETS.values()))
+    preset: str = FIRST_PRESET
+    setting: Setting = PRESETS[FIRST_PRESET]
     resets: int = 0
     pins: list[Snapshot] = field(default_factory=list)
     pinned: int = 0
@@ -95,7 +96,7 @@ def _results(memory: _Memory) -> None:
     usual = (preset.as_module() if shaded else preset).diode("three-parameter").key_points()
     for column, figure in zip(st.columns(2), main_figures(now, memory.pins, usual), strict=True):
         with column:
-            show_figure(figure, height=330)
+            show_figure(figure, height=360)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button("Pin this curve", icon=":material/keep:", type="primary", on_click=memory.pin)
         if memory.pins:
@@ -111,7 +112,7 @@ def _results(memory: _Memory) -> None:
         show_circuit(("bypass-module" if setting.bypass else "plain-module") if shaded else model)
         st.latex(rf"\begin{{gathered}}{story.equation}\end{{gathered}}")
     with chart:
-        show_figure(insight(setting, model, now), height=300)
+        show_figure(insight(setting, model, now), height=320)
     st.subheader("Try this", anchor=False)
     for question, answer in story.experiments:
         st.expander(question).markdown(answer)

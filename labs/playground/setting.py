@@ -117,13 +117,14 @@ def _preset(
     )
 
 
+FIRST_PRESET = "Silicon cell"
 # Typical of their kind. They are not the devices of the labs, whose parameters are for the student to find.
 PRESETS = {
-    "Silicon cell": _preset(isc=9.0, voc=0.65, n=1.1, rs=0.004, rsh=10, area=243),
-    "Silicon cell, corroded contacts": _preset(isc=9.0, voc=0.65, n=1.1, rs=0.025, rsh=10, area=243),
-    "Silicon cell, shunted": _preset(isc=9.0, voc=0.65, n=1.1, rs=0.004, rsh=0.2, area=243),
-    "Gallium arsenide cell": _preset(isc=0.028, voc=1.05, n=1.1, rs=0.5, rsh=10e3, area=1, gap=1.55),
-    "Amorphous silicon cell": _preset(isc=0.015, voc=0.87, n=1.8, rs=6, rsh=700, area=1, gap=1.6),
-    "Small module, 36 cells": _preset(isc=3.0, voc=22, n=1.3, rs=0.6, rsh=400, area=3300, cells=36),
-    "Rooftop module, 60 cells": _preset(isc=10.0, voc=40, n=1.05, rs=0.3, rsh=1000, area=16500, cells=60),
+    FIRST_PRESET: _preset(isc=9.12, voc=0.65, n=1.1, rs=0.004, rsh=10, area=243),
+    "Corroded silicon cell": _preset(isc=9.12, voc=0.65, n=1.1, rs=0.025, rsh=10, area=243),
+    "Shunted silicon cell": _preset(isc=9.12, voc=0.65, n=1.1, rs=0.004, rsh=0.2, area=243),
+    "Gallium arsenide cell": _preset(isc=0.0284, voc=1.05, n=1.1, rs=0.5, rsh=10e3, area=1, gap=1.55),
+    "Amorphous silicon cell": _preset(isc=0.0153, voc=0.87, n=1.8, rs=6, rsh=700, area=1, gap=1.6),
+    "Small module, 36 cells": _preset(isc=3.08, voc=22, n=1.3, rs=0.6, rsh=400, area=3300, cells=36),
+    "Rooftop module, 60 cells": _preset(isc=10.2, voc=40, n=1.05, rs=0.3, rsh=1000, area=16500, cells=60),
 }

@@ -62,10 +62,14 @@ class FlashFit:
     @cached_property
     def standard_errors(self) -> dict[str, float]:
         """For each parameter. To first order, so that error over value is also the error of ln I0 and of ln Rsh."""
-        errors = self._errors(lambda model: _parameters(model) | {"resistance_shunt": 1 / model.resistance_shunt})
+        errors = self._errors(lambda model: _parameters(model) | {"resistance_shunt": 0.0})
         shunt = self.model.resistance_shunt
-        errors["resistance_shunt"] = errors["resistance_shunt"] * shunt**2 if shunt < math.inf else math.inf
-        return errors
+        return errors | {"resistance_shunt": self.shunt_conductance_error * shunt**2 if shunt < math.inf else math.inf}
+
+    @cached_property
+    def shunt_conductance_error(self) -> float:
+        """The standard error of 1/Rsh in S, which keeps its meaning when Rsh is too large to measure."""
+        return self._errors(lambda model: {"conductance": 1 / model.resistance_shunt})["conductance"]
 
     @property
     def conditions(self) -> Conditions:
@@ -121,10 +125,12 @@ class FlashFit:
             if not self.standard_errors[name] < value * (1 if name == "saturation_current" else 0.5)
         ]
         if loose:
-            warnings.append(
-                f"These flashes do not determine {', '.join(loose)}. "
-                "Loads far above, near and far below Voc/Isc together determine the most."
-            )
+            advice = "Loads far above, near and far below Voc/Isc together determine the most."
+            if len(self.measured) == 1:
+                advice = "One load cannot tell the shunt's current from its own: add flashes into other loads."
+            elif set(loose) <= {"Cj0", "τ"}:
+                advice = "That capacitance is lost in the noise, so it hardly matters to the rebuilt curve."
+            warnings.append(f"These flashes do not determine {', '.join(loose)}. {advice}")
         if self._misses_systematically():
             advice = "The dynamic fit allows for capacitance, which is the usual cause."
             if self.model.capacitance:

@@ -132,4 +132,5 @@ def _light_polynomial(decay: Decay) -> Array:
         misfit = np.mean((basis[:, : coefficients.size] @ coefficients - target) ** 2)
         return count * math.log(misfit + 1e-16) + 2 * coefficients.size
 
-    return min((np.linalg.lstsq(basis[:, :size], target)[0] for size in range(3, basis.shape[1] + 1)), key=criterion)
+    sizes = range(3, basis.shape[1] + 1)
+    return min((np.linalg.lstsq(basis[:, :size], target)[0].astype(np.float64) for size in sizes), key=criterion)

@@ -160,6 +160,8 @@ def _sweep(curve: Curve, number: int) -> _Sweep:
     v, i, _ = orient(curve.voltage, curve.current, "light")
     v, i = (np.delete(values, [*alone.rejected, *alone.clipped]) for values in (v, i))
     diode = alone.model
+    if not diode.photocurrent > 0:
+        raise DataError(f"{name} shows no photocurrent, and the joint fit takes light curves only. Leave it out.")
     slope = 1 / (diode.resistance_series + 1 / diode.junction_conductance(v + i * diode.resistance_series))
     weights = 1 / np.hypot(diode.photocurrent, slope * diode.voltage(0.0))
     return _Sweep(name, v, i, weights, conditions.irradiance_w_m2, conditions.temperature_c, diode)
@@ -191,4 +193,7 @@ def _misfit_warnings(sweeps: Sequence[_Sweep], errors: Sequence[Array]) -> list[
     ]
     if not missed:
         return []
-    return [f"One model misses {'; '.join(missed)} by more than noise explains. Check the stated conditions."]
+    return [
+        f"One model misses these curves by more than noise explains: {'; '.join(missed)}. Either their conditions "
+        "are stated wrongly, or the device changes in a way that the model lacks. Treat the parameters with caution."
+    ]
