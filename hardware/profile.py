@@ -27,8 +27,8 @@ class Profile(tables.Table):
     format: int = Field(ge=1)
     driver: str
     address: str = Field(min_length=1)
-    name: str
-    timeout_s: float = Field(3.0, gt=0, le=120)
+    name: str = Field(min_length=1)
+    timeout_s: float = Field(default=3.0, gt=0, le=120)
     device: tables.Device = tables.Device()
     limits: tables.Limits = tables.Limits()
     calibration: tables.Calibration = tables.Calibration()
@@ -59,7 +59,7 @@ class NiProfile(BenchProfile):
 
 
 class IvSwingerProfile(Profile):
-    timeout_s: float = Field(10.0, gt=0, le=120)
+    timeout_s: float = Field(default=10.0, gt=0, le=120)
     wiring: tables.IvSwingerWiring = tables.IvSwingerWiring()
 
 
@@ -114,7 +114,7 @@ def load_profile(path: Path | str) -> Profile:
 def check_format(data: Mapping[str, Any], source: str) -> None:
     version = data.get("format")
     if not isinstance(version, int):
-        raise ProfileError(f"{source} does not say which format it has. Begin it with the line: format = {FORMAT}")
+        raise ProfileError(f"{source} has no format number. Begin it with this line, without quotes: format = {FORMAT}")
     if version > FORMAT:
         raise ProfileError(f"{source} has format {version}, and this ivlab reads up to {FORMAT}. Upgrade ivlab.")
 

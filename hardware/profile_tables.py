@@ -24,7 +24,7 @@ class Limits(Table):
     max_voltage_v: PositiveFloat = 25.0
     max_current_a: PositiveFloat = 3.0
     max_power_w: PositiveFloat = 20.0
-    max_temperature_c: float = Field(70.0, ge=30, le=80)
+    max_temperature_c: float = Field(default=70.0, ge=30, le=80)
 
 
 class Correction(Table):
@@ -46,7 +46,7 @@ class Load(Table):
     """In `voltage` mode a higher command holds a higher voltage; in `current` mode it draws more current."""
 
     mode: Literal["voltage", "current"] = "voltage"
-    settle_ms: int | None = Field(None, ge=0, le=500)
+    settle_ms: int | None = Field(default=None, ge=0, le=500)
 
     def command(self, drive: float) -> float:
         """The share of full scale for a drive from 0, the lightest load, to 1, the heaviest."""
@@ -57,10 +57,11 @@ class Lamp(Table):
     """`table` pairs a share of full drive with the irradiance that it gives, in W/m²."""
 
     table: list[Annotated[list[float], Field(min_length=2, max_length=2)]] = Field(
-        [[0.05, 10.0], [0.1, 30.0], [0.2, 90.0], [0.4, 280.0], [0.6, 530.0], [0.8, 840.0], [1.0, 1200.0]], min_length=2
+        default=[[0.05, 10.0], [0.1, 30.0], [0.2, 90.0], [0.4, 280.0], [0.6, 530.0], [0.8, 840.0], [1.0, 1200.0]],
+        min_length=2,
     )
     measured: bool = False
-    settle_s: float = Field(0.5, ge=0, le=30)
+    settle_s: float = Field(default=0.5, ge=0, le=30)
 
     @model_validator(mode="after")
     def _rises(self) -> Self:
@@ -84,7 +85,7 @@ class Lamp(Table):
 
 class Stepper(Table):
     steps_per_turn: PositiveInt = 3200
-    max_angle_deg: float = Field(85.0, gt=0, le=90)
+    max_angle_deg: float = Field(default=85.0, gt=0, le=90)
 
 
 class Thermistor(Table):
@@ -93,7 +94,7 @@ class Thermistor(Table):
     fixed_ohm: PositiveFloat = 10_000.0
     a: float = 1.022285e-3  # 10 kΩ at 25 °C with β = 3950 K
     b: PositiveFloat = 2.531646e-4
-    c: float = Field(0.0, ge=0)
+    c: float = Field(default=0.0, ge=0)
 
     @model_validator(mode="after")
     def _plausible(self) -> Self:
@@ -121,9 +122,9 @@ class ArduinoWiring(Table):
     voltage_sensor: Literal["auto", "ads1115", "ina219"] = "auto"
     temperature_sensor: Literal["auto", "ds18b20", "thermistor", "none"] = "auto"
     shunt_ohm: PositiveFloat = 0.1
-    voltage_divider: float = Field(1.0, ge=1)
+    voltage_divider: float = Field(default=1.0, ge=1)
     lux_per_w_m2: PositiveFloat | None = None
-    samples: int = Field(2, ge=1, le=32)
+    samples: int = Field(default=2, ge=1, le=32)
 
 
 class NiInput(Table):
@@ -167,7 +168,7 @@ class NiWiring(Table):
     load: NiOutput | None = None
     lamp: NiOutput | None = None
     lines: NiLines = NiLines()
-    samples: int = Field(50, ge=2, le=10_000)
+    samples: int = Field(default=50, ge=2, le=10_000)
     rate_hz: PositiveFloat = 5000.0
 
     def inputs(self) -> dict[str, NiInput]:
@@ -192,30 +193,30 @@ class NiWiring(Table):
 class Flash(Table):
     """`trigger` is a digital terminal such as PFI0, or `irradiance` for an analog trigger on that input."""
 
-    trigger: str = Field("PFI0", pattern=r"^(PFI\d+|irradiance)$")
+    trigger: str = Field(default="PFI0", pattern=r"^(PFI\d+|irradiance)$")
     edge: Literal["rising", "falling"] = "rising"
     level_w_m2: PositiveFloat = 200.0
-    duration_ms: float = Field(5.0, gt=0, le=1000)
-    samples: int = Field(128, ge=16, le=100_000)
-    timeout_s: float = Field(10.0, gt=0, le=60)
+    duration_ms: float = Field(default=5.0, gt=0, le=1000)
+    samples: int = Field(default=128, ge=16, le=100_000)
+    timeout_s: float = Field(default=10.0, gt=0, le=60)
 
 
 class IvSwingerWiring(Table):
     """Used where the board's EEPROM holds no values of its own."""
 
-    r1_ohm: float = Field(150_000.0, ge=0)
+    r1_ohm: float = Field(default=150_000.0, ge=0)
     r2_ohm: PositiveFloat = 7500.0
-    rf_ohm: float = Field(75_000.0, ge=0)
+    rf_ohm: float = Field(default=75_000.0, ge=0)
     rg_ohm: PositiveFloat = 1000.0
     shunt_ohm: PositiveFloat = 0.005
     reference_v: PositiveFloat = 5.0
-    min_isc_counts: int = Field(100, ge=1, le=4095)
+    min_isc_counts: int = Field(default=100, ge=1, le=4095)
 
 
 class VisaWiring(Table):
     four_wire: bool = False
     terminals: Literal["front", "rear"] = "front"
-    power_line_cycles: float = Field(1.0, ge=0.01, le=10)
+    power_line_cycles: float = Field(default=1.0, ge=0.01, le=10)
     dark_current_a: PositiveFloat = 0.3
     baud: PositiveInt = 9600
     termination: Literal["auto", "cr", "lf"] = "auto"

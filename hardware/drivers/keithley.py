@@ -75,13 +75,14 @@ class KeithleyRig(PointDriver[VisaProfile]):
         ending = "\r" if wiring.termination == "cr" or (wiring.termination == "auto" and port) else "\n"
         if port and port.startswith("/"):  # PyVISA would share the port with whoever has it.
             self._held.callback(claim_port(port, wiring.baud).close)
+        serial_settings: dict[str, Any] = {"baud_rate": wiring.baud} if port else {}
         try:
             self._meter = pyvisa.ResourceManager(wiring.library).open_resource(
                 self.address,
                 read_termination=ending,
                 write_termination=ending,
                 timeout=1000 * self.profile.timeout_s,
-                **({"baud_rate": wiring.baud} if port else {}),
+                **serial_settings,
             )
         except Exception as error:  # Each VISA library and interface has exceptions of its own.
             raise LinkError(
@@ -99,11 +100,12 @@ class KeithleyRig(PointDriver[VisaProfile]):
         from pyvisa.constants import StatusCode
         from pyvisa.errors import Error
 
+        failures: tuple[type[Exception], ...] = (Error, *_PORT_ERRORS)
         try:
             yield
         except UnicodeDecodeError:
             raise garbled(self.profile.name) from None
-        except (Error, *_PORT_ERRORS) as error:
+        except failures as error:
             if getattr(error, "error_code", None) == StatusCode.error_timeout:
                 raise no_answer(self.profile.name, self.profile.timeout_s, partial=False) from None
             raise unplugged(self.profile.name) from None

@@ -135,7 +135,11 @@ class NiDevice:
                     f"Check that it is charged, and the trigger ({flash.trigger})."
                 ) from None
             self.set_lines(flash=False)
-        return np.arange(count) / rate_hz, dict(zip(inputs, np.array(rows), strict=True)), delay_s * np.arange(3)
+        return (
+            np.arange(count) / rate_hz,
+            dict(zip(inputs, np.array(rows), strict=True)),
+            np.linspace(0, 2 * delay_s, 3),
+        )
 
     def _arm(self, task: nidaqmx.Task, flash: Flash, light: NiInput) -> None:
         trigger = task.triggers.start_trigger

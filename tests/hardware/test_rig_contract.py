@@ -7,6 +7,7 @@ import pytest
 
 from hardware.rig import Capability, Observer, Rig, RigError, SweepStopped
 from hardware.selftest import self_test
+from solver import key_points
 from tests.support import benches
 
 
@@ -26,7 +27,7 @@ def assert_safe(bench):
 def test_a_sweep_gives_pmp_within_1_percent_and_rs_within_10(bench):
     curve, truth = bench.start().sweep(), bench.truth.key_points()
     benches.assert_accurate(curve, bench.truth)
-    assert curve.voltage.max() == pytest.approx(truth.voc, rel=0.02)
+    assert key_points(curve).voc == pytest.approx(truth.voc, rel=0.005)
     assert curve.current.max() == pytest.approx(truth.isc, rel=0.02)
     assert (curve.kind, curve.warnings) == ("light", ())
     assert np.mean(curve.voltage * curve.current > 0.9 * truth.pmp) > 0.15
