@@ -1,6 +1,7 @@
 """The columns of a table, and their values in our units."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -66,8 +67,11 @@ def _constant_text(table: Table, rows: Rows, position: int) -> str:
     """The word that a neighbouring column repeats on every row: a name or a unit."""
     if not 0 <= position < table.grid.codes.shape[1] or (table.grid.codes[rows, position] == TEXT).mean() < 0.9:
         return ""
-    words = {table.grid.cell(row, position) for row in rows[:: max(1, len(rows) // 200)].tolist()} - {""}
-    return words.pop() if len(words) == 1 else ""
+    sample = rows[:: max(1, len(rows) // 200)].tolist()
+    words = Counter(table.grid.cell(row, position) for row in sample)
+    word, count = words.most_common(1)[0]
+    other_units = {parse_unit(other) for other in words} - {None, parse_unit(word)}
+    return word if count > 0.9 * len(sample) and not other_units else ""
 
 
 def _in_one_unit(table: Table, values: Array, codes: np.ndarray, stated: Unit | None) -> tuple[Unit, Array]:

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver.curve import Conditions
-from solver.files.grid import TEXT
+from solver.files.grid import BLANK, TEXT
 from solver.files.notes import Notes
 from solver.files.options import ReadOptions
 from solver.files.statements import Statement, find_statements, with_value
 from solver.files.tables import Rows, Table
-from solver.files.units import fold
+from solver.files.units import fold, parse_unit
 
 _DARK = re.compile(r"(?<![a-z])(dark|drk|dunkel\w*|obscurite|oscuridad|donker|buio)(?![a-z])")
 _ISC_VOC = re.compile(r"(?<![a-z])([ij]sc|suns)[-_ ]?[vu]oc(?![a-z])")
@@ -76,11 +76,17 @@ def side_notes(table: Table, rows: Rows, used: set[int]) -> list[str]:
     """Keys and values that stand beside the data, in either order, as lines of text."""
     grid = table.grid
     lines = []
+    fill = (grid.codes[rows[:100]] != BLANK).sum(axis=0)
     for row in [*table.headings.rows, *rows[:100].tolist()]:
         cells = grid.cells(row)
         for at in np.flatnonzero(grid.codes[row] == TEXT)[:20].tolist():
             if at in used or (row in table.headings.rows and at in table.columns):
                 continue
-            right, left = (cells[n] if 0 <= n < len(cells) and n not in used else "" for n in (at + 1, at - 1))
-            lines.append(" ".join([cells[at], *(cells[at + 1 : at + 3] if right else [left])]))
+            # The values are in the neighbouring column that is about as full as the column of keys.
+            sides = [n for n in (at + 1, at - 1) if 0 <= n < len(cells) and n not in used and cells[n]]
+            side = min(sides, key=lambda n: (grid.codes[row, n] == TEXT, abs(fill[n] - fill[at])), default=at - 1)
+            values = cells[side : side + 2] if side > at else [cells[side]] if sides else []
+            lines.append(
+                " ".join([cells[at], *(value for n, value in enumerate(values) if not n or parse_unit(value))])
+            )
     return lines

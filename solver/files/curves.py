@@ -90,7 +90,7 @@ def _settings(columns: list[Column], pair: Pair, pairs: list[Pair], used: set[in
 
 
 def _points(table: Table, rows: Rows, pair: Pair, context: Context, notes: Notes) -> Points:
-    options, other = context.options, pair.other
+    options, other, alone = context.options, pair.other, context.share[1] == 1
     volts = voltage_unit(pair.voltage, options.voltage_unit, notes)
     voltage = volts.convert(pair.voltage.values)
     unit: CurrentUnit = "A"
@@ -113,11 +113,8 @@ def _points(table: Table, rows: Rows, pair: Pair, context: Context, notes: Notes
     codes = table.grid.codes[rows]
     # Columns may simply end early, where curves of different lengths stand side by side.
     damaged = ~usable & (codes[:, other.position] != BLANK)
-    if usable.any():
-        inside = slice(int(usable.argmax()), usable.size - int(usable[::-1].argmax()))
-        damaged[inside] |= ~usable[inside] & (codes[inside, pair.voltage.position] != BLANK)
-        if not usable[-1] and len(table.columns) <= 3:
-            damaged |= ~usable & (codes[:, pair.voltage.position] != BLANK)
+    reach = usable.size if alone else usable.size - int(usable[::-1].argmax())
+    damaged[:reach] |= ~usable[:reach] & (codes[:reach, pair.voltage.position] != BLANK)
     lines = sorted([*(rows[damaged] + 1).tolist(), *(row + 1 for row in table.skipped)])
     if lines and usable.sum() < MIN_POINTS:
         raise ReadError(

@@ -2,9 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice, zip_longest
+from itertools import zip_longest
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,11 +13,13 @@ from solver.curve import Array
 from solver.files.errors import AmbiguityError, Choice
 from solver.files.limits import check_extent
 from solver.files.numbers import decimal_mark, is_reading, split_number
-from solver.files.sheets import trimmed
+from solver.files.sheets import split_cells, trimmed
 from solver.files.units import Unit, parse_unit
 
 BLANK, TEXT, MISSING, NUMBER = range(4)  # a code above NUMBER is a number with a unit behind it
 PREVIEW_ROWS = 200
+
+Chunk = list[list[str]] | Array
 
 OPEN_CIRCUIT = "inf|infinity|∞|open|offen|leerlauf|ouvert|abierto"  # in a column of loads
 
@@ -90,27 +92,56 @@ def thousands_marks(sample: Iterable[Sequence[str]], decimal: str | None) -> tup
     return marks, notes
 
 
-def build_grid(name: str, rows: Iterable[list[str]], thousands: dict[int, str]) -> Grid:
-    """Convert a chunk of rows at a time, so that the text of plain numbers is never held all at once."""
-    stream = iter(rows)
+def text_chunks(lines: list[str], delimiter: str, thousands: dict[int, str]) -> Iterator[Chunk]:
+    """Stretches of plain numbers go through NumPy's parser, which is several times faster than a cell at a time."""
+    yield list(split_cells(lines[:PREVIEW_ROWS], delimiter))
+    can_be_plain = delimiter != ", " and not thousands[0] and not any(thousands.values())
+    for start in range(PREVIEW_ROWS, len(lines), _CHUNK_ROWS):
+        part = lines[start : start + _CHUNK_ROWS]
+        values = _plain_numbers(part, delimiter) if can_be_plain else None
+        yield list(split_cells(part, delimiter)) if values is None else values
+
+
+def _plain_numbers(lines: list[str], delimiter: str) -> Array | None:
+    if not lines[0].strip():
+        return None
+    if delimiter != "," and any("," in line for line in lines[:10]):
+        lines = [line.replace(",", ".") for line in lines]
+    try:
+        values = np.loadtxt(lines, delimiter=delimiter.strip(" ") or None, comments=None, quotechar='"', ndmin=2)
+    except ValueError:
+        return None
+    return values if len(values) == len(lines) and np.isfinite(values).all() else None
+
+
+def row_chunks(rows: list[list[str]]) -> Iterator[Chunk]:
+    return (rows[start : start + _CHUNK_ROWS] for start in range(0, len(rows), _CHUNK_ROWS))
+
+
+def build_grid(name: str, chunks: Iterable[Chunk], thousands: dict[int, str]) -> Grid:
+    """Convert a chunk of rows at a time, so that the cells of a long file are never all held as text."""
     units: list[Unit] = []
     texts: dict[int, list[str]] = {}
     parts = []
     height = width = 0
-    while chunk := list(islice(stream, _CHUNK_ROWS)):
-        if max(map(len, chunk)) > 50:
+    for chunk in chunks:
+        if isinstance(chunk, list) and max(map(len, chunk)) > 50:
             chunk = list(map(trimmed, chunk))
-        width = max(width, *map(len, chunk))
+        own_width = max(map(len, chunk)) if isinstance(chunk, list) else chunk.shape[1]
+        width = max(width, own_width)
         check_extent(height + len(chunk), width)
-        values = np.full((len(chunk), width), np.nan)
-        codes = np.zeros(values.shape, np.uint8)
-        for column, cells in enumerate(zip_longest(*chunk, fillvalue="")):
-            values[:, column], codes[:, column] = _convert(cells, thousands[column], units)
-        unusable = (codes >= NUMBER) & ~np.isfinite(values)
-        values[unusable], codes[unusable] = np.nan, MISSING
-        keep = ((codes != NUMBER) & (codes != BLANK)).any(axis=1)
-        keep[: max(0, PREVIEW_ROWS - height)] = True
-        texts.update((height + row, trimmed(chunk[row])) for row in np.flatnonzero(keep).tolist())
+        if isinstance(chunk, list):
+            values = np.full((len(chunk), own_width), np.nan)
+            codes = np.zeros(values.shape, np.uint8)
+            for column, cells in enumerate(zip_longest(*chunk, fillvalue="")):
+                values[:, column], codes[:, column] = _convert(cells, thousands[column], units)
+            unusable = (codes >= NUMBER) & ~np.isfinite(values)
+            values[unusable], codes[unusable] = np.nan, MISSING
+            keep = ((codes != NUMBER) & (codes != BLANK)).any(axis=1)
+            keep[: max(0, PREVIEW_ROWS - height)] = True
+            texts.update((height + row, trimmed(chunk[row])) for row in np.flatnonzero(keep).tolist())
+        else:
+            values, codes = chunk, np.full(chunk.shape, NUMBER, np.uint8)
         parts.append((height, values, codes))
         height += len(chunk)
     grid = Grid(name, np.full((height, width), np.nan), np.zeros((height, width), np.uint8), units, texts)

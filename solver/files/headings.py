@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from solver.files.numbers import NUMBER_PATTERN
-from solver.files.units import Unit, fold, parse_unit
+from solver.files.units import FULL_WIDTH, Unit, fold, parse_unit
 from solver.files.vocabulary import DERIVED, NAMES, PHRASES, SECONDARY, SUBSCRIPTS, SYMBOLS
 
 # The kinds of unit that each named quantity may have.
@@ -36,7 +36,7 @@ class Heading:
 
 @lru_cache(maxsize=4096)
 def parse_heading(text: str) -> Heading:
-    text = " ".join(text.split())
+    text = " ".join(text.translate(FULL_WIDTH).replace("\0", "").split())
     body = _CONDITION.sub(" ", text).strip("#%/!;'\" :=") if text != "%" else text
     if not body or len(text) > 80:
         return Heading(text)
@@ -95,7 +95,9 @@ def _split_unit(body: str) -> tuple[str, Unit | None, str]:
     brackets = _BRACKETED.findall(body)
     name = _BRACKETED.sub(" ", body).strip()
     for inside in reversed(brackets):
-        if unit := parse_unit(inside) or parse_unit(re.split(r"[,; ]", inside.strip())[-1].removeprefix("in ")):
+        words = re.split(r"[,; ]+", inside.strip())  # "(mA, smoothed)", "(in A)", but not "(cell A)"
+        spellings = [inside, *(word for word in words if len(word) > 1 or words[0] in ("in", "en"))]
+        if unit := next(filter(None, map(parse_unit, spellings)), None):
             return name, unit, ""
     odd_unit = next((inside for inside in brackets if _LOOKS_LIKE_UNIT.fullmatch(fold(inside).strip())), "")
     # A unit without brackets: "U / mV", "current_mA", "I in mA", "I_mA_2", "CurrentmA".

@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from solver.files.errors import ReadError
-from solver.files.grid import Grid, build_grid, thousands_marks
+from solver.files.grid import Grid, build_grid, row_chunks, text_chunks, thousands_marks
 from solver.files.limits import check_lines, check_size
 from solver.files.logs import log_rows, without_time_stamps
 from solver.files.native import SIGNATURE
@@ -24,6 +24,7 @@ from solver.files.text import decode_text
 from solver.files.workbook import is_workbook, workbook_cells
 
 _ONE_QUOTED_CELL = re.compile(r'"(?:[^"]|"")*+"')
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*[A-Za-z]")  # left in a log by a terminal
 EMPTY = "The file is empty. It should hold a table with a column of voltage and a column of current."
 
 
@@ -35,7 +36,7 @@ def load_grids(data: bytes, options: ReadOptions) -> tuple[list[Grid], list[str]
     decoded = decode_text(data, options.encoding)
     if not decoded.text or decoded.text.isspace():
         raise ReadError(EMPTY)
-    grid, notes = _text_grid("", split_lines(decoded.text), options)
+    grid, notes = _text_grid("", split_lines(_COLOUR_CODE.sub("", decoded.text)), options)
     return [grid], [encoding_note(decoded.encoding), *notes] if decoded.guessed else notes
 
 
@@ -48,12 +49,12 @@ def _text_grid(name: str, lines: list[str], options: ReadOptions) -> tuple[Grid,
         notes.append("The time stamps at the start of the lines were left out.")
     if not delimiter and (rows := log_rows(lines)):
         marks, more = thousands_marks(spread_sample(rows), options.decimal)
-        return build_grid(name, rows, marks), [*notes, "The file is a log of named values.", *more]
+        return build_grid(name, row_chunks(rows), marks), [*notes, "The file is a log of named values.", *more]
     delimiter = delimiter or numeric_delimiter(lines)
     if delimiter != ",":
         notes.append(f"Columns are separated by {DELIMITERS.get(delimiter, 'a comma and a space')}.")
     marks, more = thousands_marks(split_cells(spread_sample(lines), delimiter), options.decimal)
-    grid = build_grid(name, split_cells(lines, delimiter), marks)
+    grid = build_grid(name, text_chunks(lines, delimiter, marks), marks)
     return replace(grid, spaced=delimiter == " "), notes + more
 
 
@@ -93,7 +94,8 @@ def _workbook_grids(data: bytes, options: ReadOptions) -> tuple[list[Grid], list
             grid, more = _text_grid(name, [row[0] for row in rows], options)
         else:
             # Numeric cells arrive with a decimal point, so only a comma can group digits.
-            grid, more = build_grid(name, rows, defaultdict(lambda: "," if options.decimal == "." else "")), []
+            marks: dict[int, str] = defaultdict(lambda: "," if options.decimal == "." else "")
+            grid, more = build_grid(name, row_chunks(rows), marks), []
         grids.append(grid)
         notes += more
     return grids, notes

@@ -89,16 +89,16 @@ def _restore(cell: str) -> str:
 
 
 def is_native(grid: Grid) -> bool:
-    return _signature_row(grid) is not None
+    return any(_is_signature(grid.cells(row)) for row in range(min(10, len(grid.values))))
 
 
-def _signature_row(grid: Grid) -> int | None:
-    return next((row for row in range(min(10, len(grid.values))) if grid.cell(row, 0).lower() == SIGNATURE), None)
+def _is_signature(cells: list[str]) -> bool:
+    return bool(cells) and cells[0].lower().split() == SIGNATURE.split()
 
 
 def read_native(grid: Grid) -> list[Measurement]:
     """The measurement in one of our files, or several if files were joined end to end."""
-    starts = [row for row, cells in grid.texts.items() if cells and cells[0].lower() == SIGNATURE]
+    starts = [row for row, cells in grid.texts.items() if _is_signature(cells)]
     return [_read_one(grid, start, stop) for start, stop in zip(starts, [*starts[1:], len(grid.values)], strict=True)]
 
 

@@ -2,9 +2,11 @@
 
 import re
 
-from solver.files.units import parse_unit
+from solver.files.units import FULL_WIDTH, parse_unit
 
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " "})
+_TYPOGRAPHY |= FULL_WIDTH
+_ACCOUNTING = re.compile(r"\((\d[\d.,eE+-]*)\)|(\d[\d.,]*(?:[eE][-+]?\d+)?)-")  # (0.5) and 0.5- are negative
 _NUMBER = re.compile(
     r"""(?P<sign>[-+]?)\ ?
     (?:(?P<whole>[1-9]\d{0,2}(?P<group>[.,'’ ])\d{3}(?:(?P=group)\d{3})*)(?!(?P=group))(?P<fraction>[.,]\d*)?
@@ -28,7 +30,10 @@ def split_number(text: str, thousands: str = "") -> tuple[float, str] | None:
         return None
     if not text.isascii():
         text = text.translate(_TYPOGRAPHY)
-    match = _NUMBER.fullmatch(text.strip().removeprefix("'"))
+    text = text.strip().removeprefix("'")
+    if text.endswith((")", "-")) and (negative := _ACCOUNTING.fullmatch(text)):
+        text = "-" + (negative[1] or negative[2])
+    match = _NUMBER.fullmatch(text)
     if not match:
         return None
     digits = match["plain"]

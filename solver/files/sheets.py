@@ -66,7 +66,7 @@ def split_lines(text: str) -> list[str]:
     breaks = text.count("\n")
     if breaks > 2 * MAX_LINES:
         check_lines(breaks)
-    check_count(max(map(text.count, ",;\t")), 2 * MAX_CELLS, "cells")
+    check_count(max(map(text.count, ",;\t")), MAX_CELLS, "cells")
     lines = text.removesuffix("\n").split("\n")
     check_lines(len(lines) - lines.count(""))
     if max(map(len, lines)) > _LONGEST_LINE:

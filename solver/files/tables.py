@@ -18,6 +18,7 @@ Rows = NDArray[np.intp]
 
 _HEADER_LINES = 400
 _FEW_ROWS = 5
+_ALMOST_NUMBER = re.compile(r"(\W{0,3}|[OoIl][.,]|ca\.? ?)\d")
 _ROW_PREFIXES = ("data", "reading", "sample", "measurement")  # "Data: 0.52 0.031"
 _SETTINGS = ("irradiance", "temperature", "angle", "area")
 
@@ -66,13 +67,27 @@ def find_tables(grid: Grid) -> list[Table]:
             last.blocks.append(block)
             last.skipped += [row for row in above if (grid.codes[row, last.columns] == NUMBER).any()]
         else:
-            tables.append(Table(grid, columns, headings, [block]))
+            if last:
+                last.skipped += _damaged(grid, above[:_FEW_ROWS], last.columns)
+            below_headings = [row for row in above[-_FEW_ROWS:] if row > max(headings.rows, default=-1)]
+            tables.append(Table(grid, columns, headings, [block], _damaged(grid, below_headings, columns)))
         end = int(rows[-1]) + 1
     if tables:
+        tables[-1].skipped += _damaged(grid, filled[filled >= end][:_HEADER_LINES].tolist(), tables[-1].columns)
         tables[-1].footer = [" ".join(grid.cells(row)) for row in filled[filled >= end][:_HEADER_LINES].tolist()]
     for table in tables:
         check_count(len(table.rows), MAX_POINTS, "rows")
     return tables
+
+
+def _damaged(grid: Grid, rows: list[int], columns: list[int]) -> list[int]:
+    """The rows at a table's edge that are data with a slip in them, such as `0.3l`, and not a title or a footer."""
+    return [
+        row
+        for row in rows
+        if (grid.codes[row, columns] >= NUMBER).any()
+        and any(_ALMOST_NUMBER.match(grid.cell(row, at)) for at in columns if grid.codes[row, at] == TEXT)
+    ]
 
 
 def _numeric_columns(grid: Grid, rows: Rows) -> list[int]:
@@ -125,10 +140,10 @@ def _without_text_rows(grid: Grid, rows: Rows) -> Iterator[Rows]:
         return
     is_text = codes[:, core[0]] == TEXT
     # Words to the left of the numbers label a row as something else, unless they are notes beside the table.
-    for position in np.flatnonzero(codes[:, max(0, core[0] - 1)] == TEXT)[:_HEADER_LINES].tolist():
-        is_text[position] |= _is_row_label(grid.cell(int(rows[position]), max(0, core[0] - 1)))
-    if core[0] > 0 and (codes[:, core[0] - 1] == TEXT).mean() > 0.5:
-        is_text[-1] |= _is_row_label(grid.cell(int(rows[-1]), core[0] - 1))
+    labelled = np.flatnonzero((codes[:, : core[0]] == TEXT).any(axis=1)).tolist()
+    for position in {*labelled[:_HEADER_LINES], *labelled[-_FEW_ROWS:]}:
+        *_, label = filter(None, grid.cells(int(rows[position]))[: core[0]])
+        is_text[position] |= _is_row_label(label) and codes[position, core[0] - 1] < NUMBER
     kept = np.flatnonzero(~is_text)
     if kept.size:
         yield from np.split(rows[kept], np.flatnonzero(np.diff(kept) > 1) + 1)

@@ -114,5 +114,6 @@ def _code_page(data: bytes) -> str:
         return "mac_roman"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(telling, cp_isolation=_CODE_PAGES).best()
+    has_units = re.search(rb"[(\[_ ](\xb5A|\xb0C)", telling)  # µA or °C, which no Asian code page writes so
+    best = from_bytes(telling, cp_isolation=_CODE_PAGES[:5] if has_units else _CODE_PAGES).best()
     return best.encoding if best else "cp1252"

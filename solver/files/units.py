@@ -67,6 +67,7 @@ for _spellings, _unit in {
 }.items():
     _UNITS |= dict.fromkeys(_spellings.split(), _unit)
 
+FULL_WIDTH = {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}  # as East Asian keyboards type ASCII
 VOLTAGE_UNITS = ("V", "mV")
 CURRENT_UNITS = ("A", "mA", "µA", "nA", "mA/cm²", "A/cm²", "A/m²")
 

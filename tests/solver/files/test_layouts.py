@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.solver.files.samples import AMPS, V, assert_curve, lines, only, read, workbook
+from tests.solver.files.samples import AMPS, V, assert_curve, current, lines, only, read, workbook
 
 BODY = lines("{0},{2}")
 HEAD = "Voltage (V),Current (mA)\n"
@@ -52,6 +52,10 @@ LAYOUTS = {
     "stray quote": '6" wafer\n"unclosed, remark\n' + HEAD + BODY,
     "grouped digits": "V\tI (µA)\n" + lines("{}\t{:,.1f}", V, AMPS * 1e6),
     "typographic minus": HEAD + lines("{},{}", V, -MILLI).replace("-", "−"),
+    "negatives in brackets": HEAD + lines("{},({})", V[:-1], MILLI[:-1]) + f"{V[-1]},{-MILLI[-1]}",
+    "full-width brackets": "Voltage （V）,Current （mA）\n" + BODY,
+    "terminal colours": lines("\x1b[32mV={0}\x1b[0m I={2}mA"),
+    "total under dates": "Date,Time,V,I (mA)\n" + lines("1/3/2024,9:00,{0},{2}") + "Total,,7.5,610\n",
     "units in the cells": "V,I\n" + lines("{0} V,{2} mA"),
     "units in the cells, no header": lines("{0}V {2}mA"),
     "units after spaces": lines("{0} V {2} mA"),
@@ -125,6 +129,16 @@ def test_encodings_and_line_ends(encoding, line_end):
     curve = only(text.replace("\n", line_end).encode(encoding))
     assert_curve(curve)
     assert curve.conditions.temperature_c == 31
+
+
+@pytest.mark.parametrize("row", ["{},{}", '"{}","{}"', "{};{}", " {}  {}"])
+def test_long_file_with_a_gap_far_down(row):
+    voltage = np.linspace(0, 0.6, 5000)
+    rows = lines(row, voltage, current(voltage)).replace(".", "," if ";" in row else ".").splitlines()
+    rows[3000:3000] = ["", row.format("0", "nan")]
+    curve = only("\n".join([row.format("V", "I_A"), *rows]))
+    assert_curve(curve, voltage, current(voltage))
+    assert "line 3003" in curve.warnings[0]
 
 
 def test_cyrillic_code_page():

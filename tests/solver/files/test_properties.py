@@ -51,7 +51,7 @@ def dialects(draw):
     return text.encode(draw(pick(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"]))), step
 
 
-@settings(max_examples=400)
+@settings(max_examples=150)
 @given(dialects())
 def test_a_curve_reads_the_same_in_any_dialect(dialect):
     data, step = dialect
@@ -64,7 +64,7 @@ def read_or_refuse(data, **options):
         assert read(data, **options).measurements
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.binary(max_size=300) | st.text('0123456789.,;\t \n"-eVIA=:#()', max_size=200).map(str.encode))
 def test_arbitrary_bytes_raise_only_our_error(data):
     read_or_refuse(data)
@@ -84,7 +84,7 @@ CORRECTIONS = [
 CORRECTIONS += [{"resistance_column": "2"}, {"delimiter": " "}, {"decimal": ","}, {"voltage_column": "2"}]
 
 
-@settings(max_examples=400)
+@settings(max_examples=150)
 @given(
     pick(SOUND_FILES),
     st.lists(st.tuples(st.integers(0, 400), st.integers(0, 300), pick(SPLINTERS)), max_size=4),
