@@ -36,7 +36,7 @@ def fit_dynamic(
 
     The equation is integrated through each flash and matched to V, I and H, each weighted by its own noise. With
     `integrate=False` the fit is the paper's: it minimises the error in I, with H from an exponential, and with V and
-    dVj/dt from the quasi-stationary fit, whose error it therefore inherits.
+    dVj/dt from the quasi-stationary fit, whose error it inherits but leaves out of its standard errors.
 
     `built_in_v` is Vbi of all cells together. By default it is what the traces state, or else 1.4 times the highest
     voltage. Samples are dropped as in `fit_quasi_stationary`.
