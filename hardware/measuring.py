@@ -17,7 +17,7 @@ from solver.measurements import IscVocSeries, Measurement
 
 SETTLING_LIMIT_S = 900.0
 _HOLD_S = 10.0
-_STALLED_S = 60.0
+_PATIENCE_S = 60.0
 _LIGHT_LEVELS = 12
 _R = TypeVar("_R", bound=Recording)
 
@@ -85,25 +85,14 @@ def settle(rig: Rig, target_c: float, observer: Observer | None = None) -> float
     """Wait until the temperature stays near its target, or has levelled off above it. Returns the seconds waited."""
     observer = observer or Observer()
     tolerance, poll = (0.1, 20.0) if rig.info.simulated else (0.5, 0.5)
-    waited, first_gap, near_since = 0.0, None, None
-    plateau, level_since = math.inf, 0.0
+    errors: list[float] = []
     while True:
         now = rig.read().temperature_c
         if now is None:
             raise RigError("The rig reports no temperature, so it cannot hold one. Check the temperature sensor.")
-        gap = abs(now - target_c)
-        first_gap = first_gap or gap
-        if gap > tolerance:
-            near_since = None
-        elif near_since is None:
-            near_since = waited
-        # A heater on its way passes through the target and overshoots, so it has to stay there.
-        if near_since is not None and (waited == 0 or waited - near_since >= _HOLD_S):
-            return waited
-        # A heater cannot cool below what the room and the lamp allow.
-        if now <= target_c + tolerance or abs(now - plateau) > 0.4 * tolerance:
-            plateau, level_since = now, waited
-        elif waited - level_since >= _STALLED_S:
+        waited, gap = poll * len(errors), abs(now - target_c)
+        errors.append(now - target_c)
+        if _has_settled(errors, poll, tolerance):
             return waited
         if waited >= SETTLING_LIMIT_S:
             advice = "Check the heater and its supply." if now < target_c else "Let it cool, and try again."
@@ -111,12 +100,26 @@ def settle(rig: Rig, target_c: float, observer: Observer | None = None) -> float
                 f"The temperature is {now:.1f} °C and has not settled at {target_c:g} °C "
                 f"in {SETTLING_LIMIT_S / 60:.0f} minutes. {advice}"
             )
-        verb = "Steadying at" if near_since is not None else "Heating to" if now < target_c else "Cooling to"
-        observer.on_status(f"{verb} {target_c:g} °C: now {now:.1f} °C", max(0.0, 1 - gap / max(first_gap, tolerance)))
+        verb = "Steadying at" if gap <= 3 * tolerance else "Heating to" if now < target_c else "Cooling to"
+        done = max(0.0, 1 - gap / max(abs(errors[0]), tolerance))
+        observer.on_status(f"{verb} {target_c:g} °C: now {now:.1f} °C", done)
         if observer.should_stop():
             raise SweepStopped("Stopped while waiting for the temperature.")
         rig.wait(poll)
-        waited += poll
+
+
+def _has_settled(errors: Sequence[float], poll_s: float, tolerance: float) -> bool:
+    """From the temperature less its target, read every `poll_s` since the target was set."""
+    # A heater on its way passes through the target and overshoots, so it has to stay there.
+    if max(map(abs, errors[-1 - math.ceil(_HOLD_S / poll_s) :])) <= tolerance:
+        return True
+    count = 1 + math.ceil(_PATIENCE_S / poll_s)
+    if len(errors) < count:
+        return False
+    low, high = min(errors[-count:]), max(errors[-count:])
+    cycling = -3 * tolerance <= low <= 0 <= high <= 3 * tolerance  # as an on-off thermostat does
+    too_warm_to_cool = low > tolerance and high - low <= 0.4 * tolerance
+    return cycling or too_warm_to_cool
 
 
 def read_point(rig: Rig, load_ohm: float | None) -> Reading:

@@ -6,7 +6,7 @@ import queue
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from hardware.lock import RigBusy, RigLock
@@ -191,10 +191,12 @@ class RigSession:
         def on_point(voltage: float, current: float, done: float) -> None:
             job.points.append((voltage, current))
             job.share_done = done
+            self.reading = replace(self.reading or Reading(), voltage=voltage, current=current)
             self._keep_lock()
 
         def on_status(text: str, done: float) -> None:
             job.status, job.share_done = text, done
+            self.reading = self._rig.read()
             self._keep_lock()
 
         def should_stop() -> bool:

@@ -63,7 +63,8 @@ def _status(key: str, session: RigSession) -> None:
 
 
 def _chooser(key: str, user: str, access: RigAccess, practice: bool, earlier: str | None) -> None:
-    choices, notes = dict(access.offered), ()
+    choices = dict(access.offered)
+    notes: tuple[str, ...] = ()
     if access.free_choice:
         found, notes = _discovered(key)
         choices |= found

@@ -32,7 +32,7 @@ _AXES = {
 
 def free_play(user: str) -> None:
     titles = {**{name: entry.title for name, entry in DEVICES.items()}, CEC_PREFIX: "A module from the CEC library…"}
-    with st.container(key="wide-columns"):
+    with st.container(key="rig-columns"):
         bench, results = st.columns(2, gap="large")
     with bench:
         choice, number = st.columns([3, 1])

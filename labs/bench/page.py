@@ -11,10 +11,14 @@ from labs.bench.panel import Plan, show_bench
 from labs.bench.upkeep import calibration, live_readings, self_test, sketch_download
 
 _SIMULATED, _REAL = "Simulated bench", "Real rig"
+_STACK_ON_TABLETS = """<style>@media (max-width: 900px) {
+    .st-key-rig-columns > * > * > [data-testid="stColumn"] { min-width: 100%; }
+}</style>"""
 
 
 def show() -> None:
     who = visitor.current()
+    st.html(_STACK_ON_TABLETS)
     st.title("The bench")
     session = session_of(who.id)
     first = _REAL if session is not None and session.ended is None else _SIMULATED
@@ -34,7 +38,7 @@ def show() -> None:
 def _real_rig(session: RigSession, *, may_calibrate: bool) -> None:
     live_readings(session)
     measuring, testing, calibrating = st.tabs(["Measure", "Self-test", "Calibrate"])
-    with measuring, st.container(key="wide-columns"):
+    with measuring, st.container(key="rig-columns"):
         kept = session.notes.setdefault("measurements", [])
         controls = ("kind", "irradiance_w_m2", "temperature_c", "angle_deg", "load_ohm", "points", "by_hand")
         bench, results = st.columns(2, gap="large")

@@ -100,6 +100,11 @@ def test_passing_through_the_target_is_not_settling():
     assert 100 < settle(overshoot, 40) < 105
 
 
+def test_an_on_off_thermostat_settles_into_its_cycle():
+    cycling = Thermometer(lambda t: min(20 + t, 40 + 1.2 * np.sin(t / 3)))
+    assert 75 < settle(cycling, 40) < 85
+
+
 def test_a_dead_heater_is_reported():
     with pytest.raises(RigError, match=r"22\.0 °C and has not settled at 40 °C.*Check the heater"):
         measure(Thermometer(lambda t: 22.0), MeasurementRequest(temperature_c=40))
