@@ -9,7 +9,9 @@ import streamlit as st
 from labs.refusal import describe
 from solver.errors import IvlabError
 
-_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# No more than is needed, since a screen reader is given a field's label with its escapes.
+_MARKUP = re.compile(r"[\\`*_\[\]<>#$~|&]|^[-+=]")
+_LIST_NUMBER = re.compile(r"^\d+(?=[.)](\s|$))")
 # Streamlit finds links, emoji codes, icons and arrows after it has read the escapes, so only a character in between
 # stops it. The word joiner has no width.
 _AFTER_ESCAPES = re.compile(r":(?=\S)|@|(?<=www)(?=\.)|<(?=[-=])|-(?=[->])|[>~](?==)", re.IGNORECASE)
@@ -17,8 +19,8 @@ _AFTER_ESCAPES = re.compile(r":(?=\S)|@|(?<=www)(?=\.)|<(?=[-=])|-(?=[->])|[>~](
 
 def plain(text: str) -> str:
     """Markdown that shows `text` as it is: no emphasis, formula, HTML, link, picture or emoji code."""
-    escaped = _PUNCTUATION.sub(r"\\\g<0>", _AFTER_ESCAPES.sub("\\g<0>\u2060", text))
-    return "  \n".join(line.strip() for line in escaped.splitlines())
+    lines = _AFTER_ESCAPES.sub("\\g<0>\u2060", text).splitlines()
+    return "  \n".join(_LIST_NUMBER.sub(r"\g<0>\\", _MARKUP.sub(r"\\\g<0>", line.strip())) for line in lines)
 
 
 def show_refusal(error: Exception) -> None:

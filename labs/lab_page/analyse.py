@@ -5,7 +5,7 @@ import streamlit as st
 from labs.lab_page.drawings import Specimen
 from labs.lab_page.notebook import Notebook
 from labs.lab_page.panel import show_panel
-from labs.lab_page.saving import reload_widgets, widget_key
+from labs.lab_page.saving import guarded, reload_widgets, widget_key
 from labs.lab_page.steps import button_to
 from labs.messages import plain
 
@@ -31,7 +31,7 @@ def choose_worked(notebook: Notebook) -> Specimen | None:
             required=True,
             format_func=plain,
             key=key,
-            on_change=switch,
+            on_change=guarded(switch),
             help="One device is enough. Each keeps its own answers, and only the chosen one's are handed in.",
         )
     missing = [line for line in worked.checklist if not line.complete and not line.need.optional]

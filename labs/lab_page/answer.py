@@ -129,7 +129,7 @@ def _show_submit(notebook: Notebook) -> None:
     if not pressed:
         return
     with refusals():
-        save_outstanding(f"{notebook.lab.id}/")
+        save_outstanding(notebook.lab.id)
         try:
             with st.spinner("Checking your answers against your data"):
                 receipt = notebook.workspace.submit(notebook.lab.id)

@@ -13,7 +13,7 @@ from grading.answers import read_answer
 from grading.store import DraftDevice
 from hardware.simulator import device as simulated_device
 from labs.lab_page.notebook import Notebook
-from labs.lab_page.saving import latest, reload_widgets, saver, show_if_unsaved, widget_key
+from labs.lab_page.saving import guarded, latest, reload_widgets, saver, show_if_unsaved, widget_key
 from labs.messages import plain
 from solver.errors import DataError
 
@@ -146,5 +146,11 @@ def _offer_changes(notebook: Notebook, device: DraftDevice) -> None:
         reload_widgets()
 
     with st.container(horizontal=True, gap="medium"):
-        st.button("Another device", key="add-device", type="tertiary", icon=":material/add:", on_click=add)
-        st.button("Remove this device", key="remove-device", type="tertiary", icon=":material/delete:", on_click=remove)
+        st.button("Another device", key="add-device", type="tertiary", icon=":material/add:", on_click=guarded(add))
+        st.button(
+            "Remove this device",
+            key="remove-device",
+            type="tertiary",
+            icon=":material/delete:",
+            on_click=guarded(remove),
+        )

@@ -8,7 +8,7 @@ import streamlit as st
 
 from grading.handin import parse_handin
 from labs.lab_page.notebook import Notebook
-from labs.lab_page.saving import reload_widgets, widget_key
+from labs.lab_page.saving import guarded, reload_widgets, widget_key
 from labs.lab_page.steps import go_to
 from labs.messages import plain, refusals
 from labs.report import data_archive, pdf_report
@@ -57,12 +57,13 @@ def show_files_menu(notebook: Notebook) -> None:
 
 
 def _ask_name(notebook: Notebook) -> None:
+    key = widget_key(notebook.lab.id, "student")
     st.text_input(
         "Your name or student number, for the report and the hand-in",
         notebook.scratch.get("student", ""),
         max_chars=100,
-        key="student",
-        on_change=lambda: notebook.remember("student", st.session_state["student"].strip()),
+        key=key,
+        on_change=guarded(lambda: notebook.remember("student", st.session_state[key].strip())),
     )
 
 
@@ -89,4 +90,4 @@ def _offer_fresh_start(notebook: Notebook) -> None:
 
     with st.expander("Start this lab afresh", type="compact"):
         st.caption("This deletes the lab's measurements and draft answers. What you have submitted stays.")
-        st.button("Delete my draft", key="afresh", icon=":material/delete:", on_click=start_afresh)
+        st.button("Delete my draft", key="afresh", icon=":material/delete:", on_click=guarded(start_afresh))

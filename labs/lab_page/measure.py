@@ -13,7 +13,7 @@ from labs.lab_page.devices import choose_own_device, choose_simulated_device, re
 from labs.lab_page.drawings import Specimen
 from labs.lab_page.measurements import show_measurements
 from labs.lab_page.notebook import Notebook
-from labs.lab_page.saving import attempt, show_if_unsaved, widget_key
+from labs.lab_page.saving import attempt, guarded, show_if_unsaved, widget_key
 from labs.lab_page.theory import show_prediction
 from labs.messages import plain, refusals
 from labs.upload import Upload, table_step, upload_step
@@ -122,7 +122,9 @@ def _show_intake(notebook: Notebook, device: DraftDevice, source: str) -> None:
         uploads = upload_step(key, ask=ask, kinds=kinds)
     else:
         typed = notebook.scratch.get("table") or ""
-        uploads = table_step(key, ask=ask, kinds=kinds, initial=typed, on_change=partial(notebook.remember, "table"))
+        uploads = table_step(
+            key, ask=ask, kinds=kinds, initial=typed, on_change=guarded(partial(notebook.remember, "table"))
+        )
 
     def keep(uploads: list[Upload]) -> None:
         for upload in uploads:

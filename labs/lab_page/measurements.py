@@ -10,6 +10,7 @@ from labs.charts.display import show_all
 from labs.lab_page.drawings import Specimen
 from labs.lab_page.notebook import Notebook
 from labs.lab_page.overview import describe, overview
+from labs.lab_page.saving import guarded
 from labs.messages import plain, refusals
 from solver.errors import IvlabError
 from solver.measurements import CONDITION_COLUMNS, Measurement
@@ -33,7 +34,7 @@ def show_measurements(notebook: Notebook, specimen: Specimen) -> None:
             key="undo",
             type="tertiary",
             icon=":material/undo:",
-            on_click=notebook.workspace.restore_measurement,
+            on_click=guarded(notebook.workspace.restore_measurement),
             args=(last.id,),
         )
 
@@ -52,7 +53,7 @@ def _show_line(notebook: Notebook, device: DraftDevice, stored: DraftMeasurement
         st.markdown("  \n".join([f"**{plain(name)}**&ensp;:gray[{plain(about)}]", *notes]), width="stretch")
         if st.button("Edit", key=f"edit-{stored.id}", type="tertiary", disabled=first is None) and first is not None:
             _edit(notebook, stored, first)
-        remove = notebook.workspace.remove_measurement
+        remove = guarded(notebook.workspace.remove_measurement)
         st.button("Remove", key=f"remove-{stored.id}", type="tertiary", on_click=remove, args=(stored.id,))
 
 

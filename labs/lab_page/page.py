@@ -10,6 +10,7 @@ from grading.store import Workspace
 from labs.deadlines import describe_rules
 from labs.lab_page.exports import show_files_menu
 from labs.lab_page.notebook import Notebook
+from labs.lab_page.saving import show_last_refusal
 from labs.lab_page.steps import STEPS, go_to
 from labs.messages import plain, refusals
 
@@ -36,6 +37,7 @@ def show(workspace: Workspace, lab: Lab, onward: st.Page) -> None:
             st.title(plain(lab.title), anchor=False)
         show_files_menu(notebook)
     _show_stepper(notebook, step)
+    show_last_refusal()
     with st.container(key=f"step-{step}"):
         if step != notebook.draft.step:
             with refusals():

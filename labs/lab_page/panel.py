@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -59,7 +60,7 @@ def show_panel(notebook: Notebook, specimen: Specimen, panel: Panel, *, narrow: 
 def _offer_reset(notebook: Notebook, place: str) -> None:
     def reset() -> None:
         resets = (notebook.scratch.get(place) or {}).get("#resets", 0)
-        notebook.remember(place, {"#resets": resets + 1})
+        attempt(widget_key(notebook.lab.id, place), partial(notebook.remember, place), {"#resets": resets + 1})
 
     key = widget_key(notebook.lab.id, place, "reset")
     st.button("Reset", key=key, type="tertiary", icon=":material/restart_alt:", on_click=reset)
@@ -70,7 +71,7 @@ def _show_controls(notebook: Notebook, place: str, controls: Sequence[Control], 
 
     def move(control: Control, value: object) -> None:
         positions = {**(notebook.scratch.get(place) or {}), control.id: value}
-        attempt(base, lambda positions: notebook.remember(place, positions), positions)
+        attempt(base, partial(notebook.remember, place), positions)
 
     resets = (notebook.scratch.get(place) or {}).get("#resets", 0)
     for control in controls:

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from labs.messages import plain
+from labs.messages import plain, show_refusal
 from labs.refusal import describe
 from solver.errors import IvlabError
 
@@ -57,9 +57,28 @@ def show_if_unsaved(key: str) -> None:
         st.button("Save again", key=f"{key}/retry", on_click=attempt, args=(key, failed.save, failed.value))
 
 
-def save_outstanding(prefix: str) -> None:
-    """Try once more to save every field whose key starts so, and raise if one still cannot be."""
+def save_outstanding(lab_id: str) -> None:
+    """Try once more to save the lab's answers and measurements, and raise if one still cannot be."""
+    prefixes = tuple(f"{lab_id}/{part}/" for part in ("answer", "response", "rig", "file", "table"))
     for key, failed in list(_unsaved().items()):
-        if key.startswith(prefix):
+        if key.startswith(prefixes):
             failed.save(failed.value)
             del _unsaved()[key]
+
+
+def guarded(change: Callable[..., object]) -> Callable[..., None]:
+    """A callback whose refusal waits for `show_last_refusal`. Raised in a callback, it would replace the whole page."""
+
+    def callback(*arguments: object) -> None:
+        try:
+            change(*arguments)
+        except (IvlabError, OSError) as error:
+            st.session_state["refusal"] = error
+
+    return callback
+
+
+def show_last_refusal() -> None:
+    with st.container():  # Always there, so that a message does not shift what follows it.
+        if error := st.session_state.pop("refusal", None):
+            show_refusal(error)

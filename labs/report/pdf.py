@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -18,6 +19,7 @@ from labs.lab_page.notebook import Notebook, panel_key
 from labs.lab_page.overview import describe, overview
 from labs.report.markup import Run, runs
 from labs.verdicts import VERDICTS, given_answer, marks, question_prompt, standing
+from solver.curve import Conditions
 from solver.errors import DataError
 from solver.figure import Figure, Table
 
@@ -56,22 +58,21 @@ class _Document:
 
 def _add_measurements(document: _Document, notebook: Notebook) -> None:
     document.add("heading", text="Measurements")
+    rows, parts = [], list[Shown]()
     for specimen in notebook.specimens:
         data = specimen.data
-        facts = ["simulated"] if specimen.device.simulated else []
-        if data.measurements:
-            known = data.measurements[0].conditions
-            facts += [f"{known.area_cm2:g} cm²"] if known.area_cm2 else []
-            facts += [f"{known.cells_in_series} cells in series"] if (known.cells_in_series or 1) > 1 else []
-        document.add("subheading", text=specimen.name + (f" ({', '.join(facts)})" if facts else ""))
-        document.parts([*overview(data.measurements), *data.problems])
-        if specimen == notebook.worked:
-            rows = ([_text(m.name), _text(describe(m, notebook.lab.asked_settings))] for m in data.measurements)
-            document.table("", ["Measurement", "As recorded"], rows)
+        name = f"{specimen.name} (simulated)" if specimen.device.simulated else specimen.name
+        known = data.measurements[0].conditions if data.measurements else Conditions()
+        rows.append((name, known.cells_in_series, known.area_cm2, len(data.measurements)))
+        parts += [replace(part, title=f"{name}: {part.title}") for part in overview(data.measurements)]
+        parts += data.problems
+    document.parts([Table("", ("Device", "Cells in series", "Area (cm²)", "Measurements"), tuple(rows)), *parts])
 
 
 def _add_analysis(document: _Document, notebook: Notebook, worked: Specimen) -> None:
     document.add("heading", text=f"Analysis of {worked.name}")
+    listed = ([_text(m.name), _text(describe(m, notebook.lab.asked_settings))] for m in worked.data.measurements)
+    document.table("", ["Measurement", "As recorded"], listed)
     for panel in notebook.lab.analysis:
         place = panel_key(worked, panel)
         try:
@@ -122,6 +123,8 @@ def _add_result(document: _Document, notebook: Notebook) -> None:
     document.add("paragraph", runs=_text(sentence))
     rows = []
     for item in result.items:
+        if item.kind == "written" and not notebook.workspace.in_class:
+            continue
         prompt, (answer, is_option) = question_prompt(notebook.lab, item), given_answer(notebook.lab, item)
         what = runs(prompt) if prompt else _text(f"{item.title}: {answer}" if answer and not is_option else item.title)
         remarks = [item.feedback if item.verdict not in ("correct", "needs_review") else "", item.comment]

@@ -34,13 +34,14 @@
   } else if part.kind == "charts" {
     let charts = part.charts.map(chart => image(chart.file, alt: chart.alt, width: 100%))
     if charts.len() == 1 {
-      align(center, block(width: 60%, charts.first()))
+      align(center, block(width: 54%, charts.first()))
     } else {
       grid(columns: (1fr, 1fr), gutter: 6pt, ..charts)
     }
   } else if part.kind == "table" {
     set text(if part.headings.len() > 6 { 8pt } else { 9.5pt })
     if part.title != "" { block(sticky: true, below: 0.5em, strong(part.title)) }
+    show table: block.with(breakable: part.rows.len() > 12 or part.rows.flatten().join(default: "").len() > 1500)
     table(
       columns: part.headings.len(),
       inset: (x: 7pt, y: 4.5pt),

@@ -134,15 +134,60 @@ BAD_FILES = {
 }
 
 
-@pytest.mark.parametrize("name", BAD_FILES)
-def test_a_bad_upload_gets_a_message(shared_app, page, name):
-    visit(page, f"{shared_app.url}/first-curve?step=measure")
+def test_each_bad_upload_gets_a_message_of_its_own(app, page):
+    visit(page, f"{app.url}/first-curve?step=measure")
     page.get_by_text("Upload a file").click()
     page.locator("input[type=file]").set_input_files(
-        {"name": f"{name}.csv", "mimeType": "text/csv", "buffer": BAD_FILES[name]}
+        [{"name": f"{name}.csv", "mimeType": "text/csv", "buffer": data} for name, data in BAD_FILES.items()]
     )
-    expect(page.get_by_test_id("stAlertContentError")).to_contain_text(f"{name}.csv")
-    expect(page.get_by_text("Your curves will appear here")).to_be_visible()
+    messages = page.get_by_test_id("stAlertContentError")
+    expect(messages).to_have_count(len(BAD_FILES))
+    assert len(set(messages.all_inner_texts())) == len(BAD_FILES)
+    expect(page.get_by_role("button", name="Add to my data")).to_have_count(0)
+
+
+def chart_with_tool(app, page, monkeypatch, tool):
+    """The first task that has this tool, on simulated data, and the box that its measured points fill."""
+    lab, panel = next((lab, panel) for lab in all_labs() for panel in lab.analysis if panel.tool == tool)
+    workspace_of(app, monkeypatch).import_handin(worked_handin(lab))
+    visit(page, f"{app.url}/{lab.id}?step=analyse")
+    task = page.locator(f".st-key-task-{panel.id}")
+    task.locator(".vega-embed").first.evaluate("chart => chart.scrollIntoView({block: 'center'})")
+    return task, task.locator(".mark-symbol.role-mark").first
+
+
+def test_a_click_reads_a_point(app, page, monkeypatch):
+    task, points = chart_with_tool(app, page, monkeypatch, "pick")
+    for clicks, point in enumerate((points.locator("path").first, points.locator("path").last), 1):
+        box = point.bounding_box()
+        page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+        expect(task.locator("tbody tr")).to_have_count(clicks)
+        settle(page)
+    readings = task.locator("tbody td:first-child").all_inner_texts()
+    assert float(readings[0]) < 0.01 < 0.5 < float(readings[1])  # the two ends of a silicon cell's curve
+    task.get_by_role("button", name="Clear").click()
+    expect(task.locator("tbody tr")).to_have_count(0)
+
+
+def test_dragging_fits_a_line_which_the_keyboard_can_change(app, page, monkeypatch):
+    task, points = chart_with_tool(app, page, monkeypatch, "line")
+    box = points.bounding_box()
+    middle = box["y"] + box["height"] / 2
+    page.mouse.move(box["x"] + 0.1 * box["width"], middle)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 0.9 * box["width"], middle, steps=4)
+    page.mouse.up()
+    used = task.get_by_role("row", name="Points used").first
+    expect(used).to_be_visible()
+    settle(page)
+    dragged = used.inner_text()
+    start, end = (task.get_by_role("spinbutton", name=name).first for name in ("From", "To"))
+    end.fill(str((float(start.input_value()) + float(end.input_value())) / 2))
+    end.press("Enter")
+    expect(used).not_to_have_text(dragged, use_inner_text=True)
+    typed = used.inner_text()
+    page.reload()
+    expect(used).to_have_text(typed, use_inner_text=True)
 
 
 def test_users_text_stays_text(app, page):

@@ -120,6 +120,14 @@ def test_a_measurement_that_cannot_be_saved_is_held(monkeypatch):
     assert len(page.draft.devices[0].measurements) == 1
 
 
+def test_a_refused_change_leaves_the_page_standing(page, monkeypatch):
+    monkeypatch.setattr(Workspace, "remove_measurement", full_disk)
+    page.run()
+    page.press("Remove")
+    assert "The disk is full." in page.text
+    assert "You have all that you need" in page.text
+
+
 def test_a_removed_measurement_can_be_brought_back(page):
     [stored] = page.draft.devices[0].measurements
     page.press("Remove")
