@@ -64,7 +64,8 @@ class _Points:
             self.voltage_unit = float(v[delivering][-1])
         good = np.ones(v.size, dtype=bool)
         if self.fit:
-            good[list(self.fit.rejected + self.fit.clipped)] = False
+            # A model of the wrong shape cannot tell a glitch from a feature.
+            good[list(self.fit.clipped + (self.fit.rejected if self.fit.describes_curve else ()))] = False
             good = good[order]
         v, i, smooth = v / self.voltage_unit, i / self.current_unit, smooth / self.current_unit
         if not (self.fit and self.fit.describes_curve) and v.size >= 12:
@@ -112,7 +113,7 @@ def _short_circuit(points: _Points, warnings: list[str]) -> float:
     distance = np.abs(v)
     if points.modelled and (gap > 0.15 or np.count_nonzero(distance < 0.4) < 2):
         return points.modelled.isc
-    windows = (_nearest(distance, gap + width, 2, v) for width in (0.03, 0.06, 0.12, 0.25, 0.4))
+    windows = (_nearest(distance, gap + width, v) for width in (0.03, 0.06, 0.12, 0.25, 0.4))
     noise, model = _noise(v, i, v < 0.5), points.modelled and points.modelled.isc
     return _widest_agreeing(windows, lambda near: np.vander(v[near], 2, increasing=True), i, noise, model)
 
@@ -124,10 +125,16 @@ def _open_circuit(points: _Points, isc: float, warnings: list[str]) -> float:
         raise DataError("The sweep stops before the knee, so Voc cannot be found. Measure up to open circuit.")
     if gap > _NEGLIGIBLE_GAP:
         warnings.append(f"Voc is extrapolated: the current falls no lower than {100 * gap:.0f} % of Isc.")
-    usable = (share < 0.95) & (v > 0)
-    if smooth.min() > -0.01 and (beyond := np.flatnonzero((smooth <= 0.002) & (v > 1))).size:
+    usable = v > 0
+    if not points.modelled:
+        # On a stepped curve only the last knee says anything about Voc, so its current stands in for Isc.
+        last_knee = min(max(float(np.interp(0.75, v, smooth)), 1.5 * gap, 0.02), 1.0)
+        share, gap = share / last_knee, gap / last_knee
+        usable = v > min(0.75, v[max(v.size - 3, 0)] - 1e-9)
+    usable &= share < 0.95
+    if smooth.min() > -0.01 and (zeros := np.flatnonzero(smooth <= 0.002)).size:
         # A rig that cannot sink current reads zero at any voltage past Voc.
-        usable &= (v <= 1.01) | (v <= v[beyond[0]]) & (v[beyond[-1]] < 1.01 * v[beyond[0]])
+        usable &= v <= 1.02 * v[zeros[0]]
     v, share = v[usable], share[usable]
     if points.modelled and (gap > 0.1 or np.count_nonzero(np.abs(share) < 0.5) < 4):
         measured = np.abs(share) < _NEGLIGIBLE_GAP
@@ -148,8 +155,8 @@ def _open_circuit(points: _Points, isc: float, warnings: list[str]) -> float:
         )
 
     distance, by_current = np.abs(share), np.argsort(share, kind="stable")
-    windows = (_nearest(distance, gap + width, 2, share) for width in (0.04, 0.08, 0.15, 0.3, 0.5))
-    noise = _noise(share[by_current], v[by_current], distance[by_current] < 0.6)
+    windows = (_nearest(distance, gap + width, share) for width in (0.04, 0.08, 0.15, 0.3, 0.5))
+    noise = _noise(share[by_current], v[by_current], distance[by_current] < gap + 0.5)
     return _widest_agreeing(windows, basis, v, noise, points.modelled and points.modelled.voc)
 
 
@@ -210,12 +217,12 @@ def _parabola_peak(v: Array, power: Array, peak: int) -> tuple[float, float]:
     return v[peak], power[peak] / v[peak]
 
 
-def _nearest(distance: Array, width: float, distinct: int, x: Array) -> np.ndarray:
+def _nearest(distance: Array, width: float, x: Array) -> np.ndarray:
     """Indices within `width`, widened until they hold enough different values of `x` to extrapolate from."""
     order = np.argsort(distance, kind="stable")
     spans = np.maximum.accumulate(x[order]) - np.minimum.accumulate(x[order])
     enough = int(spans.searchsorted(0.5 * distance[order[0]], side="right")) + 1
-    return order[: max(int(np.count_nonzero(distance <= width)), enough, distinct)]
+    return order[: max(int(np.count_nonzero(distance <= width)), enough, 2)]
 
 
 def _noise(x: Array, y: Array, near: np.ndarray) -> float:

@@ -42,10 +42,10 @@ def _power_side(v: Array, i: Array) -> int:
     first = int(np.searchsorted(v, 0, side="right"))
     last = int(np.searchsorted(v, 0.4 * v[-1]))
     plateau = i[first : max(last, first + 2)]
-    if not plateau.size:
+    if not plateau.size or v[-1] < -0.01 * v[0]:
         return 0
     level = median(plateau)
-    noise = median(np.abs(plateau[1:] - plateau[:-1])) if plateau.size > 4 else 0.0
+    noise = median(np.abs(plateau[1:] - plateau[:-1])) if plateau.size > 4 else 2e-3 * (i[0] - i[-1])
     return side if level > max(2 * noise, -1e-4 * i[-1]) else 0
 
 

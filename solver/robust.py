@@ -1,7 +1,6 @@
 """Medians and noise sizes that a few wild points do not disturb."""
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from solver.curve import Array
 
@@ -20,7 +19,15 @@ def robust_sigma(deviations: Array) -> float:
 
 
 def running_median(values: Array, width: int) -> Array:
-    return median_filter(values, size=width, mode="mirror")
+    """The median of the `width` (odd) values around each, mirrored at the ends."""
+    half = width // 2
+    return _window_medians(np.concatenate((values[half:0:-1], values, values[-2 : -half - 2 : -1])), width)
+
+
+def _window_medians(padded: Array, width: int) -> Array:
+    windows = padded[np.arange(padded.size - width + 1)[:, None] + np.arange(width)]
+    windows.sort(axis=1)
+    return windows[:, width // 2].copy()
 
 
 def spike_window(points: int) -> int:
@@ -32,7 +39,9 @@ def despiked(current: Array) -> Array:
     """Currents in order of rising voltage, with lone spikes flattened. A falling sequence comes back unchanged."""
     if current.size < 7:
         return current
-    smooth = median_filter(current, size=spike_window(current.size), mode="nearest")
+    width = spike_window(current.size)
+    half = width // 2
+    smooth = _window_medians(np.concatenate((current[:1].repeat(half), current, current[-1:].repeat(half))), width)
     # An end has neighbours on one side only. The curve never rises, and it starts no steeper than it goes on.
     first, second, third, fourth = current[:4].tolist()
     if first < smooth[2]:

@@ -15,8 +15,8 @@ from solver.curve import Array, Curve
 from solver.notation import format_quantity
 from solver.robust import despiked, median, robust_sigma, scatter, voltage_order
 
-_LEAST_SAG = 0.008
-_SIGMAS = 5.0
+_LEAST_SAG = 0.005
+_SIGMAS = 4.5
 _STRETCHES = 60
 
 
@@ -71,7 +71,7 @@ def _stretches(v: Array, i: Array, smooth: Array) -> tuple[Array, Array, Array]:
     """The curve as medians of short stretches, each with its uncertainty across the curve."""
     # Along and across the diagonal, both the flat and the steep part have a slope near one.
     order = np.argsort(v - smooth, kind="stable")
-    along, across = (v - smooth)[order], (v + i)[order]
+    along, across = (v - smooth)[order], (v + i)[order] / np.sqrt(2)
     misses = np.abs(np.pad(scatter(along, across), 1, mode="edge"))
     stretch = ((along - along[0]) / (along[-1] - along[0] + 1e-12) * (_STRETCHES - 1e-6)).astype(int)
     edges = [0, *(np.flatnonzero(np.diff(stretch)) + 1), v.size]
@@ -81,7 +81,7 @@ def _stretches(v: Array, i: Array, smooth: Array) -> tuple[Array, Array, Array]:
         for a, b in pairwise(edges)
     ]
     x, y, sigma, count = np.array(rows).T
-    return np.maximum.accumulate(x), y, sigma / np.sqrt(np.maximum(count / 2, 1))
+    return np.maximum.accumulate(x), y, sigma / np.sqrt(np.maximum(count / 1.5, 1))
 
 
 def _upper_hull(x: Array, y: Array) -> list[int]:

@@ -22,10 +22,14 @@ def fit_without_clipped(problem: Problem) -> tuple[Solution, Misfit, Mask]:
     # A limit that acts before the meter leaves a level run with noise on it; one in the meter repeats a number.
     noise = max(4 * robust_sigma(scatter(problem.voltage, problem.current)), 5e-4)
     best = None
-    for sign, tolerances in ((-1, (0.0, noise)), (1, (0.0,))):
-        runs = (_level_run(problem, sign, tolerance) for tolerance in tolerances)
-        run = next((run for run in runs if run is not None), None)
+    for sign in (-1, 1):
+        run = _level_run(problem, sign, 0.0)
         if run is not None and (found := _fit_if_clipped(problem, clipped, run, sign)):
+            best, clipped = found, clipped | run
+    if not clipped[-1] and (run := _level_run(problem, -1, noise)) is not None:
+        found = _fit_if_clipped(problem, clipped, run, -1)
+        # An S-shaped curve levels off near zero current too, but without a corner, so the rest still fits badly.
+        if found and (found[1].chance > 0.02 or found[1].size < 0.003 or problem.smooth[-1] < -0.05):
             best, clipped = found, clipped | run
     solution, misfit = best or orthogonal_fit(problem)
     # Every good curve has a noisy level top, so suspect that only when the fit is poor, and dropping it is the cure.
@@ -49,7 +53,9 @@ def _level_run(problem: Problem, sign: int, tolerance: float) -> Mask | None:
     if np.count_nonzero(sign * (current - level) > tolerance) > 0.1 * count:
         return None
     # Readings piled up at one voltage are a rig at rest, such as a charged capacitor.
-    return run[::sign] if np.ptp(problem.voltage[run[::sign]]) > 2 * tolerance else None
+    voltage = problem.voltage[run[::sign]]
+    span = voltage[-1 - count // 5] - voltage[count // 5]
+    return run[::sign] if span > max(tolerance, 0.05 if sign > 0 else 0) else None
 
 
 def _fit_if_clipped(problem: Problem, clipped: Mask, run: Mask, sign: int) -> tuple[Solution, Misfit] | None:

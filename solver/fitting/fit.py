@@ -160,12 +160,16 @@ def _shape_warnings(
     """Why a single diode does not describe the curve, if it does not."""
     if misfit.size < max(_VISIBLE_MISFIT, problem.resolution):
         return
-    # A few points cannot prove a pattern, but no working meter is this far off.
-    gross = misfit.size > 0.03 and (misfit.chance < 0.05 or solution.freedom < 12)
-    if misfit.chance < 1e-4 or gross:
+    proven = misfit.chance < 1e-4
+    shapes: tuple[str, ...] = ()
+    if problem.kind == "light":
+        # A few points cannot prove a pattern, but no working meter is this far off.
+        proven |= misfit.size > 0.025 and (misfit.chance < 0.02 or solution.freedom < 25 or misfit.size > 0.07)
+        if misfit.chance < 0.01 or misfit.size > 0.02 or used.size < 50:
+            shapes = curve_shape(problem.voltage[used] * scales.voltage, problem.current[used]).warnings
+    if proven or shapes:
         yield (
             f"A single diode does not describe this curve: it misses the points by up to {100 * misfit.size:.2g} % "
             "of full scale, more than noise explains. Treat the fitted parameters with caution."
         )
-        if problem.kind == "light":
-            yield from curve_shape(problem.voltage[used] * scales.voltage, problem.current[used]).warnings
+        yield from shapes

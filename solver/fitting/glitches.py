@@ -45,7 +45,7 @@ def without_glitches(
     scores[kept], errors[kept], spread[kept] = kept_scores, state.rows[5], state.spread / state.stretch
     if out.any():
         variance = noise.current_variance(problem.smooth[out])
-        left = Distance(problem.voltage[out], problem.current[out], noise.ratio, variance, 0.3)(state.parameters)
+        left = Distance(problem.voltage[out], problem.current[out], noise.ratio, variance, 0.5, 6)(state.parameters)
         errors[out], spread[out] = left.rows[5], left.spread / left.stretch
         scores[out] = left.rows[5] / np.sqrt(1 + leverage(left, inverse))
     sizes = np.abs(scores)
@@ -69,7 +69,7 @@ def without_doubtful(kept: Mask, sizes: Array, freedom: Array) -> Mask:
     Few points lie on the steep part, so a glitch there can pass for voltage noise and pull the curve to itself. It
     shows only once it is left out. A rig that has glitched elsewhere earns less benefit of the doubt.
     """
-    doubtful = (sizes > 3) & (freedom < 0.8) if kept.all() else sizes > 2.5
+    doubtful = (sizes > 3) & (freedom < 0.8) if kept.all() else (sizes > 2.5) & (freedom < 0.92)
     trial = kept.copy()
     trial[kept] = ~doubtful
     return trial

@@ -11,8 +11,6 @@ import numpy as np
 
 from solver.curve import Array
 
-_MAX_PROJECTIONS = 25
-
 
 @dataclass(eq=False, slots=True)
 class Residuals:
@@ -48,6 +46,7 @@ class Distance:
     voltage_variance: float
     current_variance: Array | float
     tolerance: float
+    max_moves: int = 25
 
     def __call__(self, parameters: Array, near: Residuals | None = None) -> Residuals:
         iph, depth, a, rs, shunt = parameters.tolist()
@@ -55,7 +54,7 @@ class Distance:
         x = v + rs * i if near is None else near.foot_voltage + rs * near.foot_current
         # Newton's method comes down an exponential slowly, so do not start high on it.
         x = np.minimum(x, a * (depth + math.log(3 * (iph + i0 + 1 + abs(i[-1])))))
-        for remaining in range(_MAX_PROJECTIONS, -1, -1):
+        for moves in range(self.max_moves + 1):
             exponent = x / a
             diode = np.exp(exponent - depth)
             model = (iph + i0) - diode - shunt * x
@@ -65,11 +64,14 @@ class Distance:
             pull_v, pull_i = stretch * self.current_variance, conductance * self.voltage_variance
             variance = stretch * pull_v + conductance * pull_i
             move = (pull_v * off_v - pull_i * off_i) / variance
-            # Where the diode is off the curve is straight, and a move of any length is exact.
-            bend = move * move * diode / (diode + 1e-3 * (iph + np.abs(model))) if remaining < 24 else move * move
-            if not remaining or not bend.max() > (self.tolerance * a) ** 2:
+            bend = move * move
+            if moves > 1:
+                # Where the diode is off the curve is straight, and a move of any length is exact.
+                bend *= diode / (diode + 1e-3 * (iph + np.abs(model)))
+            if moves == self.max_moves or not bend.max() > (self.tolerance * a) ** 2:
                 break
-            x = x + (np.minimum(move, 2 * a) if remaining > 18 else 0.5 * np.minimum(move, 2 * a))
+            # A point far outside the knee makes full moves swing from side to side.
+            x = x + np.minimum(move, 2 * a) * (1.0 if moves < 7 else 0.5)
         foot_current = model - conductance * move
         spread = np.sqrt(variance)
         rows = _rows(x, exponent, diode, model, conductance, i0, a)

@@ -1,6 +1,7 @@
 """From scaled points to the best parameters: start, descend, estimate the noise, drop glitches, and again."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -56,11 +57,11 @@ def _refine(problem: Problem, start: Array) -> Solution:
     """Alternate between the parameters, the noise and the choice of points until none of them changes."""
     limits, noise, prior = problem.limits, first_guess(problem.kind), noise_prior(problem.kind, problem.voltage)
     distance = _distance(problem, noise, problem.smooth)
-    state = distance(start)
+    state = replace(distance, tolerance=0.3, max_moves=3)(start)
     kept = without_suspects(problem, state)
     if not kept.all():
         distance = _distance(problem.only(kept), noise, problem.smooth[kept])
-        state = distance(start)
+    state = distance(start, state if kept.all() else None)
     # Points are judged only under a noise model that was estimated without the suspects.
     may_judge, may_doubt = False, can_spare_points(problem)
     for remaining in range(_MAX_ROUNDS, -1, -1):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from scipy.special import stdtrit
 
 from solver.fitting.misfit import Misfit
+from solver.fitting.noise import LEAST_SIGMA
 from solver.fitting.optimiser import inverse_normal
 from solver.fitting.parameters import DEPTH, IPH, NAMES, RS, A, G, Limits, Scales
 from solver.fitting.problem import Solution
@@ -25,7 +26,7 @@ def uncertainty(solution: Solution, misfit: Misfit, model: SingleDiode, scales: 
 
     Residuals that follow a pattern are not independent, so the size of the pattern then stands in for the noise.
     """
-    variance, freedom = solution.sigma**2, float(solution.freedom)
+    variance, freedom = max(solution.sigma, LEAST_SIGMA) ** 2, float(solution.freedom)
     if misfit.chance < 1e-3:
         variance, freedom = max(variance, misfit.variance), min(freedom, misfit.freedom)
     quantile = float(stdtrit(max(freedom, 1), 0.975))
