@@ -66,6 +66,8 @@ class Desk:
         if "use" in changes:
             self.left_out = self.left_out - {row} if changes["use"] else self.left_out | {row}
         if stated := {name: value for name, value in changes.items() if name in _CONDITIONS}:
+            if (cells := stated.get("cells_in_series")) is not None and cells % 1 == 0:
+                stated["cells_in_series"] = int(cells)
             old = self.measurements[row]
             conditions = Conditions(**{**asdict(old.conditions), **stated})
             if conditions != old.conditions:
@@ -154,6 +156,6 @@ def show_data(desk: Desk) -> None:
         return
     count = f"{len(desk.measurements)} measurement{'s' * (len(desk.measurements) > 1)}"
     title = f"Simulated example: {desk.example.title.lower()}, {count}" if desk.example else f"Your data: {count}"
-    with st.expander(title, icon=":material/table:"):
+    with st.expander(f"{title}. Open to add, correct or replace.", icon=":material/table:"):
         _edit(desk)
         _bring(desk)

@@ -74,7 +74,7 @@ class Findings:
     ) -> None:
         """A fit's parameters under their labels and units. One with no error was held."""
         found = [
-            Value(label, values[name], unit, format_quantity(errors[name], unit, 2) if name in errors else "held")
+            Value(label, values[name], unit, format_quantity(errors[name], unit, 2) if errors.get(name, 0) else "held")
             for name, (label, unit) in labels.items()
             if name in values
         ]

@@ -7,7 +7,7 @@ import streamlit as st
 
 from labs.messages import plain, refusals
 from labs.workbench.data import Desk, Needs, choose
-from labs.workbench.findings import Findings, Value
+from labs.workbench.findings import Cell, Findings, Value
 from solver import Curve, DataError, IscVocSeries, key_points
 from solver.figure import Table
 from solver.methods import (
@@ -26,6 +26,7 @@ from solver.methods import (
     werner_roc,
 )
 from solver.methods.drawing import iv_figure, model_trace, units
+from solver.methods.smoothing import shape_warnings
 from solver.notation import format_quantity
 
 
@@ -47,14 +48,22 @@ def _results(
     return all_series_resistances(RsData.of(measurements, ideality=ideality), choices)
 
 
-def _summary(results: list[RsResult], truth: float | None) -> Table:
-    """The comparison, with what each method assumes in place of warnings that most of them share."""
+def _group(method: str) -> str:
+    needs = RS_METHODS[method].needs
+    if needs.startswith("key points"):
+        return "From the key points"
+    return "From one curve" if needs in ("curve", "curve, n", "curve, light or dark") else "From dark or dimmer light"
+
+
+def _summary(results: list[RsResult], truth: float | None) -> list[Table]:
+    """The comparison by kind of data, with what each method assumes in place of warnings that most of them share."""
     table = compare_methods(results, truth)
-    rows = tuple(
-        (name, value, None if off is None else round(float(off), 1), result.reason or RS_METHODS[result.method].assumes)
-        for (name, value, off, _), result in zip(table.rows, results, strict=True)
-    )
-    return Table(table.title, (*table.headings[:3], "What it assumes, or why it fails"), rows)
+    groups: dict[str, list[tuple[Cell, ...]]] = {}
+    for (name, value, off, _), result in zip(table.rows, results, strict=True):
+        row = (name, value, None if off is None else round(float(off), 1))
+        groups.setdefault(_group(result.method), []).append((*row, result.reason or RS_METHODS[result.method].assumes))
+    headings = (*table.headings[:3], "What it assumes, or why it fails")
+    return [Table(title, headings, tuple(rows)) for title, rows in groups.items()]
 
 
 def _working(desk: Desk, results: list[RsResult], findings: Findings) -> None:
@@ -92,8 +101,9 @@ def series_resistance(desk: Desk, findings: Findings) -> None:
     tried = [result for result in results if not result.missing_data]
     overview, working = st.tabs(["All methods", "The working of each"])
     with overview:
-        findings.show(_summary(tried, truth or None))
         main = RsData.of(measurements).curve
+        findings.warn(*(main.warnings + shape_warnings(main) if main else ()))
+        findings.show(*_summary(tried, truth or None))
         source = f"Methods that need one curve use “{main.name or main.source}”. " if main and len(curves) > 1 else ""
         fitted = "Those that need n use the fitted one. " if ideality is None else ""
         lesson = "" if truth else "Agreement is not accuracy: methods that share an assumption share its error."

@@ -81,7 +81,11 @@ def trends(desk: Desk, findings: Findings) -> None:
 
 
 def translation(desk: Desk, findings: Findings) -> None:
-    curve = choose(desk, "Light curve", desk.light_curves(), "a light curve with its irradiance and temperature")
+    # A curve already at standard conditions would show nothing, so it is offered last.
+    curves = sorted(
+        desk.light_curves(), key=lambda c: (c.conditions.irradiance_w_m2, c.conditions.temperature_c) == (1000, 25)
+    )
+    curve = choose(desk, "Light curve", curves, "a light curve with its irradiance and temperature")
     key, unit = key_points(curve), units(curve)
     alpha, beta, origin = 0.05, -0.33, "typical of crystalline silicon: put in your device's"
     with suppress(DataError):

@@ -138,7 +138,8 @@ def relative_changes(table: KeyPointTable, against: str) -> Figure:
         for name, label in KEY_POINT_LABELS.items()
         if name in columns
     )
-    return Figure(f"Change from {x[row]:.4g} {axis.unit}".replace(" °", "°"), axis, Axis("Change", "%"), traces)
+    unit = axis.unit if against == "angle_deg" else f" {axis.unit}"
+    return Figure(f"Change from {x[row]:.4g}{unit}", axis, Axis("Change", "%"), traces)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

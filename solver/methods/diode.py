@@ -10,7 +10,7 @@ from solver.curve import Array, Curve
 from solver.errors import DataError
 from solver.methods.lines import Line, Window, regress, span, widest_consistent, within
 from solver.methods.slopes import shunt_slope
-from solver.methods.smoothing import light_key_points, running_mean
+from solver.methods.smoothing import light_key_points, running_mean, shape_warnings
 from solver.methods.trend import trend_of
 
 # The regions tried start at these shares of the highest diode current.
@@ -97,7 +97,7 @@ class DiodeBranch:
 def diode_branch(curve: Curve, short_circuit_window: Window | None = None) -> DiodeBranch:
     trend = trend_of(curve)
     key = light_key_points(curve) if curve.kind == "light" else None
-    isc, warnings = (key.isc, key.warnings) if key else (0.0, ())
+    isc, warnings = (key.isc, key.warnings + shape_warnings(curve)) if key else (0.0, ())
     try:
         shunt = shunt_slope(curve, short_circuit_window)
         leak = max(-shunt.slope, 0.0)

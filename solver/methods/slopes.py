@@ -11,7 +11,8 @@ from solver.figure import Figure, Trace
 from solver.methods.drawing import guide, iv_figure
 from solver.methods.formulas import require_positive
 from solver.methods.lines import Line, Window, fit_line, regress, span, widest_consistent, within
-from solver.methods.smoothing import light_key_points
+from solver.methods.memory import once_per_curve
+from solver.methods.smoothing import light_key_points, shape_warnings
 from solver.methods.trend import Trend, trend_of, upright
 from solver.notation import format_quantity
 from solver.single_diode import KeyPoints, SingleDiode
@@ -48,6 +49,7 @@ def _points(curve: Curve, window: Window) -> tuple[Array, Array]:
     return source.voltage[inside], source.current[inside]
 
 
+@once_per_curve
 def short_circuit_window_of(curve: Curve) -> Window:
     """The widest range about 0 V over which the curve is straight within its noise."""
     trend = trend_of(curve)
@@ -148,7 +150,7 @@ def slope_resistances(
     rs0, rs0_error, open_circuit_window = open_circuit_slope(curve, open_circuit_window)
     short_circuit_window = short_circuit_window or short_circuit_window_of(curve)
     flat = shunt_slope(curve, short_circuit_window)
-    warnings = key.warnings
+    warnings = key.warnings + shape_warnings(curve)
     if -flat.slope <= 0 or -flat.slope < 2 * flat.slope_error:
         warnings += ("The curve is flat within its noise near short circuit, so Rsh0 is too large to measure.",)
     tangent = tangent_at_voc(key, rs0)

@@ -1,26 +1,32 @@
 """Smoothing a noisy curve, reading values off it, and extending it to the axes."""
 
 from dataclasses import replace
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from solver.curve import MIN_POINTS, Array, Curve
 from solver.errors import DataError
 from solver.keypoints import key_points
+from solver.methods.memory import once_per_curve
 from solver.methods.trend import trend_of, upright
+from solver.shape import curve_shape
 from solver.single_diode import KeyPoints
 
-_KEY_POINTS: WeakKeyDictionary[Curve, KeyPoints] = WeakKeyDictionary()
 
-
+@once_per_curve
 def light_key_points(curve: Curve) -> KeyPoints:
-    """The key points, found once for each curve."""
     if curve.kind == "dark":
         raise DataError("This needs a curve measured in the light, and was given a dark one.")
-    if curve not in _KEY_POINTS:
-        _KEY_POINTS[curve] = key_points(upright(curve))
-    return _KEY_POINTS[curve]
+    return key_points(upright(curve))
+
+
+@once_per_curve
+def shape_warnings(curve: Curve) -> tuple[str, ...]:
+    """Of steps or an S-shape, which every method that assumes a diode misreads."""
+    if curve.kind == "dark":
+        return ()
+    points = upright(curve)
+    return curve_shape(points.voltage, points.current).warnings
 
 
 def voltage_at(curve: Curve, current: float) -> float:

@@ -5,7 +5,6 @@ steep part, so noise in voltage and noise in current are treated alike.
 """
 
 from dataclasses import dataclass, replace
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +13,7 @@ from scipy.interpolate import BSpline
 from solver.curve import MIN_POINTS, Array, Curve
 from solver.errors import DataError
 from solver.fitting import SingleDiodeFit, fit_curve
+from solver.methods.memory import once_per_curve
 from solver.methods.spline import smoothing_spline
 from solver.notation import format_quantity
 from solver.orientation import orient
@@ -86,17 +86,20 @@ def _noise(spline: BSpline, u: Array, residual: Array) -> tuple[float, float]:
     return max(steep, 0.1 * flat, _LEAST_NOISE), max(flat, 0.1 * steep, _LEAST_NOISE)
 
 
+fitted = once_per_curve(fit_curve)
+
+
 def _describing_fit(curve: Curve) -> SingleDiodeFit | None:
     try:
-        fit = fit_curve(curve)
+        fit = fitted(curve)
     except DataError:
         return None
     return fit if fit.describes_curve and len(fit.rejected) < 0.15 * len(curve) else None
 
 
-def _find_trend(curve: Curve) -> Trend:
-    curve = upright(curve)
-    v, i = curve.voltage, curve.current
+@once_per_curve
+def trend_of(curve: Curve) -> Trend:
+    v, i, _ = orient(curve.voltage, curve.current, curve.kind)
     if v.max() <= 0:
         raise DataError("The curve has no forward voltage. Sweep from 0 V towards open circuit.")
     volts = float(v.max())
@@ -142,13 +145,3 @@ def _find_trend(curve: Curve) -> Trend:
         rejected=within_reach - v.size,
         model=fit.model if fit else None,
     )
-
-
-_TRENDS: WeakKeyDictionary[Curve, Trend] = WeakKeyDictionary()
-
-
-def trend_of(curve: Curve) -> Trend:
-    """Found once for each curve, as a dozen methods ask for it."""
-    if curve not in _TRENDS:
-        _TRENDS[curve] = _find_trend(curve)
-    return _TRENDS[curve]

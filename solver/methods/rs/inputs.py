@@ -10,15 +10,15 @@ from solver.constants import STC_TEMPERATURE_C, thermal_voltage
 from solver.curve import Conditions, Curve
 from solver.errors import DataError
 from solver.figure import Figure
-from solver.fitting import SingleDiodeFit, fit_curve
+from solver.fitting import SingleDiodeFit
 from solver.measurements import IscVocSeries, Measurement
 from solver.methods.drawing import units
 from solver.methods.formulas import require_positive
 from solver.methods.levels import SAME_TEMPERATURE_K, isc_voc_series, light_levels
 from solver.methods.lines import Window
 from solver.methods.slopes import checked, shunt_slope
-from solver.methods.smoothing import light_key_points
-from solver.methods.trend import trend_of
+from solver.methods.smoothing import light_key_points, shape_warnings
+from solver.methods.trend import fitted, trend_of
 from solver.notation import format_quantity
 from solver.single_diode import KeyPoints
 
@@ -106,12 +106,13 @@ class RsData:
         given = Conditions(cells_in_series=self.cells_in_series, temperature_c=self.temperature_c)
         return source.conditions.overridden_by(given) if source else given
 
-    @cached_property
+    @property
     def fit(self) -> SingleDiodeFit:
+        """Its a is for any number of cells, but its ideality only for those that the curve states."""
         source = self.curve or self.dark
         if source is None:
             raise MissingData("Needs a whole curve.")
-        return fit_curve(source.with_conditions(self.conditions))
+        return fitted(source)
 
     @property
     def unit(self) -> dict[str, str]:
@@ -160,7 +161,7 @@ class Worksheet:
     def curve(self) -> Curve:
         if self.data.curve is None:
             raise MissingData("Needs a whole curve measured in the light.")
-        self.warnings += self.data.curve.warnings
+        self.warnings += self.data.curve.warnings + shape_warnings(self.data.curve)
         return self.data.curve
 
     def dark(self) -> Curve:
