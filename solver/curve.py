@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal, Self, TypeAlias
 
 import numpy as np
@@ -61,11 +61,11 @@ class Conditions:
             raise DataError(f"{self.cells_in_series:g} cells in series is not possible. Give a whole number from 1.")
 
     def known(self) -> dict[str, float]:
-        return {name: value for name, value in asdict(self).items() if value is not None}
+        return {name: value for name, value in vars(self).items() if value is not None}
 
     def overridden_by(self, other: "Conditions") -> "Conditions":
         """These conditions, with everything that `other` knows taking precedence."""
-        return Conditions(**{**asdict(self), **other.known()})
+        return Conditions(**{**vars(self), **other.known()})
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
