@@ -32,7 +32,7 @@ _MOST_FIGURES = 12
 
 @with_reading_flags
 def analyze(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Measurement files, in any usual form.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE", help="Measurement files, in any usual form.")],
     cells: Cells = None,
     temperature: Temperature = None,
     area: Area = None,
@@ -81,7 +81,8 @@ def analyze(
         print()
         for finding in found:
             for title, headings, rows in finding.tables:
-                print_table(title, headings, rows)
+                print(title)
+                print_table("", headings, rows)
             for warning in finding.record["warnings"]:
                 print(f"  Warning: {warning}")
             if finding.record["warnings"]:

@@ -17,8 +17,8 @@ from solver.notation import format_quantity
 Printable = tuple[str, Sequence[str], Sequence[Sequence[str]]]
 
 _COLUMNS = {
-    "irradiance_w_m2": ("Irradiance", "W/m²"),
-    "temperature_c": ("Temperature", "°C"),
+    "irradiance_w_m2": ("G", "W/m²"),
+    "temperature_c": ("T", "°C"),
     "angle_deg": ("Angle", "°"),
     "area_cm2": ("Area", "cm²"),
     "cells_in_series": ("Cells", "in series"),
@@ -116,7 +116,7 @@ def _fit_rows(curve: Curve, fit: SingleDiodeFit) -> list[Sequence[str]]:
             continue
         interval = " to ".join(_shown(end, unit, per_area) for end in fit.intervals[name])
         if name == "ideality" and curve.conditions.temperature_c is None:
-            interval += " (at 25 °C; see --temperature)"
+            interval += " (if at 25 °C)"
         rows.append((label, _shown(getattr(fit, name), unit, per_area), interval))
     return [*rows, ("RMSE of the fit", _shown(fit.rmse, "A", per_area), "")]
 
@@ -128,7 +128,7 @@ def _curve_figure(analysis: Analysis) -> Figure:
     traces = [model_trace("Single-diode fit", analysis.fit.model, curve)] if analysis.fit else []
     if analysis.key_points:
         traces.append(key_marks(analysis.key_points))
-    figure = iv_figure(curve.name, curve, *traces)
+    figure = iv_figure(f"{curve.name}: {curve.kind} curve", curve, *traces)
     if curve.kind == "dark":
         sizes = tuple(Trace(trace.label, trace.x, np.abs(trace.y), trace.style) for trace in figure.traces)
         return replace(figure, y=Axis("Size of the current", figure.y.unit, log=True), traces=sizes)
@@ -152,7 +152,7 @@ def _isc_voc(series: IscVocSeries, finding: Finding) -> None:
         ("Fitted over Voc", " to ".join(_shown(end, "V") for end in line.window)),
     ]
     finding.tables.append((_title(series, "Isc-Voc series"), ("Quantity", "Value"), rows))
-    finding.figures.append(replace(line.figure, title=series.name))
+    finding.figures.append(replace(line.figure, title=f"{series.name}: Isc-Voc series"))
 
 
 def _key_points(table: KeyPointTable, finding: Finding) -> None:

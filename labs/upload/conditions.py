@@ -33,7 +33,9 @@ def ask_conditions(
     if not names:
         return Conditions()
     given: dict[str, Any] = {}
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if title:
+            st.markdown(f"**{plain(title)}**", width=180)
         for name, field in FIELDS.items():
             if name not in names:
                 continue
@@ -51,8 +53,6 @@ def ask_conditions(
             )
             if value != in_file:
                 given[name] = value
-        if title:
-            st.markdown(plain(title))
     return Conditions(**given)
 
 

@@ -80,7 +80,7 @@ def _show_controls(key: str, options: ReadOptions, outline: Outline) -> None:
     controls: dict[str, tuple[str, Mapping[str, str]]] = {
         "voltage_column": ("Voltage column", columns),
         "current_columns": ("Current columns", columns),
-        "resistance_column": ("Or load resistance column", columns),
+        "resistance_column": ("Or load column", columns),
         **_MEANING,
         **({"sheet": ("Sheet", {name: name for name in outline.sheets})} if outline.sheets else _TEXT_FILES),
     }

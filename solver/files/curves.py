@@ -26,6 +26,7 @@ from solver.files.sweeps import (
     levels,
 )
 from solver.files.tables import Rows, Table
+from solver.files.units import parse_unit
 from solver.measurements import FlashTrace, Measurement
 
 _LEVEL_GAPS = {"temperature": 1.5, "angle": 0.9, "group": 0.0}
@@ -58,7 +59,7 @@ def read_sweeps(table: Table, rows: Rows, columns: list[Column], context: Contex
     found: list[Measurement] = []
     failures: list[DataError] = []
     for number, pair in enumerate(pairs):
-        label = (pair.other.title or pair.other.heading.text or str(pair.other)) if len(pairs) > 1 else ""
+        label = _curve_name(pair.other) if len(pairs) > 1 else ""
         own = replace(context, share=(number, len(pairs))).with_text([pair.other.title, pair.other.heading.text])
         own_notes = notes.branch()
         settings = _settings(columns, pair, pairs, used)
@@ -76,6 +77,12 @@ def read_sweeps(table: Table, rows: Rows, columns: list[Column], context: Contex
     if unused := [c for c in columns if c.position not in used and c.quantity not in CONDITION_FIELDS]:
         notes.assume(f"Not used: {listed(unused)}.")
     return found
+
+
+def _curve_name(column: Column) -> str:
+    """Its title, or its heading without the unit."""
+    name, bracket, unit = column.heading.text.replace("[", "(").rpartition("(")
+    return column.title or (name.strip() if bracket and parse_unit(unit) else column.heading.text) or str(column)
 
 
 def _settings(columns: list[Column], pair: Pair, pairs: list[Pair], used: set[int]) -> dict[str, Column]:

@@ -42,6 +42,11 @@ def is_named(table: Table) -> bool:
     return any(parse_heading(name).quantity in _TELLING for name in table.headings.names.values())
 
 
+def is_summary(measurement: Measurement) -> bool:
+    """A row or two of key points, which beside a curve or a fuller table only sum it up."""
+    return isinstance(measurement, KeyPointTable) and len(measurement) < 3
+
+
 def read_grid(grid: Grid, context: Context, notes: Notes) -> list[Measurement]:
     """Every measurement in one sheet. Raises the most telling error if there is none."""
     grid = upright(grid, notes)
@@ -79,13 +84,16 @@ def read_grid(grid: Grid, context: Context, notes: Notes) -> list[Measurement]:
             failures.append((len(rows) * (table in named), error))
             (notes.doubt if len(rows) >= MIN_POINTS else notes.assume)(f"Left out {where}. {error}")
             continue
+        if is_summary(measurements[0]) and longest > len(rows):
+            notes.assume(f"Left out the summary of key points in {where}.")
+            continue
         notes.assume(f"The data are the {counted(len(rows), 'row')} in {where}.")
         notes.assumptions.update(own.assumptions)
         notes.doubts.update((text, None) for text in own.doubts if text.startswith("Left out"))
         found += measurements
         check_count(len(found), MAX_MEASUREMENTS, "curves")
     if not found:
-        raise max(failures, key=lambda failure: failure[0])[1]
+        raise max(failures, key=lambda failure: failure[0], default=(0, ReadError(_why_no_table(grid))))[1]
     return found
 
 

@@ -35,4 +35,4 @@ def outline_bytes(data: bytes, options: ReadOptions) -> Outline:
     first = max(0, int(table.rows[0]) - _ROWS_ABOVE) if table else 0
     rows = range(first, min(first + _ROWS_SHOWN, len(grid.values)))
     columns = {str(at + 1): table.headings.names.get(at, "") for at in table.columns} if table else {}
-    return Outline(sheets, columns, {row + 1: grid.cells(row)[:_COLUMNS_SHOWN] for row in rows})
+    return Outline(sheets, columns, {row + 1: grid.cells(row)[:_COLUMNS_SHOWN] for row in rows if grid.cells(row)})

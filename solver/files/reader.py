@@ -12,7 +12,7 @@ from solver.errors import DataError
 from solver.files.context import Context
 from solver.files.errors import AmbiguityError, LimitError, ReadError
 from solver.files.grid import NUMBER, Grid
-from solver.files.interpreting import read_grid
+from solver.files.interpreting import is_summary, read_grid
 from solver.files.limits import MAX_MEASUREMENTS, check_count
 from solver.files.loading import load_grids
 from solver.files.native import is_native, read_native
@@ -20,7 +20,7 @@ from solver.files.notes import Notes
 from solver.files.options import ReadOptions
 from solver.files.text import load_bytes
 from solver.files.units import fold
-from solver.measurements import KeyPointTable, Measurement
+from solver.measurements import Measurement
 
 
 @dataclass(frozen=True)
@@ -117,10 +117,9 @@ def _read_own(grid: Grid, options: ReadOptions, conditions: Conditions, notes: N
 
 
 def _without_summaries(found: list[Measurement], notes: Notes) -> list[Measurement]:
-    """A row or two of key points, beside a curve or a fuller table, is a summary of it."""
-    rest = [m for m in found if not (isinstance(m, KeyPointTable) and len(m) < 3)]
+    rest = [measurement for measurement in found if not is_summary(measurement)]
     if rest and len(rest) < len(found):
-        notes.assume("A summary of one or two rows of key points was left out.")
+        notes.assume("Left out a sheet that only sums up key points.")
     return rest or found
 
 

@@ -18,7 +18,7 @@ Rows = NDArray[np.intp]
 
 _HEADER_LINES = 400
 _FEW_ROWS = 5
-_ALMOST_NUMBER = re.compile(r"(\W{0,3}|[OoIl][.,]|ca\.? ?)\d")
+_ALMOST_NUMBER = re.compile(r"(\W{0,3}|[OoIl][.,]|[a-z]{2,7}\.? \d+[.,])\d")
 _ROW_PREFIXES = ("data", "reading", "sample", "measurement")  # "Data: 0.52 0.031"
 _SETTINGS = ("irradiance", "temperature", "angle", "area")
 

@@ -53,7 +53,7 @@ def test_a_bad_row_is_left_out_and_named(bad):
     assert "line 14" in curve.warnings[0]
 
 
-@pytest.mark.parametrize("bad", ["0.31,0.03x", "~0.31,0.03", "0.31,", "nan,0.03"])
+@pytest.mark.parametrize("bad", ["0.31,0.03x", "~0.31,0.03", "about 0.31,0.03", "0.31,", "nan,0.03"])
 @pytest.mark.parametrize(("template", "line"), [("{bad}\n{rows}", 2), ("{rows}{bad}", 27)])
 def test_a_bad_row_at_the_edge_is_named_too(bad, template, line):
     curve = only("V (V),I (A)\n" + template.format(bad=bad, rows=lines("{0},{1}")))
