@@ -157,11 +157,18 @@ def _by_heading(row: Sequence[str]) -> dict[str, int]:
 def _heading_row(rows: list[tuple[str, ...]], has_headings: bool | None) -> int | None:
     if has_headings is False:
         return None
-    best = max(range(len(rows)), key=lambda n: (len(_by_heading(rows[n])), sum(map(bool, rows[n]))))
-    if not _by_heading(rows[best]):
-        best = next(n for n, row in enumerate(rows) if 2 * sum(map(bool, row)) > sum(map(bool, rows[best])))
-    holds_a_student = any(_EMAIL.fullmatch(cell) or cell.isdigit() for cell in rows[best])
-    return best if has_headings or len(_by_heading(rows[best])) > 1 or not holds_a_student else None
+    known = [len(_by_heading(row)) for row in rows]
+    filled = [sum(map(bool, row)) for row in rows]
+    first_student = next((n for n, row in enumerate(rows) if known[n] < 2 and _holds_a_student(row)), len(rows))
+    if max(known) > 1:
+        return known.index(max(known))
+    wide_enough = [n for n in range(len(rows)) if 2 * filled[n] > max(filled)]
+    above = [n for n in wide_enough if n < first_student]
+    return max(above, key=lambda n: known[n], default=wide_enough[0] if has_headings else None)
+
+
+def _holds_a_student(row: tuple[str, ...]) -> bool:
+    return any(_EMAIL.fullmatch(cell) or cell.isdigit() for cell in row)
 
 
 def _guess(

@@ -9,19 +9,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from exercises.work import DeviceData
 from solver.curve import Array, Curve
 from solver.measurements import FlashTrace, IscVocSeries, Measurement
 
 KEPT_POINTS = 64
+WINDOW = 6
 # Independent curves lie at least one noise width apart, on average.
-SHARE_OF_NOISE = 0.4
+SHARE_OF_NOISE = 0.3
 SMALLEST_RADIUS = 2e-6  # what single precision resolves
 LARGEST_RADIUS = 3e-3
 # Below this count the bend of the curve passes for noise, so only a near-exact match is trusted.
-FEW_POINTS = 20
-LARGEST_RADIUS_FOR_FEW = 1e-4
+FEW_POINTS = 50
+LARGEST_RADIUS_FOR_FEW = 1e-5
 LOWER_QUARTILE_OF_NORMAL = 0.3186  # of its absolute value
 
 
@@ -70,8 +72,14 @@ def _columns(measurement: Measurement) -> tuple[Array, Array]:
 
 
 def _noise(x: Array, y: Array) -> float:
-    """From each point's distance to the line through its neighbours, in the quarter where that is least."""
-    step = x[2:] - x[:-2]
-    weight = np.divide(x[1:-1] - x[:-2], step, out=np.full(step.size, 0.5), where=step != 0).clip(0, 1)
-    distance = np.abs(y[1:-1] - (1 - weight) * y[:-2] - weight * y[2:]) / np.sqrt(1 + weight**2 + (1 - weight) ** 2)
-    return float(np.quantile(distance, 0.25)) / LOWER_QUARTILE_OF_NORMAL
+    """The scatter of y, from divided differences, which cancel the smooth shape. The quietest quarter decides."""
+    if x.size <= WINDOW:
+        return 0.0
+    xs, ys = sliding_window_view(x, WINDOW), sliding_window_view(y, WINDOW)
+    products = (xs[:, :, None] - xs[:, None, :] + np.eye(WINDOW)).prod(axis=2)
+    distinct = (np.abs(products) > 1e-100).all(axis=1)
+    if not distinct.any():
+        return 0.0
+    weights = 1 / products[distinct]
+    scatter = np.abs((weights * ys[distinct]).sum(axis=1)) / np.linalg.norm(weights, axis=1)
+    return float(np.quantile(scatter, 0.25)) / LOWER_QUARTILE_OF_NORMAL

@@ -1,0 +1,98 @@
+import contextlib
+import io
+
+import openpyxl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from grading.classroom import read_roster
+from grading.store import InvalidInput
+from solver.errors import IvlabError
+from tests.support.course import CANVAS, MOODLE
+
+
+def people(data, **options):
+    data = data.encode() if isinstance(data, str) else data
+    return [(e.username, e.name, e.email, e.section) for e in read_roster(data, **options).entries() if not e.problem]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_canvas_without_its_rows_that_are_no_students(encoding):
+    assert people(CANVAS.replace("\n", "\r\n").encode(encoding)) == [
+        ("s01", "01, Student", "", "Group Ä"),
+        ("s02", "02, Student", "", "Group B"),
+        ("503", "03, Student", "", "Group B"),
+    ]
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "First name,Last name,ID number,Institution,Department,Email address",
+        "Vorname,Nachname,ID-Nummer,Institution,Abteilung,E-Mail-Adresse",
+        "名,姓,IDナンバー,所属組織,部署,メールアドレス",
+    ],
+)
+def test_moodle_in_any_language(headings):
+    data = "\n".join([headings, *MOODLE.splitlines()[1:]])
+    assert read_roster(data.encode()).kind == "Moodle"
+    assert people(data) == [
+        ("0071", "Student 01", "s01@example.org", ""),
+        ("s02@example.org", "Student 02", "s02@example.org", ""),
+    ]
+
+
+def test_a_spreadsheet_with_a_title_a_footer_and_the_family_name_as_name():
+    data = (
+        "Praktikum 2027\n\nMatrikelnummer;Name;Vorname;Gruppe\n0071;01;Student;A\n;;;\n0072;02;Student;B\nGesamt: 2\n"
+    )
+    assert people(data) == [("0071", "Student 01", "", "A"), ("0072", "Student 02", "", "B")]
+
+
+def test_a_workbook_whose_roster_is_not_its_first_sheet():
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["Read me first"])
+    for row in (["Student ID", "Name"], [20270071, "Student 01"]):
+        (book["Class"] if "Class" in book else book.create_sheet("Class")).append(row)
+    book.save(buffer)
+    assert people(buffer.getvalue()) == [("20270071", "Student 01", "", "")]
+
+
+def test_a_bare_list_of_addresses_loses_no_one():
+    assert [row[0] for row in people("a@example.org\nb@example.org\n")] == ["a@example.org", "b@example.org"]
+
+
+def test_unknown_headings_are_asked_for():
+    roster = read_roster(b"Who,Tag\nStudent 01,s01\n")
+    with pytest.raises(InvalidInput, match="Who, Tag"):
+        roster.entries()
+    assert [(e.username, e.name) for e in roster.mapped(username="tag", name=0).entries()] == [("s01", "Student 01")]
+    with pytest.raises(InvalidInput, match="no column 'Mail'"):
+        roster.mapped(email="Mail")
+
+
+def test_a_number_that_a_spreadsheet_has_rounded_is_not_taken():
+    assert "rounded" in read_roster(b"Student ID,Name\n2.02701E+11,Student 01\n").entries()[0].problem
+
+
+@given(st.binary(max_size=60) | st.text(',;\t\n"a1@. ID', max_size=40).map(str.encode))
+def test_any_file_gives_entries_or_our_own_error(data):
+    with contextlib.suppress(IvlabError):
+        assert all(entry.username or entry.problem for entry in read_roster(data).entries())
+
+
+def test_preview_import_and_import_again(staff):
+    roster = read_roster(CANVAS.encode())
+    assert staff.people.preview_roster(roster).count("add") == 3
+    assert len(staff.people.members()) == 1
+    staff.people.import_roster(roster)
+    assert staff.people.import_roster(roster).count("keep") == 3
+
+    later = b"Student ID,Email,Username\n0071,s01@example.org,\n,,teacher\n9,x@example.org,\n8,X@example.org,\n7,no,\n"
+    plan = staff.people.import_roster(read_roster(later))
+    assert [line.action for line in plan.lines] == ["update", "skip", "add", "skip", "skip"]
+    assert sorted(user.username for user in plan.absent) == ["503", "s02"]
+    first = staff.people.find("s01")
+    assert (first.name, first.email, first.section) == ("01, Student", "s01@example.org", "Group Ä")
+    assert staff.people.find("teacher").role == "instructor"
