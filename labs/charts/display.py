@@ -14,6 +14,8 @@ from solver.figure import Figure, Table
 
 Pair = tuple[float, float]
 
+LONG_TABLE = 40  # rows, above which a table scrolls in a frame of its own
+
 
 def show_figure(figure: Figure, *, key: str | None = None, height: int = 320) -> None:
     st.vega_lite_chart(spec=spec(figure), key=key, width="stretch", height=height + legend_height(figure))
@@ -29,9 +31,10 @@ def show_table(table: Table) -> None:
         return f"<tr>{''.join(shown)}</tr>"
 
     caption = f"<caption>{html.escape(table.title)}</caption>" if table.title else ""
+    long = " long" if len(table.rows) > LONG_TABLE else ""
     body = "".join(line("td", map(cell_text, row)) for row in table.rows)
     st.html(
-        f'<div class="iv-table" tabindex="0"><table>{caption}<thead>{line("th", table.headings)}</thead>'
+        f'<div class="iv-table{long}" tabindex="0"><table>{caption}<thead>{line("th", table.headings)}</thead>'
         f"<tbody>{body}</tbody></table></div>"
     )
 

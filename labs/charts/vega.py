@@ -71,7 +71,17 @@ def scales(figure: Figure) -> tuple[Scale, Scale]:
     return _scale(figure.x, [x for x, _ in points]), _scale(figure.y, [y for _, y in points])
 
 
-def _position(field: str, scale: Scale) -> Spec:
+def _log_ticks(rows: list[Spec], field: str, limits: tuple[float, float] | None) -> list[float]:
+    """Decades, or 1, 2 and 5 times each over a short range. Within one decade, Vega's own ticks do well."""
+    values = limits or [value for row in rows for value in row[field]]
+    if not values or min(values) <= 0 or max(values) < 10 * min(values):
+        return []
+    low, high = math.floor(math.log10(min(values))), math.ceil(math.log10(max(values)))
+    digits = (1, 2, 5) if high - low <= 3 else (1,)
+    return [float(f"{digit}e{power}") for power in range(low, high + 1, 1 + (high - low) // 12) for digit in digits]
+
+
+def _position(field: str, scale: Scale, rows: list[Spec]) -> Spec:
     domain: Spec = {"type": "log"} if scale.axis.log else {"zero": False}
     if scale.axis.limits:
         domain |= {"domain": [float(limit) / scale.factor for limit in scale.axis.limits], "nice": False}
@@ -81,6 +91,8 @@ def _position(field: str, scale: Scale) -> Spec:
     axis: Spec = {"grid": True, "tickCount": 6, "labelExpr": f"format(datum.value, {label})", "labelOverlap": True}
     at_zero = {"test": "datum.value === 0", "value": f"{NEUTRAL}AA"}
     axis |= {"gridColor": {"condition": at_zero, "value": f"{NEUTRAL}2E"}, "labelPadding": 6, "titlePadding": 8}
+    if scale.axis.log and (ticks := _log_ticks(rows, field, scale.axis.limits)):
+        axis |= {"values": ticks, "tickCount": len(ticks)}
     return {"field": field, "type": "quantitative", "title": scale.title, "scale": domain, "axis": axis}
 
 
@@ -153,7 +165,8 @@ def spec(figure: Figure, *, select: Literal["point", "range"] | None = None, wid
             }
         )
 
-    position = {"x": _position("x", x_scale), "y": _position("y", y_scale)}
+    every_row = [row for of_style in rows.values() for row in of_style]
+    position = {"x": _position("x", x_scale, every_row), "y": _position("y", y_scale, every_row)}
     tooltip = [
         {"field": "label", "type": "nominal", "title": "Series"},
         {"field": "x", "type": "quantitative", "title": x_scale.title, "format": ".5~g"},

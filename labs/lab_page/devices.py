@@ -20,11 +20,18 @@ from solver.errors import DataError
 FIRST_NAME = "My device"
 
 
-def remembered_choice(notebook: Notebook, name: str, label: str, options: Mapping[str, str], default: str) -> str:
+def remembered_choice(
+    notebook: Notebook,
+    name: str,
+    label: str,
+    options: Mapping[str, str],
+    default: str,
+    widget: Callable[..., str | None] = st.pills,
+) -> str:
     """One of a few options, which is still chosen after a reload."""
     stored = notebook.scratch.get(name)
     key = widget_key(notebook.lab.id, name)
-    chosen = (st.segmented_control if name == "source" else st.pills)(
+    chosen = widget(
         label,
         list(options),
         default=stored if stored in options else default,

@@ -26,12 +26,11 @@ def show(notebook: Notebook) -> None:
     lab = notebook.lab
     if lab.procedure:
         st.markdown(lab.procedure, width=980)
+    has_own_data = notebook.worked is not None and not notebook.worked.device.simulated
+    default = "file" if has_own_data else "simulated"
+    source = remembered_choice(notebook, "source", "Where the data come from", SOURCES, default, st.segmented_control)
     left, right = st.columns(2, gap="large")
     with left:
-        imported = notebook.worked is not None and not notebook.worked.device.simulated
-        source = remembered_choice(
-            notebook, "source", "Where the data come from", SOURCES, default="file" if imported else "simulated"
-        )
         device = choose_simulated_device(notebook) if source == "simulated" else choose_own_device(notebook)
         with refusals():
             if source in ("simulated", "rig"):

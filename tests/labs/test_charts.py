@@ -48,6 +48,15 @@ def test_points_that_an_axis_cannot_show_are_left_out():
     assert (rows(chart)[0]["x"], rows(chart)[0]["y"]) == ([0.2], [1e-9])
 
 
+def test_a_log_axis_is_labelled_in_round_steps():
+    def ticks(low, high):
+        trace = Trace("", X, np.geomspace(low, high, 4))
+        return spec(figure(trace, log=True))["layer"][0]["encoding"]["y"]["axis"]["values"]
+
+    assert ticks(0.13, 7) == [0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50]
+    assert ticks(2e-6, 0.09) == [1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1]
+
+
 def test_labels_differ_in_colour_and_in_shape():
     look = looks([Trace(name, X, Y) for name in ("c-Si", "mc-Si", "a-Si", "GaAs")]).values()
     assert [each.colour for each in look] == list(DISTINCT[:4])
