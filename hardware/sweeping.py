@@ -84,13 +84,17 @@ class Sweep:
         return sorted({round(step) for step in planned}, reverse=True)
 
 
-def check_open_circuit(point: Point, floor: Point) -> None:
+def check_polarity(point: Point, floor: Point) -> None:
     # A sensor that cannot read below zero still sees the current through the load's protection diode.
     if point[0] < -10 * floor[0] or point[1] < -10 * floor[1]:
         raise RigError(
             f"The device is connected the wrong way round: the rig reads {point[0]:.3g} V and {point[1]:.3g} A. "
             "Swap its two leads and try again."
         )
+
+
+def check_open_circuit(point: Point, floor: Point) -> None:
+    check_polarity(point, floor)
     if point[0] < 10 * floor[0]:
         raise RigError("The device gives no voltage. Check that it is lit and connected, with its + lead on +.")
 

@@ -10,6 +10,7 @@ from typing import TypeVar
 from hardware.drivers.base import PointDriver
 from hardware.profile import BenchProfile
 from hardware.rig import Capability, Observer, Point, Reading, RigError, RigInfo
+from hardware.sweeping import check_polarity
 
 B = TypeVar("B", bound=BenchProfile)
 _HEADROOM_K = 5.0
@@ -47,6 +48,13 @@ class BenchDriver(PointDriver[B]):
                         self.set_angle(0)
             finally:
                 super().close()
+
+    def read(self) -> Reading:
+        with self._hardware():
+            reading = self._read()
+            if Capability.MANUAL_LOAD in self.info.capabilities:  # Here a reading is the measurement.
+                check_polarity((reading.voltage or 0.0, reading.current or 0.0), self.noise_floor)
+            return reading
 
     def set_irradiance(self, irradiance_w_m2: float) -> None:
         self._require(Capability.LAMP)

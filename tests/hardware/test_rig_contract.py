@@ -107,6 +107,13 @@ def test_a_dark_sweep_has_negative_forward_current_or_is_refused(bench):
     assert curve.voltage[top] == pytest.approx(bench.truth.voltage(in_the_light) + drop, rel=0.01)
 
 
+@pytest.mark.parametrize("kind", ["arduino", "nidaq"])
+def test_the_range_is_found_at_the_lamp_s_dimmest(kind):
+    with benches.bench(kind) as bench:
+        bench.start().set_irradiance(10)
+        assert key_points(bench.rig.sweep(points=41)).isc == pytest.approx(bench.truth.photocurrent / 100, rel=0.05)
+
+
 def test_make_safe_switches_everything_off(bench):
     rig = bench.start()
     if Capability.HEATER in rig.info.capabilities:

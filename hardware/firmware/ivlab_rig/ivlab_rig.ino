@@ -141,8 +141,7 @@ const char *lamp() {
 // HEAT <target>, in the guarding sensor's units. Without a target, the heater goes off.
 const char *heat() {
   if (request.count == 0) {
-    outputs::target = NO_READING;
-    outputs::switchHeater(false);
+    outputs::stopHeating();
     return OK;
   }
   if (!(parts & HEATER)) return ABSENT;

@@ -11,20 +11,22 @@ const uint16_t FULL_SCALE = 4095;
 const uint16_t SILENCE_MS = 5000;
 const uint8_t THERMOSTAT_MS = 100;
 const unsigned long NO_RISE_MS = 120000;
+const float BAND_K = 4, INTEGRAL_S = 40;
 
 enum Sensor : uint8_t { NO_SENSOR, BY_THERMISTOR, BY_DS18B20 };
 // By sensor: the highest limit that a host may set (80 C; for the thermistor, with a 10 k NTC and a 10 k
-// resistor), and the rise that shows that the heater reaches the sensor (about half a degree).
+// resistor), and the counts in about one kelvin.
 const int16_t CEILING[] = {0, 14540, 80 * 16};
-const uint8_t RISE[] = {0, 48, 8};
+const uint8_t PER_KELVIN[] = {0, 120, 16};
 
 Sensor sensor = NO_SENSOR;
 int16_t limit = 0;
 int16_t target = NO_READING;
-bool lampOn = false, loadOn = false, heating = false, holding = false;
+bool lampOn = false, loadOn = false, holding = false;
 const char *trip = nullptr;  // the answer to every request until SAFE or HELLO
 unsigned long heardAt = 0, checkedAt = 0, roseAt = 0;
 int16_t roseTo = 0;
+float integral = 0, owed = 0;
 
 void setLamp(uint16_t duty) {
   lampOn = duty > 0;
@@ -46,9 +48,10 @@ void switchLoad(bool on, bool bias) {
   if (bias) digitalWrite(PIN_BIAS, HIGH);
 }
 
-void switchHeater(bool on) {
-  heating = on;
-  digitalWrite(PIN_HEATER, on);
+void stopHeating() {
+  target = roseTo = NO_READING;
+  integral = owed = 0;
+  digitalWrite(PIN_HEATER, LOW);
 }
 
 void holdStepper(bool on) {
@@ -57,8 +60,7 @@ void holdStepper(bool on) {
 }
 
 void makeSafe() {
-  target = NO_READING;
-  switchHeater(false);
+  stopHeating();
   setLamp(0);
   switchLoad(false, false);
   holdStepper(false);
@@ -92,17 +94,23 @@ void stop(const char *reason) {
   trip = reason;
 }
 
+// Proportional and integral: simply switching at the target would make a plate swing by degrees.
 void runThermostat(unsigned long now) {
   int16_t reading = sensor == BY_THERMISTOR ? thermistor::read() : ds18b20::latest;
   if (reading == NO_READING) return stop("ERR sensor");
   if (reading >= limit) return stop("ERR hot");
-  if (!heating || reading >= roseTo + RISE[sensor]) {
+  if (target == NO_READING) return;
+  float error = ((float)target - reading) / PER_KELVIN[sensor] / BAND_K, power = error + integral;
+  if (power > 0 && power < 1) integral += error * THERMOSTAT_MS / 1000 / INTEGRAL_S;
+  if (power < 0.9 || reading >= roseTo + PER_KELVIN[sensor] / 2) {
     roseTo = reading;
     roseAt = now;
   }
   // A sensor that has come off the plate reads well, and would keep the heater on for ever.
   if (now - roseAt > NO_RISE_MS) return stop("ERR norise");
-  switchHeater(target != NO_READING && reading < target);
+  owed += constrain(power, 0, 1);
+  digitalWrite(PIN_HEATER, owed >= 1);
+  if (owed >= 1) owed -= 1;
 }
 
 // Called wherever the sketch waits. Only this feeds the watchdog, so a hang ends in a reset with all pins released.

@@ -49,6 +49,9 @@ def test_the_manual_rig_reads_the_point_of_each_resistor():
             assert reading.voltage / reading.current == pytest.approx(ohm + 0.1, rel=0.005)
         with pytest.raises(RigError, match="by hand"):
             rig.sweep()
+        uno.set(polarity=-1)
+        with pytest.raises(RigError, match="wrong way round"):
+            rig.read()
 
 
 def test_a_reversed_module_is_noticed_although_the_ina219_reads_no_negative_voltage():

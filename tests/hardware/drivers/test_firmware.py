@@ -95,8 +95,11 @@ def test_an_unsound_request_switches_nothing_on(line, answer):
 @SENSORS
 def test_the_thermostat_holds_its_target(sensor):
     with heating(sensor) as (uno, link):
-        keep_alive(uno, link, 24)
-        assert uno.state()["temperature"] == pytest.approx(40, abs=1.5)
+        uno.set(temperature=35)
+        keep_alive(uno, link, 14)
+        for _ in range(5):  # as long and as close as a measurement waits for
+            keep_alive(uno, link, 2)
+            assert uno.state()["temperature"] == pytest.approx(40, abs=0.5)
 
 
 def test_host_silence_switches_everything_off_until_safe():

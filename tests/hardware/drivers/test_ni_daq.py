@@ -95,10 +95,12 @@ def test_the_stepper_turns_both_ways():
 
 def test_the_thermostat_runs_while_nobody_calls_the_rig():
     with opened() as (daq, rig):
-        rig.set_temperature(23)
+        rig.set_temperature(40)
         assert daq.outputs_on() == {"heater"}
+        daq.bench.temperature_c = 45
         eventually(lambda: not daq.outputs_on())
-        assert rig.read().temperature_c > 22.9
+        daq.bench.temperature_c = 30
+        eventually(lambda: daq.outputs_on() == {"heater"})
 
 
 @pytest.mark.parametrize(("celsius", "message"), [(71, "temperature limit"), (-50, "sensor has failed")])
@@ -110,6 +112,17 @@ def test_the_lamp_and_heater_go_off_on_a_bad_temperature(celsius, message):
         eventually(lambda: not daq.outputs_on())
         with pytest.raises(RigError, match=message):
             rig.read()
+
+
+@pytest.mark.parametrize("target", [30, 60])
+def test_the_thermostat_settles_a_plate_whose_sensor_lags(target):
+    thermostat, plate, sensor, history = Thermostat(70), 22.0, 22.0, []
+    thermostat.set(target)
+    for tick in range(2400):  # ten minutes of 14 W into 50 J/K, with a sensor 6 s behind
+        plate += 0.25 * (0.28 * thermostat.should_heat(sensor, tick / 4) - (plate - 22) / 300)
+        sensor += 0.25 * (plate - sensor) / 6
+        history.append(plate)
+    assert max(history) < target + 2 and history[-800:] == pytest.approx([target] * 800, abs=0.2)
 
 
 def test_a_heater_that_does_not_warm_the_sensor_trips_and_a_slow_one_does_not():
