@@ -20,6 +20,12 @@ def serve(
     database: Annotated[
         str | None, typer.Option(metavar="URL", help="A database to use instead of the data folder's SQLite file.")
     ] = None,
+    public_url: Annotated[
+        str | None, typer.Option(metavar="URL", help="The address that students open, where a proxy stands in front.")
+    ] = None,
+    trusted_proxy: Annotated[
+        list[str] | None, typer.Option(metavar="IP", help="A proxy whose X-Forwarded-For is believed. May be repeated.")
+    ] = None,
 ) -> None:
     """Run the app."""
     from labs.shell.launcher import launch
@@ -28,4 +34,11 @@ def serve(
         os.environ["IVLAB_DATA_DIR"] = str(data_dir.expanduser().absolute())
     if database is not None:
         os.environ["IVLAB_DATABASE"] = database
-    launch(host=host, port=port, open_browser=not headless, classroom=classroom)
+    launch(
+        host=host,
+        port=port,
+        open_browser=not headless,
+        classroom=classroom,
+        public_url=public_url,
+        trusted_proxies=trusted_proxy or (),
+    )

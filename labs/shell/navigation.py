@@ -10,6 +10,7 @@ from grading.store import Workspace
 from labs import home, visitor
 from labs.messages import refusals
 from labs.shell.theme import ICON, LOGO, STYLE
+from labs.signin import account
 
 
 def _free_page(name: str, title: str, icon: str, path: str) -> st.Page:
@@ -41,7 +42,13 @@ def _pages(who: visitor.Visitor) -> dict[str, list[st.Page]]:
     if workspace.workbench_allowed():
         free.append(_free_page("workbench", "Workbench", "query_stats", "workbench"))
     free.append(_free_page("bench", "Rig", "cable", "rig"))
-    taken = {"course", *(page.url_path for page in free)}
+    if who.classroom:
+        free.append(
+            st.Page(
+                partial(account.show, workspace.user), title="Account", icon=":material/person:", url_path="account"
+            )
+        )
+    taken = {"course", "signin", "media", "static", *(page.url_path for page in free)}
     for lab in labs:
         path = f"lab_{lab.id}" if lab.id in taken else lab.id
         lab_pages[lab.id] = st.Page(
@@ -55,6 +62,12 @@ def run() -> None:
     st.html(STYLE)
     st.logo(LOGO, size="large")
     with refusals():
-        page = st.navigation(_pages(visitor.current()), position="top")
+        try:
+            page = st.navigation(_pages(visitor.current()), position="top")
+        except visitor.SignedOut as ended:
+            page = st.navigation(
+                [st.Page(partial(account.show_ended, str(ended)), title="Signed out", url_path="ended")],
+                position="hidden",
+            )
         st.set_page_config(page_title=f"{page.title} · ivlab")
         page.run()

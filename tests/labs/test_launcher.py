@@ -7,7 +7,8 @@ from importlib.metadata import version
 import pytest
 
 from labs.shell import launcher
-from labs.shell.launcher import LaunchError, choose_port, is_loopback, streamlit_options
+from labs.shell.launcher import LaunchError, choose_port, streamlit_options
+from labs.signin.site import Site, is_loopback
 from tests.support.outside import ROOT
 
 
@@ -74,7 +75,7 @@ def test_a_busy_chosen_port_is_refused(busy_port):
 
 
 def test_streamlits_defaults_are_replaced():
-    options = streamlit_options("127.0.0.1", 8501, classroom=False)
+    options = streamlit_options(Site("127.0.0.1"), 8501)
     assert options["server.address"] == options["browser.serverAddress"] == "127.0.0.1"
     assert not options["browser.gatherUsageStats"]
     assert not options["server.showEmailPrompt"]
