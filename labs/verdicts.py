@@ -1,9 +1,13 @@
 """Marks in words, the same on the page and on paper."""
 
+from typing import Literal
+
 from exercises.lab import Lab
 from grading.store import Result, ResultItem
 
-VERDICTS = {
+Colour = Literal["green", "orange", "red", "gray", "blue"]
+
+VERDICTS: dict[str, tuple[str, Colour, str]] = {
     "correct": ("Correct", "green", "check_circle"),
     "partial": ("Partly right", "orange", "adjust"),
     "wrong": ("Not yet", "red", "cancel"),

@@ -60,7 +60,7 @@ def _web_page(sheet: Spec, title: str) -> str:
     data = json.dumps(sheet).replace("<", "\\u003c")
     return (
         f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{html.escape(title)}</title>\n'
-        f"<script>{vl_convert.javascript_bundle()}</script></head>\n"
+        f"<script>{vl_convert.javascript_bundle(None)}</script></head>\n"
         f'<body><div id="chart"></div><script>vegaEmbed("#chart", {data}, {{actions: false}})</script></body></html>\n'
     )
 

@@ -39,7 +39,7 @@ def _plot(measurement: Curve | IscVocSeries | FlashTrace, label: str) -> tuple[t
 def overview(measurements: Sequence[Measurement]) -> list[Figure | Table]:
     """A chart for each kind of measurement."""
     charts: dict[tuple[str, Axis, Axis], list[Trace]] = {}
-    tables, seen = [], []
+    tables, seen = list[Table](), list[str]()
     for measurement in measurements:
         name = measurement.name or measurement.source or "Measurement"
         label = f"{name} ({seen.count(name) + 1})" if name in seen else name

@@ -104,10 +104,14 @@ def _show_control(control: Control, value: Any, key: str, move: Callable[[Contro
         factor, unit = si_prefix(max(abs(control.low), abs(control.high)), control.unit)
         if control.unit == "fraction":
             factor, unit = 0.01, "%"
+        low, high, start, step = (float(f"{n / factor:.10g}") for n in (control.low, control.high, value, control.step))
         decimals = max(0, -math.floor(math.log10(control.step / factor) + 1e-9))
         st.slider(
             f"{label}: **{value / factor:.{decimals}f} {plain(unit)}".strip() + "**",
-            *(float(f"{number / factor:.10g}") for number in (control.low, control.high, value, control.step)),
+            low,
+            high,
+            start,
+            step,
             format=f"%.{decimals}f",
             key=key,
             on_change=moved,
