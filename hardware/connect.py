@@ -4,12 +4,12 @@ import getpass
 import signal
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from types import FrameType
 
 from hardware.drivers import build_rig, device_key
-from hardware.lock import RigBusy, RigLock
+from hardware.lock import RigLock
 from hardware.profile import DRIVERS, Profile, default_profile, load_profile
 from hardware.rig import Rig, RigError
 from hardware.simulator import Seed, SimulatedRig, device
@@ -74,25 +74,10 @@ def _opened(rig: Rig) -> Iterator[None]:
 
 @contextmanager
 def _held(lock: RigLock, rig: Rig) -> Iterator[None]:
-    finished = threading.Event()
-
-    def keep() -> None:
-        while not finished.wait(lock.lease_s / 5):
-            with suppress(RigError):
-                try:
-                    lock.refresh()
-                except RigBusy:
-                    rig.close()
-                    return
-
-    lock.acquire()
-    keeper = threading.Thread(target=keep, name="ivlab rig lock", daemon=True)
-    keeper.start()
+    lock.hold(on_lost=lambda error: rig.close())
     try:
         yield
     finally:
-        finished.set()
-        keeper.join()
         lock.release()
 
 

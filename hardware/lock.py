@@ -3,9 +3,10 @@
 import hashlib
 import json
 import math
+import threading
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -23,7 +24,7 @@ class RigBusy(RigError):
 
 
 class RigLock:
-    """A lease on the device called `name`. Its holder must `refresh` it more often than every `lease_s`.
+    """A lease on the device called `name`. It runs out after `lease_s` unless it is refreshed, as `hold` does.
 
     `user` is shown to whoever is turned away.
     """
@@ -34,6 +35,8 @@ class RigLock:
         digest = hashlib.sha256(name.casefold().encode()).hexdigest()[:24]
         self.path: Path = data_folder() / "locks" / f"{digest}.json"
         self._token = uuid.uuid4().hex
+        self._released = threading.Event()
+        self._keeper: threading.Thread | None = None
 
     def acquire(self) -> None:
         with self._guard():
@@ -49,8 +52,29 @@ class RigLock:
         """Extend the lease. Raises `RigBusy` if it ran out and somebody else took the rig."""
         self.acquire()
 
+    def hold(self, on_lost: Callable[[RigBusy], object]) -> None:
+        """Acquire the lease and keep it fresh until `release`, however long the rig keeps its user waiting."""
+
+        def keep() -> None:
+            while not self._released.wait(self.lease_s / 5):
+                try:
+                    self.refresh()
+                except RigBusy as error:
+                    on_lost(error)
+                    return
+                except RigError:
+                    continue  # The folder may be writable again next time.
+
+        self.acquire()
+        self._released.clear()
+        self._keeper = threading.Thread(target=keep, name="ivlab rig lock", daemon=True)
+        self._keeper.start()
+
     def release(self) -> None:
         """Never raises: a lease that cannot be removed runs out."""
+        self._released.set()
+        if self._keeper is not None:
+            self._keeper.join()
         with suppress(RigError), self._guard():
             lease = self._read()
             if lease and lease[0] == self._token:

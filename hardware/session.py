@@ -68,7 +68,7 @@ class RigSession:
         self._connected = False
         self._jobs: queue.SimpleQueue[Job | None] = queue.SimpleQueue()
         self._admission = threading.Lock()
-        self._last_used = self._last_refresh = time.monotonic()
+        self._last_used = time.monotonic()
         self._thread = threading.Thread(target=self._serve, name="ivlab rig session", daemon=True)
 
     @property
@@ -78,7 +78,7 @@ class RigSession:
     def start(self) -> None:
         """Take the lock and connect, or raise and hold nothing."""
         if self._lock is not None:
-            self._lock.acquire()
+            self._lock.hold(on_lost=lambda error: self._end(str(error)))
         self._thread.start()
         atexit.register(self.close)
         try:
@@ -115,7 +115,6 @@ class RigSession:
     def _serve(self) -> None:
         try:
             while self.ended is None:
-                self._keep_lock()
                 try:
                     job = self._jobs.get(timeout=_TICK_S)
                 except queue.Empty:
@@ -133,15 +132,6 @@ class RigSession:
                 self.job.error = RigError(f"{self.ended} Connect again.")
                 self.job.finished.set()
             atexit.unregister(self.close)
-
-    def _keep_lock(self) -> None:
-        if self._lock is None or time.monotonic() - self._last_refresh < self._lock.lease_s / 5:
-            return
-        self._last_refresh = time.monotonic()
-        try:
-            self._lock.refresh()
-        except RigError as error:
-            self._end(str(error))
 
     def _idle(self) -> None:
         if time.monotonic() - self._last_used > self._idle_limit_s:
@@ -192,15 +182,12 @@ class RigSession:
             job.points.append((voltage, current))
             job.share_done = done
             self.reading = replace(self.reading or Reading(), voltage=voltage, current=current)
-            self._keep_lock()
 
         def on_status(text: str, done: float) -> None:
             job.status, job.share_done = text, done
             self.reading = self._rig.read()
-            self._keep_lock()
 
         def should_stop() -> bool:
-            self._keep_lock()
             return job.stop_asked.is_set() or self.ended is not None
 
         return Observer(on_point=on_point, on_status=on_status, should_stop=should_stop)

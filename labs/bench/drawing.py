@@ -120,15 +120,14 @@ def _stage(request: MeasurementRequest, device: Device | None) -> str:
         return f'<g class="moves" style="transform:matrix({matrix})">{content}</g>'
 
     plate = '<rect class="moves" x="-62" y="-50" width="124" height="100" rx="5" style="fill:{}"/>'
-    ticks = "".join(f'<path d="M78 0h{4 if t % 45 else 8}" transform="rotate({t})"/>' for t in range(0, 91, 15))
     front_x, front_y = _PIVOT_X - 50 * _DEPTH_X, _PIVOT_Y - 50 * _DEPTH_Y
     return (
         '<path d="M199 186h12l5 66h-22z" fill="#5d6b7c"/><rect x="168" y="250" width="74" height="11" rx="4" '
         'fill="#76859a"/>'
         + "".join(layer(below, plate.format(heater)) for below in (9, 7, 5, 3))
         + layer(0, plate.format("#d5dce4") + _face(device) + (_leaf() if request.fault == "shade" else ""))
-        + f'<g transform="translate({front_x:g} {front_y + 4:g})"><g transform="scale(.6)" stroke="#c9d3de" '
-        f'stroke-width="2" opacity=".7">{ticks}</g><g class="moves" style="transform:rotate({angle:g}deg)">'
+        + f'<g transform="translate({front_x:g} {front_y + 4:g})">'
+        f'<g class="moves" style="transform:rotate({angle:g}deg)">'
         '<path d="M0 0h44" stroke="#ffbe3d" stroke-width="2" stroke-linecap="round"/></g>'
         '<circle r="6" fill="#c5ced8" stroke="#3c4858" stroke-width="2"/></g>'
         + _readout(26, 222, "Tilt", f"{angle:g}°")

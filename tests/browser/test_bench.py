@@ -33,7 +33,8 @@ def click_text(page, text):
 
 
 def test_a_lab_step_on_the_emulated_arduino_through_a_reload_and_a_pulled_cable(app, page):
-    with emulated_uno(temperature=25, heating_rate=0.1) as uno:
+    # The heater does nothing at first, so the measurement is still under way however slow the reload is.
+    with emulated_uno(heating_rate=0) as uno:
         visit(page, f"{app.url}/first-curve?step=measure")
         connect(page, uno)
         press(page, "Measure")
@@ -44,6 +45,7 @@ def test_a_lab_step_on_the_emulated_arduino_through_a_reload_and_a_pulled_cable(
         uno.unplug()
         expect(page.get_by_role("button", name="Try again")).to_be_visible()
         uno.plug_in()
+        uno.set(temperature=27, heating_rate=0.3)
         press(page, "Try again")
         expect(page.get_by_text("You have all that you need")).to_be_visible(timeout=180_000)
         click(page, "Switch off and disconnect")

@@ -120,6 +120,14 @@ def test_a_session_that_loses_its_lease_lets_go(begin, monkeypatch):
     assert "Student 02" in session.ended
 
 
+def test_the_lease_is_renewed_during_a_long_silent_job(begin):
+    _, session = begin(lease_s=0.5)
+    lease = RigLock("port", "a test").path
+    first = lease.stat().st_mtime_ns
+    session.submit(lambda rig, observer: eventually(lambda: lease.stat().st_mtime_ns > first + 1e9)).outcome(90)
+    assert session.ended is None and lease.stat().st_mtime_ns > first + 1e9
+
+
 def test_a_rig_that_will_not_open_is_not_held():
     rig = PlainRig()
     rig.unplugged = True
