@@ -36,6 +36,7 @@ _HEADINGS = {
 }
 _EMAIL = re.compile(r"[^@\s]+@[^@\s]+\.[^@\s]+")
 _ROUNDED_NUMBER = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*[A-Za-z]|[\x00-\x08\x0e-\x1b\x7f\u200b\u2060\ufeff]")
 _MOODLE_EMAIL_COLUMN = 5
 
 
@@ -140,8 +141,9 @@ def read_roster(
 
 
 def _tidy(cell: str) -> str:
-    visible = re.sub("[\u200b\u2060\ufeff]", "", unicodedata.normalize("NFC", unescape_cell(cell)))
-    return " ".join(visible.split())
+    text = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", unescape_cell(cell))).split())
+    # A program that took a student number for a quantity writes it with a decimal point.
+    return whole[1] if (whole := re.fullmatch(r"(\d{3,})[.,]0", text)) else text
 
 
 def _plain(heading: str) -> str:

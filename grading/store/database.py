@@ -3,8 +3,9 @@
 import sqlite3
 import threading
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -89,17 +90,24 @@ def lock(connection: Connection, name: str) -> None:
         connection.execute(sa.select(sa.func.pg_advisory_xact_lock(sa.cast(zlib.crc32(name.encode()), sa.BigInteger))))
 
 
-def upsert(connection: Connection, table: sa.Table, row: Mapping[str, Any], on: Sequence[str] = ()) -> sa.Insert:
-    """A statement that inserts the row, or updates the one with the same `on` (by default the primary key)."""
-    keys = on or [column.name for column in table.primary_key]
-    insert = (sqlite if connection.dialect.name == "sqlite" else postgresql).insert(table).values(row)
-    changes = {name: insert.excluded[name] for name in row if name not in keys}
+def put(connection: Connection, table: sa.Table, **row: Any) -> None:
+    """Insert the row, or update the one with the same primary key."""
+    keys = tuple(column.name for column in table.primary_key)
+    connection.execute(_upsert(connection.dialect.name, table, tuple(row), keys), row)
+
+
+def put_by(connection: Connection, table: sa.Table, keys: tuple[str, ...], **row: Any) -> int:
+    """Insert the row, or update the one with the same `keys`, and return its id."""
+    statement = _upsert(connection.dialect.name, table, tuple(row), keys).returning(table.c.id)
+    return int(connection.execute(statement, row).scalar_one())
+
+
+@cache
+def _upsert(dialect: str, table: sa.Table, columns: tuple[str, ...], keys: tuple[str, ...]) -> sa.Insert:
+    insert = (sqlite if dialect == "sqlite" else postgresql).insert(table)
+    changes = {name: insert.excluded[name] for name in columns if name not in keys}
     statement: sa.Insert = insert.on_conflict_do_update(index_elements=keys, set_=changes)
     return statement
-
-
-def put(connection: Connection, table: sa.Table, **row: Any) -> None:
-    connection.execute(upsert(connection, table, row))
 
 
 def sqlite_file(location: Location) -> Path | None:

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 from grading.handin import CurveEntry, DeviceEntry
 from grading.handin.archive import MAX_FILE_BYTES, MAX_HANDIN_BYTES, MAX_LISTED_BYTES, MEGABYTE
 from grading.handin.manifest import MAX_CURVES, MAX_DEVICES, MAX_NAME_LENGTH, MAX_TEXT_LENGTH, describe, storable
-from grading.store.database import put, upsert
+from grading.store.database import put, put_by
 from grading.store.errors import InvalidInput, NotFound
 from grading.store.tables import answers, devices, draft_files, draft_values, drafts, measurements
 
@@ -49,8 +49,7 @@ class DraftEditor:
         self.connection = connection
         self._now = now
         row = {"user_id": user_id, "lab": checked_name(lab_id, "A lab's id"), "updated_at": now}
-        touch = upsert(connection, drafts, row, on=("user_id", "lab")).returning(drafts.c.id)
-        self._id: int = connection.execute(touch).scalar_one()
+        self._id = put_by(connection, drafts, ("user_id", "lab"), **row)
         self._own_devices = sa.select(devices.c.id).where(devices.c.draft_id == self._id)
         self._is_own = measurements.c.device_id.in_(self._own_devices)
 
@@ -101,8 +100,7 @@ class DraftEditor:
         facts = {key: value for key, value in facts.items() if value is not None}
         entry = validated(DeviceEntry, **{**before, **given, "facts": facts})
         values = {"draft_id": self._id, "name": name, "details": entry.model_dump(include=DEVICE_DETAILS)}
-        save = upsert(self.connection, devices, {**values, "removed": False}, on=("draft_id", "name"))
-        return int(self.connection.execute(save.returning(devices.c.id)).scalar_one())
+        return put_by(self.connection, devices, ("draft_id", "name"), **values, removed=False)
 
     def free_name(self, name: str, remark: str) -> str:
         stem = name[: MAX_NAME_LENGTH - 40]

@@ -32,6 +32,7 @@ class User:
 
 
 USER_COLUMNS = tuple(tables.users.c[field.name] for field in fields(User))
+_BY_ID = sa.select(*USER_COLUMNS).where(tables.users.c.id == sa.bindparam("user"), tables.users.c.active)
 
 
 def user_from(row: sa.Row) -> User:
@@ -52,8 +53,7 @@ def add_user(connection: sa.Connection, *, username: str, name: str, role: Role,
 
 def current(connection: sa.Connection, user: User, *, lock: bool = False) -> User:
     """The user as the database has them now: a role taken away counts at once. `lock` queues their writes."""
-    query = sa.select(*USER_COLUMNS).where(tables.users.c.id == user.id, tables.users.c.active)
-    row = connection.execute(query.with_for_update(key_share=True) if lock else query).first()
+    row = connection.execute(_BY_ID.with_for_update(key_share=True) if lock else _BY_ID, {"user": user.id}).first()
     if row is None or row.username != user.username:
         raise NotAllowed("This account has been closed. Ask your instructor.")
     return user_from(row)

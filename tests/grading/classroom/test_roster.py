@@ -96,3 +96,14 @@ def test_preview_import_and_import_again(staff):
     first = staff.people.find("s01")
     assert (first.name, first.email, first.section) == ("01, Student", "s01@example.org", "Group Ä")
     assert staff.people.find("teacher").role == "instructor"
+
+
+def test_what_other_programs_leave_in_cells_is_taken_out():
+    data = "Student ID,Name\n20270071.0,\x1b[32mStudent\u00a001\x1b[0m\u200b\n"
+    assert people(data) == [("20270071", "Student 01", "", "")]
+
+
+def test_a_guessed_code_page_is_reported_and_can_be_corrected():
+    data = "Username,Name\ns01,Студент 01\n".encode("cp1251")
+    assert any("code page" in note for note in read_roster(data).notes)
+    assert people(data, encoding="cp1251") == [("s01", "Студент 01", "", "")]
