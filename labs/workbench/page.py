@@ -32,6 +32,8 @@ def show() -> None:
         return
     st.session_state.setdefault(VIEW_KEY, next(iter(VIEWS)))
     name = st.pills("Analysis", list(VIEWS), key=VIEW_KEY, required=True, label_visibility="collapsed")
+    if name is None:
+        return
     view, summary = VIEWS[name]
     st.caption(summary)
     findings = Findings(name)

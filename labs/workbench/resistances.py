@@ -96,7 +96,7 @@ def series_resistance(desk: Desk, findings: Findings) -> None:
             key=desk.key("truth"),
         )
         delta = st.number_input("ΔI for two light levels [A]", 0.0, value=None, format="%g", placeholder="automatic")
-    measurements = (*curves, *desk.used(IscVocSeries))
+    measurements: tuple[Curve | IscVocSeries, ...] = (*curves, *desk.used(IscVocSeries))
     results = _results(measurements, ideality, Choices(delta_current=delta))
     tried = [result for result in results if not result.missing_data]
     overview, working = st.tabs(["All methods", "The working of each"])

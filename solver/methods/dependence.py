@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import minimize_scalar
 
 from solver.constants import STC_IRRADIANCE_W_M2, STC_TEMPERATURE_C
@@ -48,10 +48,10 @@ def series_against(table: KeyPointTable, against: str, **held: float) -> KeyPoin
         raise DataError(f"The {name} of each measurement is not known. Give it with the data.")
     x, others = table.columns[against], [c for c in CONDITION_COLUMNS if c != against and c in table.columns]
 
-    def near(column: str, value: float) -> Array:
+    def near(column: str, value: float) -> NDArray[np.bool_]:
         return np.abs(table.columns[column] - value) <= (0.05 * value if column == "irradiance_w_m2" else 2.0)
 
-    def rows_like(row: int) -> Array:
+    def rows_like(row: int) -> NDArray[np.intp]:
         alike = [near(c, held.get(c, table.columns[c][row])) for c in others]
         return np.flatnonzero(np.all([np.ones(x.size, dtype=bool), *alike], axis=0))
 

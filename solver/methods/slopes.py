@@ -101,6 +101,9 @@ def _tangent_at_open_circuit(trend: Trend, key: KeyPoints, conductance: float) -
     for share in _OPEN_CIRCUIT_SHARES:
         used = distance <= max(share * key.isc, least)
         v, i = trend.voltage[used], trend.current[used]
+        # Where readings pile up at open circuit, a narrow window holds nothing but their noise.
+        if i.std() < 6 * trend.current_noise and share != _OPEN_CIRCUIT_SHARES[-1]:
+            continue
         sigma = math.hypot(trend.voltage_noise, trend.current_noise * np.ptp(v) / max(np.ptp(i), 1e-9 * key.isc))
         try:
             c, covariance = regress([v**0, i, np.log(diode[used])], v, sigma)

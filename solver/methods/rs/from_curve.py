@@ -46,7 +46,7 @@ def area(sheet: Worksheet) -> Estimate:
     curve, key = sheet.curve(), sheet.curve_key_points()
     a = sheet.nNsVth(key.voc)
     v, i = power_quadrant(curve)
-    under = sheet.note("area", "Area under the curve, A", np.trapezoid(i, v), "W")
+    under = sheet.note("area", "Area under the curve, A", float(np.trapezoid(i, v)), "W")
     traces = (
         Trace("Boundary of A", v[:: 1 + v.size // 400], i[:: 1 + v.size // 400], "line"),
         guide("Isc × Voc", (0, key.isc), (key.voc, key.isc), (key.voc, 0)),

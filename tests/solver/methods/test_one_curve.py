@@ -101,6 +101,13 @@ def test_the_standard_error_of_rs0_describes_its_scatter():
     assert 0.5 < np.median([s.rs0_error for s in found]) / np.std([s.rs0 for s in found]) < 1.5
 
 
+def test_readings_that_pile_up_at_open_circuit_do_not_flatten_the_slope():
+    curve, rng = curve_of(rig=Rig(201, 5e-3, 1e-2)), np.random.default_rng(0)
+    pile = rng.normal((MODULE.voltage(1), 0), (0.18, 0.08), (500, 2))
+    piled = Curve(np.r_[curve.voltage, pile[:, 0]], np.r_[curve.current, pile[:, 1]])
+    assert slope_resistances(piled).rs0 == pytest.approx(1.587 * 0.35, rel=0.3)
+
+
 def test_a_shunt_lost_in_noise_is_named():
     assert any("too large" in warning for warning in slope_resistances(curve_of(NO_SHUNT, DAQ)).warnings)
 

@@ -94,7 +94,9 @@ def test_recovers_rs_of_any_shunt_free_device(rs_share, ideality, voc_over_a):
     device = Device(2.0, 2.0 * np.exp(-voc_over_a), rs_share * voc_over_a * ideality * 0.0257 / 2, np.inf, ideality, 1)
     for result in all_series_resistances(exact_data(device)):
         if result.method not in BIASED_BY_DESIGN:
-            assert result.resistance_series == pytest.approx(device.rs, rel=0.01), result.method
+            # 101 even steps leave only a handful on the steep part, which limits how small an Rs can be resolved.
+            resolution = 1e-3 * device.rs / rs_share
+            assert result.resistance_series == pytest.approx(device.rs, rel=0.01, abs=resolution), result.method
 
 
 @pytest.mark.parametrize(("device", "rig"), [(MODULE, replace(DAQ, glitches=3)), (TEACHING_CELL, DAQ)])
