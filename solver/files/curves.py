@@ -12,6 +12,7 @@ from solver.files.columns import Column, condition_values, current_unit, voltage
 from solver.files.context import Context, side_notes
 from solver.files.errors import ReadError
 from solver.files.grid import BLANK, OPEN_CIRCUIT, TEXT
+from solver.files.guessing import iv_shape
 from solver.files.key_points import CONDITION_FIELDS, isc_voc_series
 from solver.files.limits import MAX_MEASUREMENTS, check_count
 from solver.files.notes import Notes, counted, listed
@@ -76,6 +77,9 @@ def read_sweeps(table: Table, rows: Rows, columns: list[Column], context: Contex
         raise failures[0]
     if unused := [c for c in columns if c.position not in used and c.quantity not in CONDITION_FIELDS]:
         notes.assume(f"Not used: {listed(unused)}.")
+        unnamed = [] if context.options.current_columns else [c for c in unused[:10] if c.quantity is None]
+        if similar := [column for column in unnamed if iv_shape(pairs[0].voltage.values, column.values)]:
+            notes.doubt(f"Left out {listed(similar)}, which may be a current too. To use it, choose the columns.")
     return found
 
 
@@ -107,6 +111,8 @@ def _points(table: Table, rows: Rows, pair: Pair, context: Context, notes: Notes
         for at in np.flatnonzero(np.isnan(load))[:100].tolist():
             if re.fullmatch(OPEN_CIRCUIT, table.grid.cell(int(rows[at]), other.position), re.IGNORECASE):
                 load[at] = np.inf
+        if (load == 0).any():
+            notes.doubt("A load of 0 Ω gives no current from its voltage, so that row cannot be used.")
         current = voltage / np.where(load > 0, load, np.nan)
         notes.assume(f"Voltage is {pair.voltage}, in {volts.symbol}. Current is that voltage over the load in {other}.")
     else:
@@ -136,12 +142,12 @@ def _points(table: Table, rows: Rows, pair: Pair, context: Context, notes: Notes
 
 
 def _size(voltage: Array, current: Array) -> float:
-    """The current at short circuit, or for a dark curve a fifth of the largest: forward current may exceed Isc."""
+    """The current at short circuit, or the largest of a dark curve. A light curve may reach far beyond Isc."""
     usable = np.isfinite(voltage) & np.isfinite(current)
     if not usable.any():
         return 0.0
     size = np.abs(current[usable])
-    at_zero = float(size[np.abs(voltage[usable]).argmin()])
+    at_zero = float(np.median(size[np.argsort(np.abs(voltage[usable]))[:3]]))
     return at_zero if at_zero > 0.02 * size.max() else float(size.max())
 
 
@@ -241,6 +247,9 @@ def _measurement(
             if np.isfinite(values).any():
                 measured[field] = float(f"{np.nanmedian(values):.5g}")
                 notes.assume(f"The {quantity} is the median of {settings[quantity]}.")
+                low, high = np.nanmin(values), np.nanmax(values)
+                if high - low > (0.1 * high if quantity == "irradiance" else 5):
+                    notes.doubt(f"The {quantity} was not steady during the sweep: it ran from {low:.4g} to {high:.4g}.")
     conditions = context.conditions(notes, measured)
     if points.unit == "A/cm2":
         area = conditions.area_cm2

@@ -18,7 +18,7 @@ _UNITS_OF = {
 _BRACKETED = re.compile(r"[(\[{<]([^()\[\]{}<>]*)[)\]}>]")
 _CONDITION = re.compile(rf"(?<![\d.,^]){NUMBER_PATTERN} ?(m?W ?/ ?c?m\^?[2²]|suns?\b|[°º] ?C?|deg\w*)", re.IGNORECASE)
 _SCALED = re.compile(r"10 ?\^|\b1e[-+]?\d|[x×*] ?10|10[⁻³⁶]", re.IGNORECASE)
-_FORMULA = re.compile(r"\bd[ivuj]\b|\b[vuij] ?[*×·] ?[vuij]\b|\b[vu] ?/ ?i\b|\b1 ?/ ?[ivuj]\b|±|\+/-")
+_FORMULA = re.compile(r"\bd[ivuj]\b|\b[vuij] ?[*×·] ?[vuij]\b|\b[vu] ?/ ?i\b|\b1 ?/ ?[ivuj]\b|/ ?(isc|voc)|±|\+/-")
 _CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 _LOOKS_LIKE_UNIT = re.compile(r"[^\s\d]{0,2}[av](/.{1,6})?|adc|counts?|raw|lsb|bits?|a\.? ?u\.?|arb.*|%|.*/c?m.*")
 

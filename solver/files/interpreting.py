@@ -133,6 +133,10 @@ def _why_no_table(grid: Grid) -> str:
     if (numbers == 1).sum() >= 3:
         return f"The file has only one column of numbers. {_EXAMPLE}"
     lines = [cells for cells in grid.texts.values() if cells]
-    if len(lines) <= 2 and any(parse_heading(cell).quantity == "voltage" for cell in lines[0][:9]):
+    if (
+        len(lines) <= 2
+        and not numbers.any()
+        and any(parse_heading(cell).quantity == "voltage" for cell in lines[0][:9])
+    ):
         return "The file has headings but no rows of numbers below them. Export the data again."
     return f"The file holds text but no table of numbers. {_EXAMPLE}"

@@ -35,7 +35,8 @@ def with_our_signs(
 
 def _is_offset(voltage: Array, current: Array, called_dark: bool) -> bool:
     """Whether what looks like a photocurrent is small enough to be the ammeter's offset."""
-    at_zero = current[np.abs(voltage).argmin()]
+    nearest = np.argsort(np.abs(voltage), kind="stable")[: max(3, voltage.size // 20)]
+    at_zero = np.median(current[nearest])  # not one point, which may be a glitch
     return bool(at_zero < (0.05 if called_dark else 0.001) * -current.min())
 
 

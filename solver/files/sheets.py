@@ -58,8 +58,9 @@ def trimmed(cells: Iterable[str]) -> list[str]:
 
 
 def spread_sample(items: Sequence[Item], size: int = 200) -> list[Item]:
-    """The first items, and as many again from all over the rest."""
-    return [*items[:size], *items[size :: max(1, len(items) // size) | 1]]
+    """The first items, as many again from all over the rest, and the last few."""
+    tail = max(size, len(items) - size // 4)
+    return [*items[:size], *items[size : tail : max(1, len(items) // size) | 1], *items[tail:]]
 
 
 def split_lines(text: str) -> list[str]:
@@ -128,7 +129,8 @@ def numeric_delimiter(lines: Sequence[str]) -> str:
     counts = {}
     for delimiter in DELIMITERS:
         rows = split_cells(sample, delimiter)
-        counts[delimiter] = sum(sum(map(is_reading, row[:40])) >= 2 for row in rows)
+        share = 0.4 if delimiter == " " else 0  # any sentence may hold two numbers
+        counts[delimiter] = sum(sum(map(is_reading, row[:40])) >= max(2, share * len(row[:40])) for row in rows)
     best = max(counts.values())
     if best == 0:
         return _most_regular_delimiter(lines)

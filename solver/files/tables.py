@@ -65,7 +65,8 @@ def find_tables(grid: Grid) -> list[Table]:
         block = Block(rows, [" ".join(grid.cells(row)) for row in above if row not in headings.rows])
         if last and continues:
             last.blocks.append(block)
-            last.skipped += [row for row in above if (grid.codes[row, last.columns] == NUMBER).any()]
+            with_numbers = [row for row in above if (grid.codes[row, last.columns] == NUMBER).any()]
+            last.skipped += _damaged(grid, above, last.columns) if headings.recognised else with_numbers
         else:
             if last:
                 last.skipped += _damaged(grid, above[:_FEW_ROWS], last.columns)

@@ -86,6 +86,8 @@ def parse_unit(text: str) -> Unit | None:
     bare = text.strip().strip("()[]{}<>").strip()
     if bare in ("µV", "μV", "uV"):
         return Unit("voltage", "µV", 1e-6)
+    if bare == "pA":  # in any other case, these are more likely a word or the ultraviolet
+        return Unit("current", "pA", 1e-12)
     key = re.sub(r"[\s^*·⋅{}$]", "", fold(bare))
     key = re.sub(r"(?<=m)[?\ufffd]$", "2", key)
     if unit := _UNITS.get(key):

@@ -61,7 +61,8 @@ SUBSCRIPTS = _words(
 # A heading's words that mark it as second best, where another column holds the same quantity.
 SECONDARY = _words(
     "set setpoint soll target programmed nominal source src supply dac shunt sh sense monitor ref reference shifted "
-    "fit fitted model modelled simulated calc calculated theory smoothed raw adc limit compliance range ambient"
+    "fit fitted model modelled simulated calc calculated theory smoothed raw adc limit compliance range ambient "
+    "ldr photodiode pyranometer thermistor ntc battery"
 )
 # Words that make a column something else than the quantity it names.
 DERIVED = _words(
@@ -71,6 +72,9 @@ DERIVED = _words(
 PHRASES = {
     r"short.?circuit.?current|courant de court.?circuit|corriente de cortocircuito": "isc",
     r"open.?circuit.?voltage|tension (de|en) circuit ouvert|tension a vide": "voc",
+    r"power.?density|leistungsdichte": "power",
+    r"current at (pmax|mpp|max\w* power)": "imp",
+    r"voltage at (pmax|mpp|max\w* power)": "vmp",
     r"fill.?factor|facteur de forme": "ff",
     r"max(imum|\.)?.?power(?!.?(point|volt|curr))": "pmax",
     r"(?<![a-z])([ijuvp])[ _](sc|oc|cc|co|mpp?)(?![a-z])": r"\1\2",

@@ -28,6 +28,7 @@ LAYOUTS = {
     "summary beside": ",U (V),I (mA)\n" + lines(",{0},{2}") + "Total,7.5,610\n",
     "results table below": HEAD + BODY + "\nIsc (mA),Voc (V),FF\n31.2,0.59,0.7\n",
     "settings with two numbers": "Sweep,0,0.6\nPoints,25,25\n" + HEAD + BODY,
+    "a header longer than the data": "The stage moved 3 mm in 2 steps as planned\n" * 300 + HEAD + BODY,
     "blank rows": HEAD + BODY.replace("\n", "\n\n"),
     "blank row in the middle": HEAD + BODY[:HALF] + ",\n" + BODY[HALF:],
     "page header again": HEAD + BODY[:HALF] + HEAD + BODY[HALF:],

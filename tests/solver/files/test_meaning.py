@@ -64,6 +64,24 @@ def test_up_and_back_is_one_curve_unless_split():
     assert_curve(up)
 
 
+def test_a_glitch_at_short_circuit_does_not_make_a_dark_curve():
+    assert_curve(only(table([0, *V], [0, *AMPS])), [0, *V], [0, *AMPS])
+
+
+def test_power_density_is_not_the_irradiance():
+    curve = only("V,I (A),Power density (mW/cm2)\n" + lines("{},{},{}", V, AMPS, V * AMPS * 1e3))
+    assert curve.conditions == Conditions()
+
+
+def test_a_curve_under_no_heading_is_not_dropped_in_silence():
+    assert "column 3" in only("V,I (A),\n" + lines("{},{},{}", V, AMPS, HALF)).warnings[0]
+
+
+def test_a_passing_cloud_is_reported():
+    curve = only("V,I (A),G (W/m2)\n" + lines("{},{},{}", V, AMPS, np.linspace(1000, 800, 25)))
+    assert "not steady" in curve.warnings[0]
+
+
 def test_shuffled_points_are_one_curve():
     for seed in range(50):
         order = np.random.default_rng(seed).permutation(len(V))
