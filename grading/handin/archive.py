@@ -92,8 +92,10 @@ class Folder:
         for count, file in enumerate(root.rglob("*")):
             if count > MAX_MEMBERS:
                 raise HandInError(f"The folder holds more than {MAX_MEMBERS:,} files. Name the hand-in's own folder.")
-            path = inner_path(file.relative_to(root).as_posix())
-            if path and not _is_litter(path) and file.is_file() and file.resolve().is_relative_to(inside):
+            relative = file.relative_to(root)
+            path = inner_path(relative.as_posix())
+            # No link is followed: in a folder of hand-ins, even one that stays inside may lead to another student's.
+            if path and not _is_litter(path) and file.is_file() and file.resolve() == inside / relative:
                 self._files[path] = file
 
     def names(self) -> list[str]:

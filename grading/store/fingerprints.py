@@ -17,6 +17,7 @@ from solver.measurements import FlashTrace, IscVocSeries, Measurement
 
 KEPT_POINTS = 64
 WINDOW = 6
+MAX_WINDOWS = 2000
 # Independent curves lie at least one noise width apart, on average.
 SHARE_OF_NOISE = 0.3
 SMALLEST_RADIUS = 2e-6  # what single precision resolves
@@ -75,7 +76,7 @@ def _noise(x: Array, y: Array) -> float:
     """The scatter of y, from divided differences, which cancel the smooth shape. The quietest quarter decides."""
     if x.size <= WINDOW:
         return 0.0
-    xs, ys = sliding_window_view(x, WINDOW), sliding_window_view(y, WINDOW)
+    xs, ys = (sliding_window_view(column, WINDOW)[:: 1 + x.size // MAX_WINDOWS] for column in (x, y))
     products = (xs[:, :, None] - xs[:, None, :] + np.eye(WINDOW)).prod(axis=2)
     distinct = (np.abs(products) > 1e-100).all(axis=1)
     if not distinct.any():

@@ -69,7 +69,10 @@ class Prepared:
 def prepare(handin: HandIn, lab: Lab, options: GradingOptions) -> Prepared:
     archive = handin.to_zip()
     kept = parse_handin(archive)  # what is graded now is exactly what a regrade will read
-    return Prepared(grade_safely(kept, lab, options), handin.digest(), archive, list(fingerprints(kept.devices_data())))
+    graded = grade_safely(kept, lab, options)
+    # Reading the files may be the very thing that broke the grader.
+    prints = [] if graded.basis == UNGRADED else list(fingerprints(kept.devices_data()))
+    return Prepared(graded, handin.digest(), archive, prints)
 
 
 def history(connection: sa.Connection, user_id: int, lab_id: str) -> list[sa.Row]:

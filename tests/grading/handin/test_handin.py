@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from grading.handin import HandInError, parse_handin, read_handin
 from grading.handin.archive import MAX_FILE_BYTES
 from grading.handin.contents import safe_filename
+from grading.handin.reading import find_handins
 from tests.support.course import work
 
 CURVE = b"V (V),I (mA)\n0,300\n0.1,299\n0.2,298\n0.3,295\n0.4,280\n0.5,200\n0.55,100\n0.58,0\n"
@@ -128,6 +129,16 @@ def test_a_link_out_of_a_folder_is_not_followed(tmp_path, listed):
     (device,) = read_handin(folder).devices_data()
     assert device.measurements == ()
     assert "not in the hand-in" in device.problems[0]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="making links needs a privilege on Windows")
+def test_a_link_to_another_students_folder_is_not_followed(tmp_path):
+    for name in ("copier", "owner"):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "submission.json").write_text(manifest(), encoding="utf-8")
+    (tmp_path / "owner" / "a.csv").write_bytes(CURVE)
+    (tmp_path / "copier" / "a.csv").symlink_to(tmp_path / "owner" / "a.csv")
+    assert [found.read().files for found in find_handins(tmp_path)] == [{}, {"a.csv": CURVE}]
 
 
 def test_a_small_zip_that_unpacks_too_large_is_refused():

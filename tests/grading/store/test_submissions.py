@@ -171,7 +171,7 @@ def test_nobody_reaches_anothers_submission(classroom, student):
 
 def test_a_fault_in_the_grader_loses_no_submission(student, staff, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("grading.grader.grade_handin", lambda *arguments: 1 / 0)
+        patch.setattr("grading.handin.contents.device_data", lambda *arguments: 1 / 0)
         assert hand_in(student).pending == 1
     assert len(staff.review.queue()) == 1
     staff.regrading.apply(staff.regrading.preview(LAB))
