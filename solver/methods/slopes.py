@@ -106,7 +106,12 @@ def _tangent_at_open_circuit(trend: Trend, key: KeyPoints, conductance: float) -
             continue
         sigma = math.hypot(trend.voltage_noise, trend.current_noise * np.ptp(v) / max(np.ptp(i), 1e-9 * key.isc))
         try:
-            c, covariance = regress([v**0, i, np.log(diode[used])], v, sigma)
+            # The shunt's current comes from the fitted V: with the measured one, V would explain its own noise.
+            fitted = fit_line(i, v)(i)
+            for _ in range(6):
+                columns = [v**0, i, np.log(np.maximum(key.isc - i - conductance * fitted, 0.01 * key.isc))]
+                c, covariance = regress(columns, v, sigma)
+                fitted = c @ columns
         except DataError:
             continue
         damping = 1 + c[2] * conductance / at_voc

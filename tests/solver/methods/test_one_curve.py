@@ -9,6 +9,7 @@ from scipy.stats import linregress
 
 from benchmarks.rs_bias import DAQ, EXACT, MODULE, NO_SHUNT, Rig, sweep
 from solver import Conditions, Curve, DataError, key_points
+from solver.files import read_curves
 from solver.methods import (
     analytical_parameters,
     analytical_values,
@@ -23,6 +24,7 @@ from solver.methods import (
     werner,
 )
 from solver.models import DoubleDiode
+from tests.support.outside import reference_file
 
 
 def curve_of(device=MODULE, rig=EXACT, suns=1.0, seed=0):
@@ -106,6 +108,13 @@ def test_readings_that_pile_up_at_open_circuit_do_not_flatten_the_slope():
     pile = rng.normal((MODULE.voltage(1), 0), (0.18, 0.08), (500, 2))
     piled = Curve(np.r_[curve.voltage, pile[:, 0]], np.r_[curve.current, pile[:, 1]])
     assert slope_resistances(piled).rs0 == pytest.approx(1.587 * 0.35, rel=0.3)
+
+
+def test_slope_of_a_students_noisy_arduino_curve_is_that_of_its_averaged_points():
+    (curve,) = read_curves(reference_file("data/exports/arduino_no_header.csv"))
+    bands = [(curve.voltage > 3) & (abs(curve.current - middle) < 3e-3) for middle in (0, 12e-3)]
+    volts, amperes = (np.diff([column[band].mean() for band in bands])[0] for column in (curve.voltage, curve.current))
+    assert slope_resistances(curve).rs0 == pytest.approx(-volts / amperes, rel=0.4)
 
 
 def test_a_shunt_lost_in_noise_is_named():
