@@ -21,7 +21,7 @@ from exercises.bench import simulated_data
 from grading.store import Store
 from labs.cli.output import print_table
 
-ROUNDS = 15
+ROUNDS = 10
 WARM_UP = 2
 
 # Notes when the browser sends an interaction, when the last reply arrives, and when the page last changes.
@@ -70,12 +70,11 @@ def _open(browser: Browser, url: str) -> Page:
     return page
 
 
-def _time(page: Page, action: Action, turn: int) -> tuple[float, float]:
+def _time(page: Page, action: Action, turn: int) -> float:
     page.evaluate("watch = {}")
     action(page, turn)
     page.wait_for_function(_FINISHED, polling=100)
-    watch = page.evaluate("watch")
-    return watch["answered"] - watch["sent"], watch["drawn"] - watch["sent"]
+    return float(page.evaluate("watch.drawn - watch.sent"))
 
 
 def _slide(page: Page, turn: int) -> None:
@@ -117,13 +116,9 @@ def _compare(browser: Browser, bare_url: str, lab_url: str) -> Iterator[list[str
     bare = _open(browser, bare_url)
     for name, address, action in INTERACTIONS:
         page = _open(browser, f"{lab_url}/{address}")
-        times = [(*_time(page, action, turn), *_time(bare, _slide, turn)) for turn in range(WARM_UP + ROUNDS)]
-        answered, drawn, bare_answered, bare_drawn = map(statistics.median, zip(*times[WARM_UP:], strict=True))
-        yield [
-            name,
-            f"{answered:.0f} / {bare_answered:.0f} = {answered / bare_answered:.1f}",
-            f"{drawn:.0f} / {bare_drawn:.0f} = {drawn / bare_drawn:.1f}",
-        ]
+        times = [(_time(page, action, turn), _time(bare, _slide, turn)) for turn in range(WARM_UP + ROUNDS)]
+        lab_ms, bare_ms = map(statistics.median, zip(*times[WARM_UP:], strict=True))
+        yield [name, f"{lab_ms:.0f}", f"{bare_ms:.0f}", f"{lab_ms / bare_ms:.1f}"]
         page.close()
 
 
@@ -145,8 +140,8 @@ def main() -> None:
         ):
             browser = playwright.chromium.launch(executable_path=program, args=["--disable-background-networking"])
             rows = list(_compare(browser, bare_url, lab_url))
-    headings = ["Interaction", "Server's reply", "Page drawn"]
-    print_table(f"Median of {ROUNDS}, in ms: lab page / bare page = ratio", headings, rows)
+    headings = ["Interaction", "Lab page (ms)", "Bare page (ms)", "Ratio"]
+    print_table(f"Until the page is drawn, median of {ROUNDS}", headings, rows)
 
 
 if __name__ == "__main__":

@@ -6,10 +6,11 @@ from itertools import groupby
 from typing import Any, Literal
 
 import numpy as np
+import pyarrow as pa
 import streamlit as st
 
 from labs.charts.cells import cell_text
-from labs.charts.vega import SELECTION, drawable, legend_height, scales, spec
+from labs.charts.vega import POINT_FIELDS, SELECTION, Spec, drawable, legend_height, scales, spec
 from solver.figure import Figure, Table
 
 Pair = tuple[float, float]
@@ -17,8 +18,31 @@ Pair = tuple[float, float]
 LONG_TABLE = 40  # rows, above which a table scrolls in a frame of its own
 
 
+def _arrow(rows: list[Spec]) -> bytes:
+    """A row per point, from a row per trace."""
+    sizes = [len(row["x"]) for row in rows]
+    columns = {name: pa.array([value for row in rows for value in row[name]], pa.float64()) for name in POINT_FIELDS}
+    for name in ("trace", "label", "colour", "shape"):
+        columns[name] = pa.array(np.repeat([str(row[name]) for row in rows], sizes).tolist(), pa.string())
+    table, sink = pa.table(columns), pa.BufferOutputStream()
+    with pa.ipc.new_stream(sink, table.schema) as stream:
+        stream.write_table(table)
+    return sink.getvalue().to_pybytes()
+
+
+def _live(chart: Spec) -> Spec:
+    """With the data apart from the specification, the browser moves the marks instead of building a new chart."""
+    datasets = {}
+    for number, layer in enumerate(chart["layer"]):
+        if layer["data"]["values"]:
+            datasets[f"layer{number}"] = _arrow(layer["data"]["values"])
+            layer["data"] = {"name": f"layer{number}"}
+            del layer["transform"]
+    return {**chart, "datasets": datasets}
+
+
 def show_figure(figure: Figure, *, key: str | None = None, height: int = 320) -> None:
-    st.vega_lite_chart(spec=spec(figure), key=key, width="stretch", height=height + legend_height(figure))
+    st.vega_lite_chart(spec=_live(spec(figure)), key=key, width="stretch", height=height + legend_height(figure))
 
 
 def show_table(table: Table) -> None:
@@ -92,7 +116,7 @@ def _selectable(
 
     return chosen(
         st.vega_lite_chart(
-            spec=spec(figure, select=select),
+            spec=_live(spec(figure, select=select)),
             key=key,
             on_select=report,
             width="stretch",

@@ -19,6 +19,7 @@ MAX_POINTS_PER_TRACE = 1000
 MAX_POINTS = 5000
 MAX_LEGEND_ENTRIES = 24
 SELECTION = "chosen"
+POINT_FIELDS = ["x", "y", "order"]
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,7 @@ def _rounded(values: Array) -> list[float]:
 def _layer(rows: list[Spec], mark: Spec, encoding: Spec) -> Spec:
     return {
         "data": {"values": rows},
-        "transform": [{"flatten": ["x", "y", "order"]}],
+        "transform": [{"flatten": POINT_FIELDS}],
         "mark": {**mark, "clip": True, "aria": False},
         "encoding": {**encoding, "color": {"field": "colour", "type": "nominal", "scale": None}},
     }

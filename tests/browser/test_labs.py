@@ -190,6 +190,18 @@ def test_dragging_fits_a_line_which_the_keyboard_can_change(app, page, monkeypat
     expect(used).to_have_text(typed, use_inner_text=True)
 
 
+def test_the_hand_fit_follows_its_slider(app, page, monkeypatch):
+    workspace = workspace_of(app, monkeypatch)
+    workspace.import_handin(worked_handin(workspace.lab("curve-fit")))
+    visit(page, f"{app.url}/curve-fit?step=analyse")
+    model = page.locator(".st-key-task-by-hand .mark-line path").first
+    for _ in range(2):
+        before = model.get_attribute("d")
+        page.get_by_role("slider").first.press("PageUp")
+        expect(model).not_to_have_attribute("d", before)
+        settle(page)
+
+
 def test_users_text_stays_text(app, page):
     name = "<b>*x*</b> $y$ :smile: :material/home: :red[z] www.a.b a@b.cd ![p](p.png) -> `c` &amp;"
     visit(page, f"{app.url}/first-curve?step=measure")

@@ -72,6 +72,20 @@ def test_comparisons_wait_for_the_rules(page, monkeypatch):
     assert "side by side" not in page.text
 
 
+def test_withheld_marks_and_a_closed_lab(page, monkeypatch):
+    page.answer_rightly()
+    page.press("Submit")
+    closed = Rules(refusal="This lab closed.", show_feedback=False, show_solution=False, show_comparisons=False)
+    monkeypatch.setattr(Workspace, "_rules", lambda *_: closed)
+    page.run()
+    assert "Your work is handed in" in page.text
+    assert not [*page.app.metric, *page.app.expander]
+    assert "The prediction" not in page.text
+    page.go("answer")
+    assert "This lab closed." in page.text
+    assert not page.buttons("Submit")
+
+
 def test_an_answer_is_echoed_as_it_will_be_read(page):
     page.go("answer")
     page.enter("0,33 A", "answer", "isc")
