@@ -59,12 +59,17 @@ def table_step(
     round_key = _round_key(key)
     text_key = f"{round_key}:text"
     st.session_state.setdefault(text_key, initial)
+
+    def report() -> None:
+        if on_change:
+            on_change(st.session_state[text_key])
+
     text = st.text_area(
         "Your table",
         key=text_key,
         height=220,
         placeholder=_EXAMPLE,
-        on_change=(lambda: on_change(st.session_state[text_key])) if on_change else None,
+        on_change=report,
     )
     st.caption(
         "Type headings with units, then one point to a line. Or paste cells from a spreadsheet, or a serial log."

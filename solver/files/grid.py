@@ -141,7 +141,7 @@ def build_grid(name: str, chunks: Iterable[Chunk], thousands: dict[int, str]) ->
             keep[: max(0, PREVIEW_ROWS - height)] = True
             texts.update((height + row, trimmed(chunk[row])) for row in np.flatnonzero(keep).tolist())
         else:
-            values, codes = chunk, np.full(chunk.shape, NUMBER, np.uint8)
+            values, codes = chunk, np.full((len(chunk), own_width), NUMBER, np.uint8)
         parts.append((height, values, codes))
         height += len(chunk)
     grid = Grid(name, np.full((height, width), np.nan), np.zeros((height, width), np.uint8), units, texts)

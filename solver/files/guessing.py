@@ -23,7 +23,7 @@ _LEAST_VOLTS = 0.2  # less than any solar cell gives
 class Shape:
     """A bent, falling curve. `lead` is Imp/Isc − Vmp/Voc: a solar cell's flatter branch is the one at Isc.
 
-    It is zero for a curve that stops short of either end, where it would tell nothing.
+    It is zero for a curve that stops short of either end or is badly shunted, where it could mislead.
     """
 
     lead: float
@@ -53,13 +53,15 @@ def iv_shape(x: Array, y: Array) -> Shape | None:
     scatter = np.mean(np.maximum(np.abs(np.diff(v + i)) - 1.02 * np.diff(v - i), 0))
     if scatter > _MOST_SCATTER * min(1, v.size / 30) or np.corrcoef(v, i)[0, 1] > -0.2:
         return None
+    reaches_the_ends = max(v.min(), i.min()) < 0.15
     if v.size > 100:
         v, i = (np.convolve(values, np.ones(5) / 5, "valid") for values in (v, i))
     knee = int(np.argmax(v * i))
     if v[knee] * i[knee] < 0.27:
         return None
     sees_the_knee = v.size - 1 > knee > 0 and np.abs(np.diff(v - i)[knee - 1 : knee + 1]).max() < 0.5
-    return Shape(float(i[knee] - v[knee]) if max(v.min(), i.min()) < 0.15 and sees_the_knee else 0.0)
+    is_telling = reaches_the_ends and sees_the_knee and v[knee] * i[knee] > 0.5
+    return Shape(float(i[knee] - v[knee]) if is_telling else 0.0)
 
 
 def _intercept(x: Array, y: Array) -> float:

@@ -48,7 +48,7 @@ def parse_heading(text: str) -> Heading:
     secondary = bool(SECONDARY.intersection(words)) or any(word[0] in "vui" and word[1:] in SECONDARY for word in words)
     if unit and not _fits(quantity, unit):
         if (quantity in ("current", "density") and unit.quantity != "irradiance") or quantity in ("isc", "voc"):
-            unit, odd_unit = None, unit.symbol
+            odd_unit, unit = unit.symbol, None
         elif quantity == "voltage" and unit.quantity == "fraction":
             quantity = "other"
         else:  # a sensor's output, such as "Irradiance (mV)", is not the device's

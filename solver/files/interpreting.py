@@ -117,7 +117,7 @@ def _read_table(table: Table, context: Context, notes: Notes, one_of_several: bo
 
 
 def _has_split_decimals(table: Table) -> bool:
-    values = table.grid.values[np.ix_(table.rows[:1000], table.columns)]
+    values = table.grid.values[table.rows[:1000]][:, table.columns]
     return bool((np.nan_to_num(values) % 1 == 0).all())
 
 

@@ -102,6 +102,11 @@ def test_unnamed_columns_are_never_taken_the_wrong_way_round():
     assert read_without_asking > 100
 
 
+def test_a_dense_sweep_that_just_reaches_open_circuit_needs_no_headings():
+    voltage = np.linspace(0, 0.594, 101)
+    assert_curve(only(lines("{},{}", voltage, current(voltage))), voltage, current(voltage))
+
+
 def test_a_current_too_large_for_the_area_is_doubted():
     curve = only("V,I\n" + lines("{},{}", V, AMPS * 200), conditions=Conditions(area_cm2=9))
     assert "more than a device of this area" in curve.warnings[0]
