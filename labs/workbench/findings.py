@@ -55,7 +55,7 @@ class Findings:
 
     def headline(self, title: str, *values: Value) -> None:
         self._keep(title, values)
-        with st.container(horizontal=True, gap="large"):
+        with st.container(horizontal=True, gap="medium"):
             for value in values:
                 st.metric(value.label, str(value), help=value.note or None, width="content")
 

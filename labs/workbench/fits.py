@@ -198,9 +198,10 @@ def flash(desk: Desk, findings: Findings) -> None:
         except DataError as error:
             findings.warn(f"There is no dynamic fit. {error}")
     findings.headline(f"Steady curve, {fits[-1].method} fit", *key_point_values(fits[-1].key_points(irradiance)))
-    findings.warn(*(w for trace in traces for w in trace.warnings), *(w for fit in fits for w in fit.warnings))
+    findings.warn(*(w for trace in traces for w in trace.warnings))
     for column, fit in zip(st.columns(len(fits), gap="medium"), fits, strict=True):
         with column, refusals():
             findings.show(fit_figure(fit))
             findings.parameters(fit.method.capitalize(), PARAMETER_LABELS, fit.parameters, fit.standard_errors)
+            findings.warn(*fit.warnings)
     findings.show(rebuilt_figure(fits, (irradiance,)))

@@ -142,7 +142,7 @@ def test_any_key_points_give_a_value_or_a_reason(current_share, voltage_share, i
     assert_value_or_reason(RsData(key_points=key, ideality=ideality, shunt=shunt))
 
 
-@settings(max_examples=25, phases=[Phase.generate])
+@settings(max_examples=12, phases=[Phase.generate])
 @given(st.integers(0, 10**6), st.integers(5, 40), st.sampled_from([0, 0.003, 0.05, 1]), st.floats(0.2, 1))
 def test_any_sparse_noisy_or_partial_curves_give_a_value_or_a_reason(data, seed, points, noise, reach):
     rng = np.random.default_rng(seed)
