@@ -133,7 +133,7 @@ def _scales(v: Array, smooth: Array, kind: Kind, conditions: Conditions) -> Scal
     current = smooth[min(int(v.searchsorted(0)), v.size - 1)] if kind == "light" else -smooth.min()
     current = max(current, -1e-3 * smooth[-1])
     if v[-1] <= 0 or current <= 0:
-        raise DataError("The curve has no points in forward bias, so it shows no diode. Sweep from 0 V upwards.")
+        raise DataError("The points show no diode in forward bias. Check the columns, and sweep from 0 V upwards.")
     temperature_c = STC_TEMPERATURE_C if conditions.temperature_c is None else conditions.temperature_c
     return Scales(float(v[-1]), float(current), (conditions.cells_in_series or 1) * thermal_voltage(temperature_c))
 
@@ -165,11 +165,12 @@ def _shape_warnings(
     if problem.kind == "light":
         # A few points cannot prove a pattern, but no working meter is this far off.
         proven |= misfit.size > 0.025 and (misfit.chance < 0.02 or solution.freedom < 25 or misfit.size > 0.07)
+        proven |= misfit.scatter > 0.08
         if misfit.chance < 0.01 or misfit.size > 0.02 or used.size < 50:
             shapes = curve_shape(problem.voltage[used] * scales.voltage, problem.current[used]).warnings
     if proven or shapes:
         yield (
             f"A single diode does not describe this curve: it misses the points by up to {100 * misfit.size:.2g} % "
-            "of full scale, more than noise explains. Treat the fitted parameters with caution."
+            "of full scale, more than a meter's noise explains. Treat the fitted parameters with caution."
         )
         yield from shapes

@@ -16,13 +16,15 @@ class Misfit:
     """Residuals that follow a pattern along the curve.
 
     The pattern has this `variance` and degrees of `freedom`, and `chance` is how often noise alone gives as much.
-    `size` is the largest local gap between points and model, as a share of the curve's extent.
+    `size` is the largest local gap between points and model, as a share of the curve's extent, and `scatter` the
+    root mean square gap of single points.
     """
 
     variance: float = 0.0
     freedom: float = 1.0
     chance: float = 1.0
     size: float = 0.0
+    scatter: float = 0.0
 
 
 def lack_of_fit(solution: Solution, kind: Kind) -> Misfit:
@@ -51,4 +53,5 @@ def lack_of_fit(solution: Solution, kind: Kind) -> Misfit:
     extent = 1.0 if kind == "light" else np.minimum(10 * np.abs(state.foot_current) + 1e-3, 1)
     gaps = errors * state.spread / np.hypot(state.stretch * extent, state.conductance)
     size = float(np.abs(np.bincount(stretch, gaps) / counts).max())
-    return Misfit(variance, between_freedom, float(fdtrc(between_freedom, within_freedom, variance / within)), size)
+    chance = float(fdtrc(between_freedom, within_freedom, variance / within))
+    return Misfit(variance, between_freedom, chance, size, math.sqrt(gaps @ gaps / max(solution.freedom, 1)))
