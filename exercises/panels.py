@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from exercises.inputs import Inputs, NotMeasured
 from exercises.lab import Lab, Panel
-from exercises.reference import Reference
+from exercises.reference import Reference, uses_measurements
 from exercises.registry import comparison, view
 from exercises.view import CONTROLS, Control, Drawing
 from exercises.work import DeviceData
@@ -44,16 +44,17 @@ def draw_comparison(lab: Lab, panel: Panel, devices: Sequence[DeviceData]) -> Dr
 def answer_table(
     lab: Lab, devices: Sequence[DeviceData], typed: Mapping[str, Mapping[str, str]] | None = None
 ) -> Table:
-    """Every answer for every device. A device in `typed` shows the student's own text, not the reference."""
+    """Each answer that depends on the device. A device in `typed` shows the student's own text, not the reference."""
     typed = typed or {}
+    answers = [answer for answer in lab.answers if uses_measurements(lab, answer.id)]
 
     def column(device: DeviceData) -> list[str]:
         if device.name in typed:
-            texts = (typed[device.name].get(answer.id, "") for answer in lab.answers)
-            return [answer.options.get(text, text) or "–" for answer, text in zip(lab.answers, texts, strict=True)]
+            texts = (typed[device.name].get(answer.id, "") for answer in answers)
+            return [answer.options.get(text, text) or "–" for answer, text in zip(answers, texts, strict=True)]
         reference = Reference(lab, device)
-        return [reference.shown(answer.id) for answer in lab.answers]
+        return [reference.shown(answer.id) for answer in answers]
 
     headings = (f"{device.name} (your answers)" if device.name in typed else device.name for device in devices)
-    rows = zip((answer.label for answer in lab.answers), *map(column, devices), strict=True)
+    rows = zip((answer.label for answer in answers), *map(column, devices), strict=True)
     return Table("The devices side by side", ("Quantity", *headings), tuple(rows))

@@ -22,6 +22,15 @@ def definitions(lab: Lab) -> dict[str, Value | Fact]:
     return {**{fact.id: fact for fact in lab.facts}, **lab.values, **{answer.id: answer for answer in lab.answers}}
 
 
+def uses_measurements(lab: Lab, name: str) -> bool:
+    """False for a value that is the same for every student, such as one from a published table."""
+    value = definitions(lab)[name]
+    if isinstance(value, Fact):
+        return False
+    inner = parse_formula(value.formula).names if value.formula else ()
+    return bool(value.of) or any(uses_measurements(lab, used) for used in inner)
+
+
 class Reference:
     """Values are worked out when first asked for. One that the data do not give raises `DataError`."""
 
