@@ -195,7 +195,8 @@ def spec(figure: Figure, *, select: Literal["point", "range"] | None = None, wid
     elif select == "range":
         band = {"fill": NEUTRAL, "fillOpacity": 0.18, "stroke": NEUTRAL}
         points["params"] = [{"name": SELECTION, "select": {"type": "interval", "encodings": ["x"], "mark": band}}]
-    layers.append(points)
+    if measured or select or not every_row:
+        layers.append(points)
     if rows["line"]:
         layers.append(_layer(rows["line"], {"type": "line", "strokeWidth": 2}, along))
         if not select and not measured:  # A line has no points of its own to carry a tooltip.

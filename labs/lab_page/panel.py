@@ -122,12 +122,16 @@ def _show_control(control: Control, value: Any, key: str, move: Callable[[Contro
 def show_parts(parts: Sequence[Shown], *, narrow: bool = False) -> None:
     """Figures, tables and notes, with no tools."""
     waiting: list[Figure | Table] = []
-    stacked = narrow and sum(isinstance(part, Figure) for part in parts) > 1
+    figures = sum(isinstance(part, Figure) for part in parts)
+    alone = figures == 1 and not narrow  # Across the whole page it would be too flat to read.
+    height = 380 if alone else 260 if narrow and figures > 1 else 320
     for part in (*parts, ""):
         if not isinstance(part, str):
             waiting.append(part)
             continue
-        show_all(waiting, abreast=1 if narrow else 2, height=260 if stacked else 320)
+        if waiting:
+            with st.container(width=820 if alone else "stretch"):
+                show_all(waiting, abreast=1 if narrow else 2, height=height)
         waiting = []
         if part:
             st.markdown(plain(part), width=820)
