@@ -1,6 +1,6 @@
 """Accuracy and speed of the default fit against SciPy and pvlib, on the same simulated curves in one run.
 
-python -m benchmarks.fit_accuracy [--count 100] [--seed 0]
+python -m benchmarks.fit_accuracy [--count 100] [--seed 0] [--rig NAME ...]
 """
 
 import argparse
@@ -14,7 +14,7 @@ from pvlib import ivtools, pvsystem
 from scipy.optimize import least_squares
 
 from benchmarks.fit_rigs import RIGS, Device, cpu_clock, draw_curves
-from solver import DataError, fit_single_diode
+from solver import fit_single_diode
 from solver.curve import Array
 
 # The five parameters in pvlib's order, and the 95 % interval of Rs if the fitter gives one.
@@ -70,7 +70,7 @@ def attempt(fitter: Fitter, device: Device, voltage: Array, current: Array) -> O
         start = cpu_clock()
         try:
             parameters, interval = fitter(voltage, current)
-        except (DataError, RuntimeError, ValueError, np.linalg.LinAlgError):
+        except (RuntimeError, TypeError, ValueError):
             return Outcome(cpu_clock() - start)
         seconds = cpu_clock() - start
         if not all(value >= 0 for value in parameters):
@@ -91,15 +91,17 @@ def _cell(outcomes: list[Outcome], has_intervals: bool) -> str:
 
 
 def main() -> None:
+    rigs = {rig.__name__: rig for rig in RIGS}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=100, help="curves per rig")
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--rig", nargs="+", choices=rigs, default=list(rigs))
     args = parser.parse_args()
     print("Per cent: usable fits / median error of Rs / 95 % intervals that hold the true Rs. Median CPU time.\n")
     print(
         "| Rig | ivlab | SciPy | pvlib | ivlab, ms | SciPy's time / ours | pvlib's time / ours |\n" + "|---" * 7 + "|"
     )
-    for rig in RIGS:
+    for rig in map(rigs.__getitem__, args.rig):
         # The fitters take turns curve by curve, so that a busy machine slows them alike.
         outcomes: dict[str, list[Outcome]] = {name: [] for name in FITTERS}
         for curve in draw_curves(rig, args.count, args.seed):
