@@ -1,0 +1,12 @@
+"""What no single diode can do."""
+
+from exercises.estimate import Estimate
+from exercises.inputs import Inputs
+from exercises.registry import quantity
+from solver.shape import curve_shape
+
+
+@quantity
+def steps(inputs: Inputs) -> Estimate:
+    """How many times the curve drops to a lower plateau, as it does where a bypass diode stops conducting."""
+    return Estimate(len(curve_shape(inputs.curve.voltage, inputs.curve.current).steps))
