@@ -114,7 +114,7 @@ def _short_circuit(points: _Points, warnings: list[str]) -> float:
     if points.modelled and (gap > 0.15 or np.count_nonzero(distance < 0.4) < 2):
         return points.modelled.isc
     windows = (_nearest(distance, gap + width, v) for width in (0.03, 0.06, 0.12, 0.25, 0.4))
-    noise, model = _noise(v, i, v < 0.5), points.modelled and points.modelled.isc
+    noise, model = _noise(v, i, v < 0.5), points.modelled.isc if points.modelled else None
     return _widest_agreeing(windows, lambda near: np.vander(v[near], 2, increasing=True), i, noise, model)
 
 
@@ -157,7 +157,7 @@ def _open_circuit(points: _Points, isc: float, warnings: list[str]) -> float:
     distance, by_current = np.abs(share), np.argsort(share, kind="stable")
     windows = (_nearest(distance, gap + width, share) for width in (0.04, 0.08, 0.15, 0.3, 0.5))
     noise = _noise(share[by_current], v[by_current], distance[by_current] < gap + 0.5)
-    return _widest_agreeing(windows, basis, v, noise, points.modelled and points.modelled.voc)
+    return _widest_agreeing(windows, basis, v, noise, points.modelled.voc if points.modelled else None)
 
 
 def _maximum_power(points: _Points, warnings: list[str]) -> tuple[float, float]:
@@ -178,6 +178,8 @@ def _maximum_power(points: _Points, warnings: list[str]) -> tuple[float, float]:
         curve = _best_polynomial(x, y)
         misses = y - curve(x)
         freedom = x.size - curve.degree() - 1
+        if points.modelled and misses @ misses > freedom * (2e-3 * power[peak]) ** 2:
+            break  # This much noise moves the top of a free curve by per cents of Vmp.
         if misses @ misses > freedom * (1.5 * noise + 1e-4 * power[peak]) ** 2:
             continue
         if points.modelled:

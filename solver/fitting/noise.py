@@ -46,10 +46,10 @@ def _prior(floors: list[float], floor_penalty: list[float], log_ratios: Array, p
 
 # Rigs choose ranges that suit the device, so like shares of full scale are the likeliest, and a handful of points
 # should not argue us far from that. The prior has heavy tails (Cauchy): more points overrule it at once.
-_LIGHT_RATIOS = np.arange(-10.0, 11.0)
+_LIGHT_RATIOS: Array = np.arange(-10.0, 11.0)
 _DARK_RATIOS = np.arange(-16.0, 5.0)
 _MEASURED_VOLTAGE = _prior([1, 1e-2, 1e-4], [0, 6, 6], _LIGHT_RATIOS, 2 * np.log1p(_LIGHT_RATIOS**2))
-_SET_VOLTAGE = _prior([1, 1e-2, 1e-4], [0, 6, 6], _LIGHT_RATIOS, 3.0 * (_LIGHT_RATIOS > -7))
+_SET_VOLTAGE = _prior([1, 1e-2, 1e-4], [0, 6, 6], _LIGHT_RATIOS, np.where(_LIGHT_RATIOS > -7, 3.0, 0.0))
 _DARK = _prior([10.0**-k for k in range(15)], [0] * 15, _DARK_RATIOS, np.zeros(_DARK_RATIOS.size))
 
 

@@ -71,7 +71,7 @@ def grid_starts(v: Array, i: Array, weight: Array, limits: Limits, count: int) -
     normal = weighted @ weighted.transpose(0, 2, 1)
     normal = normal * (1 + 1e-10 * np.eye(3)) + 1e-30 * np.eye(3)
     linear = np.linalg.solve(normal, weighted @ (target * weight)[..., None])
-    iph, amplitude, shunt = np.maximum(linear, [[0], [1e-9], [0]]).transpose(1, 0, 2)
+    iph, amplitude, shunt = np.maximum(linear, [[0.0], [1e-9], [0.0]]).transpose(1, 0, 2)
     stretch = 1 + rs * (amplitude * diode / a + shunt)
     misses = (target - iph + amplitude * diode + shunt * x) * weight / np.maximum(stretch, 1)
     nodes = np.hstack([iph, top / a - np.log(amplitude), a, rs, shunt])
