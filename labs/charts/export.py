@@ -57,10 +57,11 @@ def _web_page(sheet: Spec, title: str) -> str:
     """One file that needs no network. The labels are users' text, so none may end the script that holds them."""
     import vl_convert
 
+    bundle = vl_convert.javascript_bundle()  # type: ignore[call-arg]  # The stub omits the default.
     data = json.dumps(sheet).replace("<", "\\u003c")
     return (
         f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{html.escape(title)}</title>\n'
-        f"<script>{vl_convert.javascript_bundle(None)}</script></head>\n"
+        f"<script>{bundle}</script></head>\n"
         f'<body><div id="chart"></div><script>vegaEmbed("#chart", {data}, {{actions: false}})</script></body></html>\n'
     )
 

@@ -88,7 +88,7 @@ def _show_rig(notebook: Notebook, device: DraftDevice) -> None:
         device_id=device.simulated,
         seed=workspace.seed,
         user=workspace.user.username,
-        access=RigAccess(offered={}, free_choice=False) if device.simulated else _real_rigs(notebook),
+        access=RigAccess() if device.simulated else RigAccess.for_visitor(workspace.in_class, workspace.rigs()),
         controls=lab.bench.controls,
         defaults=lab.measurements[0].series[-1],
         series=[Series(need.title, need.series) for need in lab.measurements if _is_worth_a_button(notebook, need)],
@@ -103,12 +103,6 @@ def _show_rig(notebook: Notebook, device: DraftDevice) -> None:
 def _is_worth_a_button(notebook: Notebook, need: Need) -> bool:
     """A single measurement that the Measure button starts with needs no button of its own."""
     return need.series != notebook.lab.measurements[0].series[-1:]
-
-
-def _real_rigs(notebook: Notebook) -> RigAccess:
-    access, allowed = RigAccess.for_visitor(notebook.workspace.in_class), notebook.workspace.rigs()
-    offered = {name: spec for name, spec in access.offered.items() if allowed is None or name in allowed}
-    return RigAccess(offered=offered, free_choice=access.free_choice)
 
 
 def _show_intake(notebook: Notebook, device: DraftDevice, source: str) -> None:
