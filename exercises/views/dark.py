@@ -1,0 +1,85 @@
+"""A dark curve, drawn with its forward current positive, and beside a light curve."""
+
+import math
+
+import numpy as np
+
+from exercises.inputs import Inputs
+from exercises.keypoints import in_amperes, key_point
+from exercises.registry import view
+from exercises.units import show
+from exercises.view import Control, Shown, with_controls
+from exercises.views.curves import VOLTAGE
+from solver import methods
+from solver.curve import Array, Curve
+from solver.errors import DataError
+from solver.figure import Axis, Figure, Table, Trace
+
+FEWEST_POINTS = 4
+_FORWARD = Axis("Forward current", "A")
+
+
+def _of_kind(inputs: Inputs, kind: str) -> Curve:
+    curves = [curve for curve in inputs.curves if curve.kind == kind]
+    if not curves:
+        raise DataError(f"This needs a {kind} curve. Measure or upload one.")
+    return in_amperes(curves[-1])
+
+
+def _forward(inputs: Inputs) -> tuple[Array, Array]:
+    dark = _of_kind(inputs, "dark")
+    order = np.argsort(dark.voltage)
+    return dark.voltage[order], -dark.current[order]
+
+
+@view
+def dark_curve(inputs: Inputs) -> list[Shown]:
+    """The dark curve on a linear and on a logarithmic axis."""
+    voltage, current = _forward(inputs)
+    forward = (voltage > 0) & (current > 0)
+    logarithmic = Axis(_FORWARD.title, "A", log=True)
+    return [
+        Figure("On a linear axis", VOLTAGE, _FORWARD, (Trace("Measured", voltage, current),)),
+        Figure("On a logarithmic axis", VOLTAGE, logarithmic, (Trace("Measured", voltage[forward], current[forward]),)),
+    ]
+
+
+@view
+def dark_shunt(inputs: Inputs) -> list[Shown]:
+    """The dark curve around 0 V, enlarged so that its slope can be taken."""
+    voltage, current = _forward(inputs)
+    distance = np.abs(voltage)
+    near = distance <= max(0.4 * voltage.max(), np.sort(distance)[FEWEST_POINTS - 1])
+    return [Figure("Around 0 V", VOLTAGE, _FORWARD, (Trace("Measured", voltage[near], current[near]),))]
+
+
+def _cursor(inputs: Inputs) -> list[Control]:
+    isc = key_point(_of_kind(inputs, "light"), "isc").value
+    step = 10.0 ** (math.floor(math.log10(isc / 2)) - 2) / 2
+    high = step * math.ceil(1.1 * isc / step)
+    return [Control(id="forward", label="Forward current in the dark", unit="A", default=0.0, high=high, step=step)]
+
+
+@view
+@with_controls(_cursor)
+def dark_against_light(inputs: Inputs) -> list[Shown]:
+    """The light curve and the dark curve shifted up by Isc, with a cursor that reads the dark voltage."""
+    light, (voltage, current) = _of_kind(inputs, "light"), _forward(inputs)
+    isc, chosen = key_point(light, "isc").value, float(inputs.chosen["forward"])
+    order, shown = np.argsort(light.voltage), current <= 1.2 * isc
+    traces = [
+        Trace("Light", light.voltage[order], light.current[order], "line"),
+        Trace("Dark, shifted by Isc", voltage[shown], isc - current[shown], "line"),
+    ]
+    try:
+        volts = methods.voltage_at(_of_kind(inputs, "dark"), -chosen) if chosen else 0.0
+    except DataError:
+        reading = "beyond the curve"
+    else:
+        reading = show(volts, "V")
+        traces.append(Trace("Cursor", np.array([0, volts]), np.full(2, isc - chosen), "guide"))
+        traces.append(Trace("Cursor", np.array([volts]), np.array([isc - chosen]), "marks"))
+    return [
+        Figure("Dark against light", VOLTAGE, Axis("Current", "A"), tuple(traces)),
+        Table("", ("Forward current", "Dark voltage"), ((show(chosen, "A"), reading),)),
+    ]

@@ -1,0 +1,66 @@
+"""The fifteen modules of Sadia et al. 2021, as printed and with the signs that the equations give."""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from exercises.inputs import Inputs
+from exercises.quantities.thesis import made_by, module_called, modules, printed
+from exercises.registry import view
+from exercises.view import Control, Shown, with_controls
+from solver import methods
+from solver.figure import Axis, Figure, Table, Trace
+from solver.methods import FIFTEEN_MODULES_CITATION, RS_METHODS
+
+
+def _numbered(method: str) -> str:
+    return f"No. {RS_METHODS[method].thesis_number}"
+
+
+@cache
+def signed(name: str, method: str) -> float:
+    """The printed value, with the sign that the method's equation gives for the printed key points."""
+    module = module_called(name)
+    result = methods.series_resistance(method, module.data())
+    recomputed = result.numbers["first_step"].value if "first_step" in result.numbers else result.estimate
+    return math.copysign(module.printed[method], recomputed or 1.0)
+
+
+def _controls(inputs: Inputs) -> list[Control]:
+    makers = tuple(dict.fromkeys(module.maker for module in modules()))
+    return [
+        Control(id="maker", label="Maker", default=makers[-1], choices=makers),
+        Control(id="signs", label="Show the signs that the equations give", default=False),
+    ]
+
+
+@view
+@with_controls(_controls)
+def thesis_modules(inputs: Inputs, *, hide: str = "") -> list[Shown]:
+    """One maker's modules by six methods. The module `hide` is left out while the signs are shown."""
+    with_signs = bool(inputs.chosen["signs"])
+    group = [module for module in made_by(str(inputs.chosen["maker"])) if not (with_signs and module.name == hide)]
+    ids = list(group[0].printed)
+    values = {m.name: [signed(m.name, method) if with_signs else m.printed[method] for method in ids] for m in group}
+    numbers = np.array([RS_METHODS[method].thesis_number for method in ids], dtype=np.float64)
+    traces = tuple(Trace(name, numbers, np.array(ohms), "joined") for name, ohms in values.items())
+    rows = tuple((name, *(f"{value:.2f}".replace("-", "−") for value in ohms)) for name, ohms in values.items())
+    return [
+        Figure("Six methods on each module", Axis("Method number"), Axis("Rs", "Ω"), traces),
+        Table("Rs in Ω", ("Module", *map(_numbered, ids)), rows),
+        f"From {FIFTEEN_MODULES_CITATION}.",
+    ]
+
+
+@view
+def thesis_regression(inputs: Inputs, *, maker: str, method: str, standard: str) -> list[Shown]:
+    """One method's printed values against another's, for one maker's modules."""
+    group = made_by(maker)
+    x, y = printed(group, standard), printed(group, method)
+    across, up = (Axis(f"Rs by {_numbered(name).lower()}", "Ω") for name in (standard, method))
+    rows = tuple((module.name, f"{a:.4f}", f"{b:.4f}") for module, a, b in zip(group, x, y, strict=True))
+    return [
+        Figure(f"The {maker} modules", across, up, (Trace("As printed", x, y),)),
+        Table("", ("Module", f"{across.title} (Ω)", f"{up.title} (Ω)"), rows),
+    ]
