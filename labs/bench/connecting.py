@@ -1,6 +1,6 @@
 """Which real rigs a visitor may use, and the widgets that connect to one."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Self
 
@@ -25,11 +25,12 @@ class RigAccess:
     free_choice: bool = False
 
     @classmethod
-    def for_visitor(cls, classroom: bool) -> Self:
-        """A class may use the profiles in the server's `rigs` folder. One person may use whatever is plugged in."""
+    def for_visitor(cls, classroom: bool, allowed: Collection[str] | None = None) -> Self:
+        """A class may use the `allowed` profiles in the server's `rigs` folder; one person, whatever is plugged in."""
         if not classroom:
             return cls(free_choice=True)
-        return cls({path.stem: str(path) for path in sorted((data_folder() / "rigs").glob("*.toml"))})
+        profiles = sorted((data_folder() / "rigs").glob("*.toml"))
+        return cls({path.stem: str(path) for path in profiles if allowed is None or path.stem in allowed})
 
     def allows(self, spec: str) -> bool:
         return self.free_choice or spec in self.offered.values()

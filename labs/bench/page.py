@@ -27,7 +27,7 @@ def show() -> None:
     if side == _SIMULATED:
         free_play(who.id)
         return
-    session = connection("rig", who.id, RigAccess.for_visitor(who.classroom), practice=True)
+    session = connection("rig", who.id, RigAccess.for_visitor(who.classroom, who.workspace.rigs()), practice=True)
     if session is not None:
         # A calibration changes everybody's measurements.
         _real_rig(session, may_calibrate=not who.classroom or who.workspace.user.is_staff)

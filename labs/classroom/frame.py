@@ -14,7 +14,7 @@ from grading.store import NotAllowed
 from labs.messages import plain
 
 _STYLE = Path(__file__).with_name("style.css")
-_SCRIPT = Path(__file__).with_name("links.js").read_text(encoding="utf-8")
+_SCRIPT = Path(__file__).with_name("page.js").read_text(encoding="utf-8")
 
 
 def show(module: str, staff: Staff, roles: Sequence[str]) -> None:

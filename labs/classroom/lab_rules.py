@@ -75,7 +75,7 @@ def _show_rules(staff: Staff, course: Course, lab: Lab) -> None:
         own["weight"] = st.number_input("Weight in the total", 0.0, value=float(saved.weight), format="%g", width=150)
         everywhere = st.checkbox("Use these rules in every lab, apart from dates and weight")
         with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-            pressed = st.form_submit_button("Save", type="primary")
+            pressed = st.form_submit_button("Save the rules", type="primary")
             st.html(link("Tolerances and marks", "regrade", lab=lab.id).markup, width="content")
         if pressed:
             with refusals():

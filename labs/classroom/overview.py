@@ -47,9 +47,7 @@ def _show_students(staff: Staff) -> None:
         if not page.rows:
             st.caption("Nobody matches.")
             return
-        labs = (
-            with_note(link(s.lab.title, "", tab="labs", lab=s.lab.id), f"{s.submitted} handed in") for s in summaries
-        )
+        labs = (with_note(link(s.lab.title, "", tab="labs", lab=s.lab.id), f"{s.submitted} done") for s in summaries)
         show_rows(("Student", *labs, "Total"), (_row(row, summaries) for row in page.rows), kind="grid tall")
         st.caption(
             "A score opens its submission. ● waits for review. The total is weighted, over labs handed in or overdue."

@@ -55,6 +55,9 @@ def _show_head(staff: Staff, view: SubmissionView, within_lab: str | None) -> No
     following = next((one for one in others if one > result.id), others[0] if others else None)
     trail = st.session_state.setdefault("review-trail", [])
 
+    def back() -> None:
+        go_to(trail.pop() if trail else None)
+
     def onward() -> None:
         trail.append(result.id)
         go_to(following)
@@ -63,7 +66,7 @@ def _show_head(staff: Staff, view: SubmissionView, within_lab: str | None) -> No
         st.title(plain(view.student.name), anchor=False, width="stretch")
         st.metric("Marks", marks(result.score or 0, result.max_score), label_visibility="collapsed", width="content")
         st.button("Queue", type="tertiary", icon=":material/list:", on_click=go_to, args=(None,))
-        st.button("Previous", shortcut="P", disabled=not trail, on_click=lambda: go_to(trail.pop() if trail else None))
+        st.button("Previous", key="review-previous", shortcut="P", disabled=not trail, on_click=back)
         label = f"Next ({len(others)} waiting)" if others else "Finish"
         st.button(label, key="review-next", shortcut="N", type="primary", on_click=onward)
 

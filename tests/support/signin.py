@@ -1,13 +1,21 @@
 """Getting into a running classroom server, as a person does."""
 
 import re
+from contextlib import closing, contextmanager
+from http.client import HTTPConnection
 
+from grading.classroom import Classroom
+from grading.store import Store
+from grading.store.database import DATABASE_FILE
 from tests.support.browser import settle
 
 PASSWORD = "sun on silicon"
 
 
 def setup_secret(app):
+    with closing(HTTPConnection("127.0.0.1", app.port)) as server:  # It listens before it has printed anything.
+        server.request("GET", "/_stcore/health")
+        server.getresponse()
     return re.findall(r"One-time secret: (\S+)", app.output)[-1]
 
 
@@ -38,3 +46,16 @@ def sign_in(page, url, username, password=PASSWORD):
     page.goto(url)
     submit_form(page, "Sign in", {"Username": username, "Password": password})
     settle(page)
+
+
+@contextmanager
+def classroom_of(app):
+    """The running server's course, through a connection of the test's own."""
+    with Store(app.data_dir / DATABASE_FILE) as store:
+        yield Classroom(store)
+
+
+def member(classroom, username, role="student", **details):
+    """Somebody who has joined, with the usual password."""
+    code = classroom.terminal().people.add(username, role=role, **details).code
+    return classroom.access.join(code, PASSWORD)
