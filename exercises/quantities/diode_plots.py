@@ -29,7 +29,8 @@ RANGES = {
     "semilog": ((0.05, 1), (0.02, 1), (0.1, 1), (0.2, 1), (0.03, 0.5)),
     "roc": ((0, 1), (0.25, 1), (0.45, 1), (0, 0.9)),
 }
-_NEAREST_TO_POINT_1 = 0.85  # closer to it, X and Y are ratios of two tiny differences
+_POINT_1_FROM = 0.9
+_NEAREST_TO_POINT_1 = 0.8  # closer to it, X and Y are ratios of two tiny differences
 _SHUNT_RANGES = ((-0.1, 0.1), (-0.05, 0.05), (-0.1, 0), (0, 0.1), (-0.1, 0.15))  # shares of the highest voltage
 
 
@@ -72,11 +73,12 @@ def semilog_plot(curve: Curve, resistance: float) -> Plot:
 
 
 def _two_point_plot(curve: Curve) -> Plot:
+    """Point 1 is the mean of the highest points, because its noise enters every X and Y."""
     voltage, diode = branch_of(curve).voltage, branch_of(curve).diode_current
-    top = np.argmax(diode)
-    kept = diode <= _NEAREST_TO_POINT_1 * diode[top]
-    share, step = diode[kept] / diode[top], diode[kept] - diode[top]
-    return Plot((voltage[kept] - voltage[top]) / step, np.log(share) / step, share)
+    share = diode / diode.max()
+    top, kept = share >= _POINT_1_FROM, share <= _NEAREST_TO_POINT_1
+    rise, step, ratio = (column[kept] - column[top].mean() for column in (voltage, diode, np.log(diode)))
+    return Plot(rise / step, ratio / step, share[kept])
 
 
 @memoised
