@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -81,11 +82,11 @@ class DoubleDiode:
 
     def _diode_current(self, vj: Array) -> Array:
         with np.errstate(over="ignore"):
-            return np.sum([saturation * np.expm1(vj / a) for saturation, a in self._diodes], axis=0)
+            return reduce(np.add, (saturation * np.expm1(vj / a) for saturation, a in self._diodes))
 
     def _diode_conductance(self, vj: Array) -> Array:
         with np.errstate(over="ignore"):
-            return np.sum([saturation / a * np.exp(vj / a) for saturation, a in self._diodes], axis=0)
+            return reduce(np.add, (saturation / a * np.exp(vj / a) for saturation, a in self._diodes))
 
     def _junction(self, source: Array, conductance: float) -> Array:
         """Vj where a current source feeds both diodes and a conductance in parallel.

@@ -31,6 +31,9 @@ _SYMBOLS = ("Iph", "I01", "n1", "I02", "n2", "Rs", "Rsh")
 # The unknowns are Iph, ln I01, 1/a1, ln I02, 1/a2, Rs and 1/Rsh, with the largest voltage and current as units.
 _LOGARITHMS, _RECIPROCALS = (1, 3), (2, 4, 6)
 _DIODE_1, _DIODE_2 = slice(1, 3), slice(3, 5)
+# With 1/a1, 1/a2 and Rs given, the other unknowns are linear.
+_SHAPE = [2, 4, 5]
+_SHAPE_NAMES = {NAMES[k] for k in _SHAPE}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,8 +104,12 @@ def fit_double_diode(
     problem = _Problem(v, i, _dark_weights(i) if kind == "dark" else np.ones_like(i), objective, low, high)
     with np.errstate(all="ignore"):
         starts = problem.starts(volts / single.nNsVth, single.resistance_series / units[5])
-        x = min((problem.refine(start, 60) for start in starts), key=problem.cost)
-        x = problem.refine(x, 600)
+        if fixed.keys() | bounds.keys() <= _SHAPE_NAMES and kind == "light":
+            x = min((*starts, *map(problem.settle, starts)), key=problem.cost)
+            x = problem.refine(x, 40)
+        else:
+            x = min((problem.refine(start, 60) for start in starts), key=problem.cost)
+            x = problem.refine(x, 600)
     alike = all(np.array_equal(limit[_DIODE_1], limit[_DIODE_2]) for limit in (low, high))
     if alike and x[2] < x[4]:
         x = x[[0, 3, 4, 1, 2, 5, 6]]
@@ -140,22 +147,53 @@ class _Problem:
         return np.column_stack([*columns, -conductance * i, -vj]) * factor[:, None]
 
     def starts(self, inverse_a: float, rs: float) -> list[Array]:
-        """The best few of a grid around the single diode. With a1, a2 and Rs given, the rest is linear."""
+        """The best few of a grid around the single diode."""
         some = slice(None, None, 1 + self.v.size // 300)
         sample = _Problem(self.v[some], self.i[some], self.weights[some], self.objective, self.low, self.high)
         candidates = set()
         for steep, soft, more in itertools.product((1, 1.15, 1.4, 2), (0.3, 0.55, 0.8), (0.8, 1, 1.3, 2)):
             x = np.clip([0, 0, steep * inverse_a, 0, soft * inverse_a, more * rs + 1e-4, 0], self.low, self.high)
-            vj = sample.v + sample.i * x[5]
-            diodes = [np.exp(-b) - np.exp(np.minimum(b * (vj - 1), 50)) for b in x[[2, 4]]]
-            columns = np.column_stack([np.full_like(vj, self.high[0] > 0), *diodes, -vj]) * sample.weights[:, None]
-            x[0], first, second, x[6] = nnls(columns, sample.i * sample.weights, maxiter=200)[0]
-            x[[1, 3]] = np.log(np.maximum([first, second], 1e-4 * (first + second) + 1e-12)) - x[[2, 4]]
-            candidates.add(tuple(np.clip(x, self.low, self.high)))
+            candidates.add(tuple(sample.complete(x, sample.weights)[0]))
         ranked = sorted((sample.cost(np.array(x)), x) for x in candidates)
         if not ranked[0][0] < 1e30:
             raise DataError("No double-diode curve within these limits comes near the points. Check the limits' units.")
         return [np.array(x) for cost, x in ranked[:4] if cost < 1e30]
+
+    def complete(self, shape: Array, weights: Array) -> tuple[Array, Array]:
+        """The best linear unknowns for this shape, and the residuals of the implicit equation."""
+        x = shape.copy()
+        vj = self.v + self.i * x[5]
+        diodes = [np.exp(-b) - np.exp(np.minimum(b * (vj - 1), 50)) for b in x[[2, 4]]]
+        columns = np.column_stack([np.full_like(vj, self.high[0] > 0), *diodes, -vj]) * weights[:, None]
+        linear = nnls(columns, self.i * weights, maxiter=200)[0]
+        x[0], first, second, x[6] = linear
+        x[[1, 3]] = np.log(np.maximum([first, second], 1e-4 * (first + second) + 1e-12)) - x[[2, 4]]
+        return np.clip(x, self.low, self.high), columns @ linear - self.i * weights
+
+    def settle(self, start: Array) -> Array:
+        """Search the shape alone (variable projection). Among all seven unknowns the way is a long, curved valley."""
+        free = [k for k in _SHAPE if self.low[k] < self.high[k]]
+        conductance = _scaled_model(start).junction_conductance(self.v + self.i * start[5])
+
+        def completed(values: Array) -> tuple[Array, Array]:
+            x = start.copy()
+            x[free] = values
+            # To first order, this turns the error of the implicit equation into that of the current.
+            damping = 1 if self.objective == "implicit" else 1 + x[5] * conductance
+            return self.complete(x, self.weights / damping)
+
+        if not free:
+            return start
+        fit = least_squares(
+            lambda values: completed(values)[1],
+            start[free],
+            bounds=(self.low[free], self.high[free]),
+            x_scale="jac",
+            ftol=1e-6,
+            gtol=None,
+            max_nfev=20,
+        )
+        return completed(fit.x)[0]
 
     def refine(self, start: Array, evaluations: int) -> Array:
         free = self.low < self.high
