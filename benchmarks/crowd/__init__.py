@@ -1,0 +1,1 @@
+"""A simulated class on a real server, for `benchmarks.load`."""
