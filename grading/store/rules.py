@@ -105,5 +105,6 @@ def student_rules(settings: LabSettings, extension: Extension, used: int, now: d
         refusal=refusal,
         show_feedback=show_feedback,
         show_solution=show_solution,
-        show_comparisons=is_open and (show_solution or settings.comparisons),
+        # Any device can become the one that is handed in, or be a copy of it, so its values are solutions too.
+        show_comparisons=is_open and (show_solution or (settings.comparisons and (spent or closed))),
     )

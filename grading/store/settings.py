@@ -45,7 +45,8 @@ class CourseSettings(_Settings):
 class LabSettings(_Settings):
     """`late_penalty` is the share of the score lost per day begun; `late_days` of `None` accepts work for ever.
 
-    `comparisons` shows the reference values of a student's other devices before solutions are released.
+    `comparisons` shows the reference values of a student's devices without waiting for the solutions, but only once
+    that student can submit no more.
     """
 
     assigned: bool = True

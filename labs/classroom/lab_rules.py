@@ -102,9 +102,9 @@ def _ask_rules(lab_id: str, saved: LabSettings) -> dict[str, Any]:
         rules["solutions"] = _choice("Worked solutions are shown", _SOLUTIONS, saved.solutions)
     rules["workbench"] = st.toggle("Allow the workbench while this lab can be submitted", saved.workbench)
     rules["comparisons"] = st.toggle(
-        "Show other devices' values before solutions",
+        "Compare the devices as soon as a student can submit no more",
         saved.comparisons,
-        help="A student could then add their own data as another device, and read off the answers.",
+        help="Otherwise the comparison comes with the solutions. It gives answers away, so it never comes sooner.",
     )
     return rules
 

@@ -92,6 +92,26 @@ def test_attempts_at_once_cannot_exceed_the_limit(student, staff, database_url, 
     assert [result.attempt for result in student.results(LAB)] == [2, 1]
 
 
+@pytest.mark.parametrize("end", ["last attempt", "closing date"])
+def test_no_device_is_worked_out_for_a_student_who_could_still_hand_it_in(student, staff, clock, end):
+    due = START + timedelta(days=1)
+    staff.planning.change_lab(LAB, comparisons=True, solutions="withheld", attempts=2, due=due, late_days=1)
+    assert not student.rules(LAB).show_comparisons
+    hand_in(student, isc="77 A")
+    clock.advance(days=1.5)
+    assert student.rules(LAB).can_submit
+    assert not student.rules(LAB).show_comparisons
+
+    if end == "last attempt":
+        hand_in(student)
+    else:
+        clock.advance(days=1)
+    assert student.rules(LAB).show_comparisons
+    assert not student.rules(LAB).can_submit
+    staff.planning.change_lab(LAB, comparisons=False)
+    assert not student.rules(LAB).show_comparisons
+
+
 def test_nothing_is_told_before_the_rules_allow(student, staff, clock):
     staff.planning.change_lab(LAB, due=START + timedelta(days=1), feedback="after_due", solutions="withheld")
     receipt = hand_in(student, isc="77 A")
