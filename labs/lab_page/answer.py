@@ -58,7 +58,7 @@ def _show_answer(notebook: Notebook, worked: Specimen, answer: Answer) -> None:
     save = saver(key, partial(notebook.workspace.save_answer, notebook.lab.id, worked.name, answer.id))
     label = plain(answer.label or answer.id)
     with st.container(key=f"card-answer-{answer.id}", gap="xsmall"):
-        st.markdown(f"**{label}**" + (f"  \n{answer.prompt}" if answer.prompt else ""))
+        st.markdown(f"**{label}**" + (f"  \n{worked.fill(answer.prompt)}" if answer.prompt else ""))
         if answer.options:
             options = list(answer.options)
             st.radio(
@@ -83,7 +83,7 @@ def _show_answer(notebook: Notebook, worked: Specimen, answer: Answer) -> None:
                 label_visibility="collapsed",
             )
             note = _reading(text, answer.unit)
-        _show_note_and_hints(notebook, answer, note)
+        _show_note_and_hints(notebook, worked, answer, note)
         show_if_unsaved(key)
 
 
@@ -99,7 +99,7 @@ def _reading(text: str, unit: str) -> str:
     return f":gray[Read as] {plain(number.shown)}{other}"
 
 
-def _show_note_and_hints(notebook: Notebook, answer: Answer, note: str) -> None:
+def _show_note_and_hints(notebook: Notebook, worked: Specimen, answer: Answer, note: str) -> None:
     key = widget_key(notebook.lab.id, "hint", answer.id)
     used = min(notebook.hints.get(answer.id, 0), len(answer.hints))
 
@@ -113,17 +113,23 @@ def _show_note_and_hints(notebook: Notebook, answer: Answer, note: str) -> None:
             label = f"Hint {used + 1} of {len(answer.hints)}"
             st.button(label, key=key, type="tertiary", icon=":material/lightbulb:", on_click=reveal)
     for hint in answer.hints[:used]:
-        st.markdown(f":orange[:material/lightbulb:] {hint}")
+        st.markdown(f":orange[:material/lightbulb:] {worked.fill(hint)}")
     show_if_unsaved(key)
 
 
+def _ask_to_submit() -> None:
+    """A tap that also leaves a field reaches the server as a rerun of that field's fragment alone."""
+    st.session_state["submitting"] = True
+    st.rerun()
+
+
 def _show_submit(notebook: Notebook) -> None:
-    rules = notebook.rules
+    rules, pressed = notebook.rules, st.session_state.pop("submitting", False)
     if not rules.can_submit:
         st.info(plain(rules.refusal), icon=":material/lock:")
         return
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        pressed = st.button("Submit", key="submit", type="primary", icon=":material/send:", width=180)
+        st.button("Submit", key="submit", type="primary", icon=":material/send:", width=180, on_click=_ask_to_submit)
         terms = " · ".join(describe_rules(rules)) or "You can correct your answers and submit as often as you like."
         st.caption(plain(terms))
     if not pressed:

@@ -9,6 +9,7 @@ from typing import Any
 from exercises.checklist import Selection, checklist
 from exercises.lab import Lab, Panel
 from exercises.panels import Drawing, answer_table, draw_comparison, draw_panel, panel_controls
+from exercises.reference import PLACEHOLDER, Reference
 from exercises.view import Control
 from exercises.work import DeviceData
 from grading.store import DraftDevice
@@ -54,6 +55,10 @@ class Specimen:
     def draw(self, panel: Panel, chosen: Mapping[str, Any]) -> Drawing:
         return _draw(self, panel.id, tuple(sorted(chosen.items())))
 
+    def fill(self, text: str) -> str:
+        """The lab's text, with this device's value for each `{{name}}`."""
+        return _fill(self, text) if PLACEHOLDER.search(text) else text
+
     def _panel(self, panel_id: str) -> Panel:
         return next(panel for panel in self.lab.analysis if panel.id == panel_id)
 
@@ -61,6 +66,11 @@ class Specimen:
 @lru_cache(maxsize=256)
 def _checklist(specimen: Specimen) -> tuple[Selection, ...]:
     return checklist(specimen.lab, specimen.data)
+
+
+@lru_cache(maxsize=1024)
+def _fill(specimen: Specimen, text: str) -> str:
+    return Reference(specimen.lab, specimen.data).fill(text)
 
 
 @lru_cache(maxsize=256)

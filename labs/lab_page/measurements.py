@@ -7,9 +7,9 @@ import streamlit as st
 from exercises.work import SETTINGS, setting_of
 from grading.store import DraftDevice, DraftMeasurement
 from labs.charts.display import show_all
+from labs.charts.overview import describe, overview
 from labs.lab_page.drawings import Specimen
 from labs.lab_page.notebook import Notebook
-from labs.lab_page.overview import describe, overview
 from labs.lab_page.saving import guarded
 from labs.messages import plain, refusals
 from solver.errors import IvlabError

@@ -49,6 +49,12 @@ def show(workspace: Workspace, lab: Lab, onward: st.Page) -> None:
     st.html(f"<script>/* {lab.id} {step} */{_SCRIPT}</script>", unsafe_allow_javascript=True)
 
 
+def _turn_to(step: str) -> None:
+    """The whole page is run, even if the tap came with a change in one of its fragments."""
+    go_to(step)
+    st.rerun()
+
+
 def _show_stepper(notebook: Notebook, current: str) -> None:
     worked, submitted = notebook.worked, bool(notebook.results)
     reached = list(STEPS).index(current)
@@ -69,7 +75,7 @@ def _show_stepper(notebook: Notebook, current: str) -> None:
                 icon=":material/check_circle:" if done[step] and step != current else f":material/counter_{number}:",
                 type="primary" if step == current else "tertiary",
                 width="stretch",
-                on_click=go_to,
+                on_click=_turn_to,
                 args=(step,),
             )
 
@@ -85,7 +91,7 @@ def _show_way_on(step: str, onward: st.Page) -> None:
                 key="back",
                 type="tertiary",
                 icon=":material/arrow_back:",
-                on_click=go_to,
+                on_click=_turn_to,
                 args=(back,),
             )
         st.space("stretch")
@@ -101,6 +107,6 @@ def _show_way_on(step: str, onward: st.Page) -> None:
                 type="primary",
                 icon=":material/arrow_forward:",
                 icon_position="right",
-                on_click=go_to,
+                on_click=_turn_to,
                 args=(following,),
             )

@@ -13,10 +13,10 @@ from typing import Any
 from exercises.view import Shown
 from labs.charts.cells import cell_text
 from labs.charts.export import to_pdf
-from labs.lab_page.drawings import Specimen, compared_answers
+from labs.charts.overview import describe, overview
+from labs.lab_page.drawings import Specimen, compared_answers, comparison
 from labs.lab_page.marks import measured_labels, with_marks
 from labs.lab_page.notebook import Notebook, panel_key
-from labs.lab_page.overview import describe, overview
 from labs.report.markup import Run, runs
 from labs.verdicts import VERDICTS, given_answer, marks, question_prompt, standing
 from solver.curve import Conditions
@@ -99,11 +99,20 @@ def _add_answers(document: _Document, notebook: Notebook, worked: Specimen) -> N
         return runs(options[text]) if text in options else _text(text) if text.strip() else _text("no answer", "emph")
 
     document.add("heading", text="Answers")
-    rows = ([_text(answer.label), given(typed.get(answer.id, ""), answer.options)] for answer in lab.answers)
+    rows = []
+    for answer in lab.answers:
+        prompt = [*_text("\n"), *runs(worked.fill(answer.prompt))] if answer.prompt else []
+        rows.append([[*_text(answer.label, "strong"), *prompt], given(typed.get(answer.id, ""), answer.options)])
     document.table("", ["Quantity", "Answer"], rows)
     if len(notebook.specimens) > 1 and notebook.rules.show_comparisons:
         with suppress(DataError):
             document.parts([compared_answers(notebook.specimens, {worked.name: typed})])
+        others = tuple(specimen for specimen in notebook.specimens if specimen != worked)
+        for position, panel in enumerate(lab.comparison):
+            with suppress(DataError):
+                parts = comparison(others, position).parts
+                document.add("subheading", text=panel.title)
+                document.parts(parts)
     if lab.prediction or lab.questions:
         document.add("heading", text="Questions")
     for question in (lab.prediction, *lab.questions) if lab.prediction else lab.questions:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import streamlit as st
 
 from labs.charts.display import show_figure, show_table
-from labs.lab_page.overview import overview
+from labs.charts.overview import overview
 from labs.messages import plain, show_refusal, show_warnings
 from labs.upload.conditions import DEVICE_FIELDS, FIELDS, ask_conditions
 from labs.upload.corrections import current_options, show_corrections, show_question

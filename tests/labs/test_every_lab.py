@@ -13,6 +13,8 @@ from tests.support.lab_page import LabPage
 def test_completed_to_full_automatic_marks(lab_id):
     page = LabPage(lab_id)
     lab = page.lab
+    for answer in lab.answers:
+        page.workspace.use_hint(lab_id, answer.id, len(answer.hints))
     page.go("theory")
     if lab.prediction:
         page.enter(lab.prediction.correct, "response", lab.prediction.id)
@@ -22,13 +24,15 @@ def test_completed_to_full_automatic_marks(lab_id):
     page.go("analyse")
     assert not [*page.app.error, *page.app.info, *page.app.warning], page.text
     page.answer_rightly()
+    assert "{{" not in page.text
     page.press("Submit")
+    assert "{{" not in page.text
 
     result = page.workspace.results(lab_id)[0]
     assert [(i.id, i.feedback) for i in result.items if i.kind != "written" and i.verdict != "correct"] == []
     assert page.app.metric[0].value == f"{lab.automatic_score:g} of {lab.automatic_score:g}"
 
     report = PdfReader(BytesIO(pdf_report(Notebook(page.workspace, lab))))
-    assert f"{lab.automatic_score:g} of {lab.automatic_score:g} marks" in " ".join(
-        " ".join(sheet.extract_text() for sheet in report.pages).split()
-    )
+    printed = " ".join(" ".join(sheet.extract_text() for sheet in report.pages).split())
+    assert f"{lab.automatic_score:g} of {lab.automatic_score:g} marks" in printed
+    assert "{{" not in printed

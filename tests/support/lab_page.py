@@ -2,6 +2,7 @@
 
 from streamlit.testing.v1 import AppTest
 
+from exercises.reference import PLACEHOLDER
 from grading.selftest import right_answers, right_responses
 from labs import visitor
 
@@ -26,6 +27,7 @@ class LabPage:
     def run(self):
         self.app.run()
         assert not self.app.exception, [*self.app.exception[0].stack_trace, self.app.exception[0].message]
+        assert not PLACEHOLDER.search(self.text)
 
     @property
     def draft(self):
