@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from exercises.estimate import Estimate, attempts
 from exercises.inputs import Inputs
@@ -12,7 +13,6 @@ from exercises.memo import memoised
 from exercises.quantities.basic import KeyPointName
 from exercises.registry import quantity
 from solver import methods
-from solver.curve import Array
 from solver.errors import DataError
 from solver.flash import FlashFit, fit_dynamic, fit_quasi_stationary
 from solver.measurements import FlashTrace
@@ -59,7 +59,7 @@ def _nearest_sample(flash: FlashTrace, share: float) -> int:
     return int(np.argmin(np.abs(flash.time_s - _moment(flash, share))))
 
 
-def _around(flash: FlashTrace, share: float, reach: float) -> Array:
+def _around(flash: FlashTrace, share: float, reach: float) -> NDArray[np.bool_]:
     distance = np.abs(flash.time_s - flash.time_s[_nearest_sample(flash, share)])
     return distance <= max(reach * _halving_time(flash), np.sort(distance)[2])
 

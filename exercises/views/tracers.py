@@ -94,9 +94,9 @@ def rival_fits(inputs: Inputs) -> list[Shown]:
         fit = reference_fit(curve)
         resistances = show(fit.resistance_series, "Ω"), show(fit.resistance_shunt, "Ω", 2)
         diode = show(fit.ideality, "", 3), show(fit.saturation_current, "A", 2)
-        rows.append((label, str(len(curve)), show(float(curve.voltage.min()), "V", 2), *resistances, *diode))
+        rows.append((label, *resistances, *diode))
     parts: list[Shown] = [
-        Table("What a fit finds in each curve", ("Curve", "Points", "Lowest V", "Rs", "Rsh", "n", "I0"), tuple(rows)),
+        Table("What a fit finds in each curve", ("Curve", "Rs", "Rsh", "n", "I0"), tuple(rows)),
         Figure("One device, every curve", VOLTAGE, Axis("Current", "A"), tuple(traces)),
     ]
     return [*parts, ALONE] if len(rivals) == 1 else parts
