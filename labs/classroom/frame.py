@@ -48,7 +48,7 @@ def show_tabs(title: str, staff: Staff, tabs: Mapping[str, tuple[str, Callable[[
     """`tabs` maps each name in the address to a label and what draws it. Only the open one is worked out."""
     key, note = _follow_address("tab", list(tabs), next(iter(tabs)))
     with heading(title):
-        chosen = st.segmented_control(
+        st.segmented_control(
             title,
             list(tabs),
             format_func=lambda tab: tabs[tab][0],
@@ -57,6 +57,7 @@ def show_tabs(title: str, staff: Staff, tabs: Mapping[str, tuple[str, Callable[[
             on_change=note,
             label_visibility="collapsed",
         )
+    chosen = st.session_state[key]
     with st.container(key=f"tab-{chosen}"):
         tabs[chosen][1](staff)
 

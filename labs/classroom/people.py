@@ -1,5 +1,7 @@
 """Who is in the course: the list, join codes, and each person's account."""
 
+from typing import Any
+
 import streamlit as st
 
 from grading.classroom import Staff
@@ -112,7 +114,7 @@ def _show_deletion(staff: Staff, member: Member) -> None:
 def _show_adding(staff: Staff) -> None:
     with st.form("add-person", width=560):
         username, name = st.text_input("Username"), st.text_input("Name")
-        role = st.radio(
+        role: Any = st.radio(
             "Role",
             ROLES,
             format_func=str.capitalize,

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from grading.classroom import Roster, Staff, read_roster
-from grading.classroom.enrolment import RosterPlan
+from grading.classroom.enrolment import Action, RosterPlan
 from grading.classroom.roster_file import FIELDS
 from labs.classroom.frame import counted, done
 from labs.classroom.join_codes import remember_codes
@@ -12,7 +12,7 @@ from labs.classroom.wording import person
 from labs.messages import plain, show_warnings
 
 PREVIEWED = 200
-_ACTIONS = {
+_ACTIONS: dict[Action, tuple[str, str]] = {
     "skip": ("Skipped", "red"),
     "update": ("Updated", "blue"),
     "add": ("New", "green"),
