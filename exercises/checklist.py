@@ -1,7 +1,7 @@
 """Which of a student's measurements serve each line of a lab's checklist, and how good they are."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Sized
 from dataclasses import dataclass
 
 import numpy as np
@@ -146,13 +146,12 @@ def _check_series(need: Need, chosen: Sequence[Observation]) -> Iterator[Check]:
 
 def _check_curves(need: Need, chosen: Sequence[Observation]) -> Iterator[Check]:
     curves = [o for o in chosen if isinstance(o, Curve)]
-    if not curves:
-        return
-    if need.min_points:
-        fewest = min(len(curve) for curve in curves)
-        advice = f"Take at least {need.min_points} points a curve; one has {fewest}."
+    lengths = [len(o) for o in chosen if isinstance(o, Sized)]
+    if need.min_points and lengths:
+        fewest = min(lengths)
+        advice = f"Take at least {need.min_points} points in each measurement; one has {fewest}."
         yield Check(fewest >= need.min_points, "Enough points." if fewest >= need.min_points else advice)
-    if need.both_ends:
+    if need.both_ends and curves:
         missed = sorted({end for curve in curves if curve.kind == "light" for end in _missed_ends(curve)})
         yield Check(not missed, f"Sweep closer to {' and '.join(missed)}." if missed else "Both ends are reached.")
     if need.steady and any(label in curve.labels for curve in curves for label in MAX_DRIFT):

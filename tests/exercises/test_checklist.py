@@ -6,7 +6,7 @@ from exercises.checklist import checklist
 from exercises.reference import Reference
 from exercises.work import DeviceData
 from solver.curve import Conditions, Curve
-from solver.measurements import KeyPointTable
+from solver.measurements import IscVocSeries, KeyPointTable
 
 LEVELS = (200, 400, 600, 800, 1000)
 
@@ -59,3 +59,8 @@ def test_a_table_of_key_points_serves_as_a_series():
     assert reference.selections["levels"].complete
     assert reference.estimate("isc_change").value == pytest.approx(-0.8)
     assert reference.estimate("voc_change").value == pytest.approx(0.52 / 0.6 - 1)
+
+
+def test_the_levels_of_an_isc_voc_series_are_counted():
+    device = DeviceData(name="Module", measurements=(IscVocSeries([0.1, 0.5, 1.0], [18.0, 20.0, 21.0]),))
+    assert "at least 5 points" in checklist(find_lab("low-light"), device)[1].advice
