@@ -33,6 +33,13 @@ WebSocket.prototype.send = function (data) {
     this.watched ??= this.addEventListener('message', () => watch.answered = watch.drawn = performance.now()) ?? true;
     send.call(this, data);
 };
+for (const name of ['fill', 'stroke']) {
+    const paint = CanvasRenderingContext2D.prototype[name];
+    CanvasRenderingContext2D.prototype[name] = function (...given) {
+        paint.apply(this, given);
+        watch.drawn = performance.now();
+    };
+}
 new MutationObserver(() => watch.drawn = performance.now())
     .observe(document, {subtree: true, childList: true, characterData: true, attributeFilter: ['d', 'transform']});
 """
@@ -83,7 +90,7 @@ def _slide(page: Page, turn: int) -> None:
 
 def _enter(label: str, text: Callable[[int], str]) -> Action:
     def action(page: Page, turn: int) -> None:
-        field = page.get_by_label(label).first
+        field = page.get_by_label(label, exact=True).first
         field.fill(text(turn))
         field.press("Enter")
 
@@ -95,9 +102,11 @@ def _press(*keys: str) -> Action:
 
 
 INTERACTIONS: list[tuple[str, str, Action]] = [
-    ("Type an answer", "first-curve?step=answer", _enter("Short-circuit current", lambda turn: f"{300 + turn} mA")),
-    ("Pick a point", "first-curve?step=analyse", _enter("Point nearest to", lambda turn: f"{0.03 * turn:.2f}")),
+    ("Type an answer", "first-curve?step=answer", _enter("Short-circuit current Isc", lambda turn: f"{300 + turn} mA")),
+    ("Pick a point", "first-curve?step=analyse", _enter("Voltage (V)", lambda turn: f"{0.03 * turn:.2f}")),
     ("Move a slider of the hand fit", "curve-fit?step=analyse", _slide),
+    ("Go between Aim and Theory", "illumination?step=analyse", _press("to-aim", "to-theory")),
+    ("Go between two tasks", "illumination?step=analyse", _press("open-power", "open-family")),
     ("Go between Analyse and Answer", "illumination?step=analyse", _press("to-answer", "to-analyse")),
 ]
 

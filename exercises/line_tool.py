@@ -7,7 +7,6 @@ import numpy as np
 from solver.errors import DataError
 from solver.figure import Axis, Figure, Table, Trace
 from solver.methods import fit_line
-from solver.notation import format_quantity
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ def line_through(figure: Figure, trace_label: str, x_low: float, x_high: float) 
     rows = (
         ("Points used", str(int(inside.sum()))),
         ("Slope", f"{line.slope:.5g} {_slope_unit(figure)}".strip()),
-        (f"Value where {_name(figure.x)} is zero", format_quantity(line.intercept, _unit(figure.y), digits=5)),
+        (f"Value where {_name(figure.x)} is zero", f"{line.intercept:.5g} {_unit(figure.y)}".strip()),
     )
     title = f"Your line: {_name(figure.y)} against {_name(figure.x)}"
     return DrawnLine(line.slope, line.intercept, trace, Table(title, ("Quantity", "Value"), rows))

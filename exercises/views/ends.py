@@ -46,7 +46,7 @@ def _cursors(inputs: Inputs) -> list[Control]:
         controls.append(
             Control(
                 id=f"cursor-{k}",
-                label=f"Current on the curve at {label}",
+                label=f"Cursor at {label}",
                 unit="A",
                 default=0.0,
                 high=float(step * np.floor(0.98 * isc / step)),
@@ -60,7 +60,7 @@ def _cursors(inputs: Inputs) -> list[Control]:
 @with_controls(_cursors)
 def cursors(inputs: Inputs) -> list[Shown]:
     """Each curve with a cursor: the student sets a current, and reads the voltage."""
-    traces, rows = [], []
+    traces, crosshairs, rows = [], [], []
     for k, (curve, label) in enumerate(zip(inputs.curves, legend(inputs.curves, "irradiance_w_m2"), strict=True)):
         order, current = np.argsort(curve.voltage), float(inputs.chosen[f"cursor-{k}"])
         traces.append(Trace(label, curve.voltage[order], curve.current[order], "line"))
@@ -69,10 +69,10 @@ def cursors(inputs: Inputs) -> list[Shown]:
         except DataError:
             rows.append((label, show(current, "A"), "beyond the curve"))
             continue
-        traces.append(Trace("Cursors", np.array([0, voltage, voltage]), np.array([current, current, 0]), "guide"))
-        traces.append(Trace("Cursors", np.array([voltage]), np.array([current]), "marks"))
+        crosshairs.append(Trace("Cursors", np.array([0, voltage, voltage]), np.array([current, current, 0]), "guide"))
+        crosshairs.append(Trace("Cursors", np.array([voltage]), np.array([current]), "marks"))
         rows.append((label, show(current, "A"), show(voltage, "V")))
-    figure = Figure("Current against voltage", VOLTAGE, current_axis(inputs.curve), tuple(traces))
+    figure = Figure("Current against voltage", VOLTAGE, current_axis(inputs.curve), (*traces, *crosshairs))
     return [figure, Table("", ("Curve", "Current", "Voltage"), tuple(rows))]
 
 

@@ -16,6 +16,7 @@ from solver.figure import Figure, Table
 Pair = tuple[float, float]
 
 LONG_TABLE = 40  # rows, above which a table scrolls in a frame of its own
+MOST_SVG_POINTS = 300  # Each is an element of the page, so more are painted on a canvas.
 
 
 def _arrow(rows: list[Spec]) -> bytes:
@@ -33,6 +34,9 @@ def _arrow(rows: list[Spec]) -> bytes:
 def _live(chart: Spec) -> Spec:
     """With the data apart from the specification, the browser moves the marks instead of building a new chart."""
     datasets = {}
+    dots = [layer["data"]["values"] for layer in chart["layer"] if layer["mark"]["type"] != "line"]
+    if sum(len(row["x"]) for rows in dots for row in rows) > MOST_SVG_POINTS:
+        chart["usermeta"] = {"embedOptions": {"renderer": "canvas"}}
     for number, layer in enumerate(chart["layer"]):
         if layer["data"]["values"]:
             datasets[f"layer{number}"] = _arrow(layer["data"]["values"])
@@ -56,10 +60,11 @@ def show_table(table: Table) -> None:
 
     caption = f"<caption>{html.escape(table.title)}</caption>" if table.title else ""
     long = " long" if len(table.rows) > LONG_TABLE else ""
+    more = f'<div class="iv-more">{len(table.rows)} rows. Scroll the table to see them all.</div>' if long else ""
     body = "".join(line("td", map(cell_text, row)) for row in table.rows)
     st.html(
         f'<div class="iv-table{long}" tabindex="0"><table>{caption}<thead>{line("th", table.headings)}</thead>'
-        f"<tbody>{body}</tbody></table></div>"
+        f"<tbody>{body}</tbody></table></div>{more}"
     )
 
 
@@ -77,15 +82,16 @@ def show_all(items: Iterable[Figure | Table], *, abreast: int = 2, height: int =
                     show_figure(figure, height=height)
 
 
-def nearest_point(figure: Figure, x: float, y: float | None = None) -> Pair | None:
-    """The measured point nearest to a place on the chart, or to a value of x."""
+def nearest_point(figure: Figure, x: float | None = None, y: float | None = None) -> Pair | None:
+    """The measured point nearest to a place on the chart, or to a value on one axis."""
     measured = [drawable(figure, trace) for trace in figure.traces if trace.style in ("points", "joined")]
     if not any(xs.size for xs, _ in measured):
         return None
     xs, ys = np.concatenate(measured, axis=1)
-    distance = np.abs(xs - x) / (np.ptp(xs) or 1)
-    if y is not None:
-        distance += np.abs(ys - y) / (np.ptp(ys) or 1)
+    distance = np.zeros(xs.size)
+    for values, wanted in ((xs, x), (ys, y)):
+        if wanted is not None:
+            distance += np.abs(values - wanted) / (np.ptp(values) or 1)
     nearest = distance.argmin()
     return float(xs[nearest]), float(ys[nearest])
 

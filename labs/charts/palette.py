@@ -11,6 +11,7 @@ from solver.figure import Trace
 # After Okabe and Ito (2008), for the common kinds of colour blindness.
 DISTINCT = ("#2583C5", "#DB8500", "#009E73", "#CC6FA5", "#D9531E", "#45A9DE", "#8C74DB", "#9A9423")
 RAMP = ("#6A5ACD", "#2583C5", "#12A08C", "#8FA61F", "#E08E00", "#D9531E")
+ON_RAMP = "#D6409F"
 NEUTRAL = "#868E96"
 SHAPES = ("circle", "square", "triangle-up", "diamond", "triangle-down", "cross", "triangle-right", "triangle-left")
 SOLID = "M-1.3,-0.22H1.3V0.22H-1.3Z"
@@ -45,7 +46,12 @@ def looks(traces: Sequence[Trace]) -> dict[str, Look]:
     guides = [label for label in styles if label not in coloured]
     if len([label for label in guides if label]) > 1 and len(styles) <= len(DISTINCT):
         coloured += [label for label in guides if label]
-    colours = dict(zip(coloured, _ramp(len(coloured)) if _is_series(coloured) else DISTINCT, strict=False))
+    # A reader's own marks or line come last, and must not change the colours of the series under them.
+    *series, last = coloured or [""]
+    if _is_series(series) and not _NUMBER.search(last) and styles[last].isdisjoint(("points", "joined")):
+        colours = dict(zip(series, _ramp(len(series)), strict=True)) | {last: ON_RAMP}
+    else:
+        colours = dict(zip(coloured, _ramp(len(coloured)) if _is_series(coloured) else DISTINCT, strict=False))
     dotted = [label for label, used in styles.items() if used - {"line", "guide"}]
     shapes = {label: SHAPES[place % len(SHAPES)] for place, label in enumerate(dotted)}
     return {

@@ -87,7 +87,7 @@ def _position(field: str, scale: Scale, rows: list[Spec]) -> Spec:
     if scale.axis.limits:
         domain |= {"domain": [float(limit) / scale.factor for limit in scale.axis.limits], "nice": False}
     else:
-        domain |= {"padding": 10, "nice": False}
+        domain |= {"padding": 20 if field == "x" else 10, "nice": False}
     label = "abs(datum.value) >= 1e5 || (datum.value && abs(datum.value) < 1e-3) ? '.3~e' : '.6~r'"
     axis: Spec = {"grid": True, "tickCount": 6, "labelExpr": f"format(datum.value, {label})", "labelOverlap": True}
     at_zero = {"test": "datum.value === 0", "value": f"{NEUTRAL}AA"}

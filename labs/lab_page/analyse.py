@@ -7,6 +7,7 @@ from labs.lab_page.notebook import Notebook
 from labs.lab_page.panel import show_panel
 from labs.lab_page.saving import guarded, reload_widgets, widget_key
 from labs.lab_page.steps import button_to
+from labs.lab_page.tasks import choose_task
 from labs.messages import plain
 
 
@@ -47,7 +48,9 @@ def show(notebook: Notebook) -> None:
         return
     if not notebook.lab.analysis:
         st.markdown("This lab has no charts to work on. Go on to the answers.")
-    for number, panel in enumerate(notebook.lab.analysis, 1):
-        with st.container(key=f"task-{panel.id}"):
-            st.subheader(f":gray[{number}]&ensp;{plain(panel.title)}", anchor=False)
-            show_panel(notebook, worked, panel)
+        return
+    panel = choose_task(notebook, "analyse", notebook.lab.analysis)
+    with st.container(key=f"task-{panel.id}"):
+        if len(notebook.lab.analysis) == 1:
+            st.subheader(plain(panel.title), anchor=False)
+        show_panel(notebook, worked, panel)

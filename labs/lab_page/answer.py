@@ -1,10 +1,12 @@
-"""The answers, each beside the chart that it comes from, then the comparison, the questions and Submit."""
+"""The answers, beside the chart that they come from, then the comparison, the questions and Submit."""
 
+from collections.abc import Sequence
 from functools import partial
+from itertools import groupby
 
 import streamlit as st
 
-from exercises.lab import Answer
+from exercises.lab import Answer, Lab, Panel
 from exercises.units import show as show_value
 from grading.answers import UnreadableAnswer, read_answer, unit_hint
 from grading.store import SubmissionRefused
@@ -17,30 +19,34 @@ from labs.lab_page.panel import show_panel
 from labs.lab_page.questions import show_question
 from labs.lab_page.saving import attempt, latest, save_outstanding, saver, show_if_unsaved, widget_key
 from labs.lab_page.steps import go_to
+from labs.lab_page.tasks import choose_task
 from labs.messages import plain, refusals, show_refusal
 
 TYPING_PAUSE = "500ms"
 
 
 def show(notebook: Notebook) -> None:
+    # Taken first: left behind by a run that is cut short, it would submit at the next visit.
+    submitting = st.session_state.pop("submitting", False)
     worked = choose_worked(notebook)
     if worked is None:
         return
     lab = notebook.lab
     st.caption("Type each value with its unit, as you would write it: 36.5 mΩ, 0,0365 ohm, 3.1e-7 A or 71 %.")
-    panels = {panel.id: panel for panel in lab.analysis}
-    for panel_id in dict.fromkeys(answer.panel for answer in lab.answers):
-        panel = panels.get(panel_id or "")
-        with st.container(key=f"task-{panel_id}"):
-            if panel:
-                st.subheader(plain(panel.title), anchor=False)
-            fields, charts = st.columns([5, 6], gap="large")
-            with fields:
-                for answer in (answer for answer in lab.answers if answer.panel == panel_id):
-                    _show_answer(notebook, worked, answer)
-            if panel:
-                with charts:
-                    show_panel(notebook, worked, panel, narrow=True)
+    panels = [panel for panel in lab.analysis if any(answer.panel == panel.id for answer in lab.answers)]
+    titles = {panel.id: f"{number}&ensp;{plain(panel.title)}" for number, panel in enumerate(panels, 1)}
+    with st.container(key="task-answers"):
+        fields, charts = st.columns([5, 7], gap="large")
+        with fields:
+            for panel_id, answers in groupby(_in_order_of_tasks(lab), lambda answer: answer.panel):
+                with st.container(key=f"fields-{panel_id}", gap="xsmall"):
+                    if len(panels) > 1:
+                        st.subheader(titles.get(panel_id or "", "And further"), anchor=False)
+                    for answer in answers:
+                        _show_answer(notebook, worked, answer)
+        if panels:
+            with charts, st.container(key="beside"):
+                _show_task(notebook, worked, panels)
     show_while_answering(notebook, worked)
     if lab.questions:
         with st.container(key="task-questions"):
@@ -48,7 +54,20 @@ def show(notebook: Notebook) -> None:
             for question in lab.questions:
                 with st.container(key=f"card-question-{question.id}", width=820):
                     show_question(notebook, question)
-    _show_submit(notebook)
+    _show_submit(notebook, pressed=submitting)
+
+
+def _in_order_of_tasks(lab: Lab) -> list[Answer]:
+    order = {panel.id: number for number, panel in enumerate(lab.analysis)}
+    return sorted(lab.answers, key=lambda answer: order.get(answer.panel or "", len(order)))
+
+
+@st.fragment
+def _show_task(notebook: Notebook, worked: Specimen, panels: Sequence[Panel]) -> None:
+    """The page's script opens the task of whichever field the student enters."""
+    panel = choose_task(notebook, "answer", panels)
+    with st.container(key=f"task-{panel.id}"):
+        show_panel(notebook, worked, panel, narrow=True)
 
 
 @st.fragment
@@ -123,8 +142,8 @@ def _ask_to_submit() -> None:
     st.rerun()
 
 
-def _show_submit(notebook: Notebook) -> None:
-    rules, pressed = notebook.rules, st.session_state.pop("submitting", False)
+def _show_submit(notebook: Notebook, *, pressed: bool) -> None:
+    rules = notebook.rules
     if not rules.can_submit:
         st.info(plain(rules.refusal), icon=":material/lock:")
         return

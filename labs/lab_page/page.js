@@ -1,5 +1,11 @@
-// Runs whenever the step changes. Streamlit keeps the scroll position, which would open each step at its end.
+// Runs whenever the step or its task changes. Streamlit keeps the scroll position, which would open each step at its end.
 document.querySelector("[data-testid=stMain]")?.scrollTo(0, 0);
+
+// The chart beside the answers follows the field that the student is in.
+window.ivlabFollow ??= document.addEventListener("focusin", ({ target }) => {
+  const task = target.closest("[class*=st-key-fields-]")?.className.match(/st-key-fields-(\S+)/)[1];
+  if (task && target.matches("input")) document.querySelector(`.st-key-open-${task} [kind=tertiary]`)?.click();
+}) ?? true;
 
 // A text area reports its text only when it is left or on Ctrl+Enter, so a reload would lose what is being written.
 window.ivlabAutosave ??= document.addEventListener("input", ({ target }) => {

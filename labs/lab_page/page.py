@@ -1,17 +1,20 @@
 """The frame of a lab: its title, where the student is, the step itself, and what comes next."""
 
+from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
 import streamlit as st
 
-from exercises.lab import Lab
+from exercises.lab import Lab, Panel
 from grading.store import Workspace
 from labs.deadlines import describe_rules
 from labs.lab_page.exports import show_files_menu
 from labs.lab_page.notebook import Notebook
 from labs.lab_page.saving import show_last_refusal
 from labs.lab_page.steps import STEPS, go_to
+from labs.lab_page.tasks import current_task, open_task
 from labs.messages import plain, refusals
 
 _SCRIPT = Path(__file__).with_name("page.js").read_text(encoding="utf-8")
@@ -45,13 +48,19 @@ def show(workspace: Workspace, lab: Lab, onward: st.Page) -> None:
         with refusals():
             # Each step is a module, loaded when first needed: measuring brings in the drivers and the file readers.
             import_module(f"labs.lab_page.{step}").show(notebook)
-    _show_way_on(step, onward)
-    st.html(f"<script>/* {lab.id} {step} */{_SCRIPT}</script>", unsafe_allow_javascript=True)
+    _show_way_on(notebook, step, onward)
+    task = _next_task(notebook) if step == "analyse" else None
+    st.html(f"<script>/* {lab.id} {step} {task and task.id} */{_SCRIPT}</script>", unsafe_allow_javascript=True)
 
 
 def _turn_to(step: str) -> None:
     """The whole page is run, even if the tap came with a change in one of its fragments."""
     go_to(step)
+    st.rerun()
+
+
+def _turn_to_task(notebook: Notebook, task: Panel) -> None:
+    open_task(notebook, "analyse", task)
     st.rerun()
 
 
@@ -80,7 +89,7 @@ def _show_stepper(notebook: Notebook, current: str) -> None:
             )
 
 
-def _show_way_on(step: str, onward: st.Page) -> None:
+def _show_way_on(notebook: Notebook, step: str, onward: st.Page) -> None:
     order = list(STEPS)
     place = order.index(step)
     with st.container(horizontal=True, vertical_alignment="center", key="way-on"):
@@ -99,14 +108,21 @@ def _show_way_on(step: str, onward: st.Page) -> None:
             st.page_link(
                 onward, label=f"Next: {plain(onward.title)}", icon=":material/arrow_forward:", icon_position="right"
             )
+        elif step == "analyse" and (task := _next_task(notebook)):
+            _offer_next(plain(task.title), partial(_turn_to_task, notebook, task))
         elif step != "answer":  # There, Submit is the way on.
             following = order[place + 1]
-            st.button(
-                f"Next: {_COMING[following]}",
-                key="next",
-                type="primary",
-                icon=":material/arrow_forward:",
-                icon_position="right",
-                on_click=_turn_to,
-                args=(following,),
-            )
+            _offer_next(_COMING[following], partial(_turn_to, following))
+
+
+def _next_task(notebook: Notebook) -> Panel | None:
+    tasks = notebook.lab.analysis
+    if not tasks or notebook.worked is None:
+        return None
+    following = tasks.index(current_task(notebook, "analyse", tasks)) + 1
+    return tasks[following] if following < len(tasks) else None
+
+
+def _offer_next(what: str, go: Callable[[], None]) -> None:
+    arrow = ":material/arrow_forward:"
+    st.button(f"Next: {what}", key="next", type="primary", icon=arrow, icon_position="right", on_click=go)

@@ -75,11 +75,14 @@ def _show_controls(notebook: Notebook, place: str, controls: Sequence[Control], 
 
     resets = (notebook.scratch.get(place) or {}).get("#resets", 0)
     for control in controls:
-        _show_control(control, chosen[control.id], f"{base}/{resets}/{control.id}", move)
+        key = f"{base}/{resets}/{control.id}"
+        _show_control(control, chosen[control.id], key, move, typed=len(controls) < SIDE_CONTROLS_FROM)
     show_if_unsaved(base)
 
 
-def _show_control(control: Control, value: Any, key: str, move: Callable[[Control, object], None]) -> None:
+def _show_control(
+    control: Control, value: Any, key: str, move: Callable[[Control, object], None], *, typed: bool
+) -> None:
     def moved(convert: Callable[[Any], object] = lambda position: position) -> None:
         move(control, convert(st.session_state[key]))
 
@@ -101,21 +104,43 @@ def _show_control(control: Control, value: Any, key: str, move: Callable[[Contro
             args=(lambda exponent: 10.0**exponent,),
         )
     else:
-        factor, unit = si_prefix(max(abs(control.low), abs(control.high)), control.unit)
-        if control.unit == "fraction":
-            factor, unit = 0.01, "%"
-        low, high, start, step = (float(f"{n / factor:.10g}") for n in (control.low, control.high, value, control.step))
-        decimals = max(0, -math.floor(math.log10(control.step / factor) + 1e-9))
-        st.slider(
-            f"{label}: **{value / factor:.{decimals}f} {plain(unit)}".strip() + "**",
+        _show_slider(control, value, key, partial(move, control), typed=typed)
+
+
+def _show_slider(control: Control, value: float, key: str, move: Callable[[float], None], *, typed: bool) -> None:
+    """With `typed`, a field beside the slider takes a value between its steps."""
+    factor, unit = si_prefix(max(abs(control.low), abs(control.high)), control.unit)
+    if control.unit == "fraction":
+        factor, unit = 0.01, "%"
+    low, high, start, step = (float(f"{n / factor:.10g}") for n in (control.low, control.high, value, control.step))
+    decimals = max(0, -math.floor(math.log10(control.step / factor) + 1e-9))
+    label, field = plain(control.label), f"{key}-typed"
+
+    def moved(source: str, other: str) -> None:
+        st.session_state[other] = st.session_state[source]
+        move(st.session_state[source] * factor)
+
+    def show_slider(title: str) -> None:
+        st.session_state.setdefault(key, start)
+        st.slider(title, low, high, step=step, format=f"%.{decimals}f", key=key, on_change=moved, args=(key, field))
+
+    if not typed:
+        show_slider(f"{label}: **{value / factor:.{decimals}f} {plain(unit)}".strip() + "**")
+        return
+    st.session_state.setdefault(field, start)
+    with st.container(horizontal=True, wrap=False, vertical_alignment="bottom", key=f"typed-{key}"):
+        show_slider(f"{label} ({plain(unit)})" if unit else label)
+        st.number_input(
+            label,
             low,
             high,
-            start,
-            step,
-            format=f"%.{decimals}f",
-            key=key,
+            step=step,
+            format="%g",
+            key=field,
             on_change=moved,
-            args=(lambda position: position * factor,),
+            args=(field, key),
+            width=90,
+            label_visibility="collapsed",
         )
 
 
@@ -137,17 +162,37 @@ def show_parts(parts: Sequence[Shown], *, narrow: bool = False) -> None:
             st.markdown(plain(part), width=820)
 
 
+def _show_with_numbers_in_view(parts: Sequence[Shown], *, narrow: bool) -> None:
+    """A single small table goes above or beside the charts. Below them it would be off the screen."""
+    tables = [part for part in parts if isinstance(part, Table)]
+    figures = sum(isinstance(part, Figure) for part in parts)
+    is_small = len(tables) == 1 and len(tables[0].rows) <= 8 and len(tables[0].headings) <= 3
+    rest = [part for part in parts if not isinstance(part, Table)]
+    if is_small and figures and narrow:
+        show_table(tables[0])
+        show_parts(rest, narrow=True)
+    elif is_small and figures == 1:
+        chart, side = st.columns([2, 1], gap="large")
+        with chart:
+            show_parts(rest)
+        with side:
+            show_table(tables[0])
+    else:
+        with st.container(width=560 if is_small and not figures else "stretch"):
+            show_parts(parts, narrow=narrow)
+
+
 def _show_parts(notebook: Notebook, place: str, panel: Panel, parts: Sequence[Shown], *, narrow: bool) -> None:
     if panel.tool == "none":
-        show_parts(parts, narrow=narrow)
+        _show_with_numbers_in_view(parts, narrow=narrow)
         return
+    above = st.container() if narrow else None
     for number, part in enumerate(parts):
         if isinstance(part, str):
             st.markdown(plain(part), width=820)
         elif not isinstance(part, Figure):
             show_table(part)
         elif measured_labels(part):
-            chart, side = (st.container(), st.container()) if narrow else st.columns([2, 1], gap="large")
-            Tool(notebook, f"{place}/{number}", part).show(panel.tool, chart, side)
+            Tool(notebook, f"{place}/{number}", part).show(panel.tool, above)
         else:
             show_figure(part)

@@ -36,7 +36,8 @@ class Tool:
     def mark(self, **changes: object) -> None:
         attempt(self.key("marks"), lambda value: self.notebook.remember(self.place, value), self.marked | changes)
 
-    def show(self, kind: str, chart: DeltaGenerator, side: DeltaGenerator) -> None:
+    def show(self, kind: str, above: DeltaGenerator | None) -> None:
+        """In a narrow column, what the tool reads goes `above` the charts. Otherwise it stands beside its own."""
         problem = None
         try:
             figure, reading = with_marks(self.figure, self.marked)
@@ -44,11 +45,17 @@ class Tool:
             figure, reading, problem = self.figure, None, str(error)
         # A chart keeps its last selection, and would not report the same one again after Clear.
         chart_key = self.key(f"chart{self.marked.get('cleared', 0)}")
+        if above is not None:
+            chart, side, readings = st.container(), st.container(), above
+        else:
+            chart, column = st.columns([2, 1], gap="large")
+            side, readings = column.container(), column.container()
+        height = 380 if above is None else 300
         with chart:
             if kind == "pick":
-                pick_point(figure, key=chart_key, on_change=self._add_point)
+                pick_point(figure, key=chart_key, height=height, on_change=self._add_point)
             else:
-                brush_range(figure, key=chart_key, on_change=self._set_range)
+                brush_range(figure, key=chart_key, height=height, on_change=self._set_range)
         with side:
             if kind == "pick":
                 self._ask_point()
@@ -56,16 +63,17 @@ class Tool:
                 self._ask_range()
             if problem:
                 st.warning(plain(problem))
-            if reading:
+            show_if_unsaved(self.key("marks"))
+        if reading:
+            with readings, st.container(horizontal=above is not None, wrap=above is None, gap="xsmall"):
                 show_table(reading)
                 st.button(
                     "Clear", key=self.key("clear"), type="tertiary", icon=":material/close:", on_click=self._clear
                 )
-            show_if_unsaved(self.key("marks"))
 
     def _clear(self) -> None:
         self.mark(points=[], low=None, high=None, cleared=self.marked.get("cleared", 0) + 1)
-        for part in ("low", "high", "near"):
+        for part in ("low", "high"):
             st.session_state[self.key(part)] = None
 
     def _ask_series(self) -> None:
@@ -79,20 +87,28 @@ class Tool:
         self.mark(points=[*others, list(point)][-MAX_PICKED:])
 
     def _ask_point(self) -> None:
-        scale, key = scales(self.figure)[0], self.key("near")
-
-        def pick_nearest() -> None:
+        def pick_nearest(axis: str, key: str, factor: float) -> None:
             label = series_of(self.figure, self.marked)
             series = replace(self.figure, traces=tuple(t for t in self.figure.traces if t.label == label))
-            if (x := st.session_state[key]) is not None and (point := nearest_point(series, x * scale.factor)):
+            wanted = st.session_state[key]
+            if wanted is not None and (point := nearest_point(series, **{axis: wanted * factor})):
                 self._add_point(point)
+            st.session_state[key] = None  # so that the same value can be asked of another series
 
         st.caption(":material/ads_click: Click a point to read it, or type a value and press Enter.")
-        with st.container(horizontal=True):
-            self._ask_series()
-            st.number_input(
-                f"Point nearest to {plain(scale.title)}", value=None, format="%g", key=key, on_change=pick_nearest
-            )
+        self._ask_series()
+        with st.container(horizontal=True, wrap=False, vertical_alignment="bottom"):
+            for axis, part, scale in zip("xy", ("near", "level"), scales(self.figure), strict=True):
+                key = self.key(part)
+                st.number_input(
+                    plain(scale.title),
+                    value=None,
+                    format="%g",
+                    key=key,
+                    placeholder="nearest to",
+                    on_change=pick_nearest,
+                    args=(axis, key, scale.factor),
+                )
 
     def _set_range(self, ends: Pair) -> None:
         self.mark(low=ends[0], high=ends[1])

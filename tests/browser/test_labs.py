@@ -24,7 +24,13 @@ def workspace_of(app, monkeypatch):
 def go(page, step):
     page.locator(f".st-key-to-{step} button").click()
     page.locator(f".st-key-step-{step}").wait_for()
-    settle(page)
+    settle(page, 150)
+
+
+def open_task(page, panel):
+    page.locator(f".st-key-open-{panel.id} button").click()
+    page.locator(f".st-key-task-{panel.id}").wait_for()
+    settle(page, 150)
 
 
 def mark(page, item):
@@ -77,11 +83,14 @@ def test_illumination_on_the_simulator_through_a_restart(app, page, monkeypatch)
     click(page, lab.measurements[0].title)
     expect(page.locator('[class*="st-key-measurement-"]')).to_have_count(5)
     click(page, "Next: analyse")
+    for panel in lab.analysis[1:]:
+        click(page, f"Next: {panel.title}")
     click(page, "Next: give your answers")
 
     answers = right_answers(lab, workspace.draft(lab.id).devices[0].data())
     for answer in lab.answers:
         fill(page, answer.label, answers[answer.id])
+    expect(page.locator(".st-key-beside")).to_contain_text("Pick the peaks")  # The chart has followed the fields.
     click(page, "Measure the other devices too")
     expect(page.get_by_role("columnheader", name="GaAs").first).to_be_visible()
     for question in lab.questions:
@@ -151,6 +160,8 @@ def chart_with_tool(app, page, monkeypatch, tool):
     lab, panel = next((lab, panel) for lab in all_labs() for panel in lab.analysis if panel.tool == tool)
     workspace_of(app, monkeypatch).import_handin(worked_handin(lab))
     visit(page, f"{app.url}/{lab.id}?step=analyse")
+    if panel is not lab.analysis[0]:
+        open_task(page, panel)
     task = page.locator(f".st-key-task-{panel.id}")
     task.locator(".vega-embed").first.evaluate("chart => chart.scrollIntoView({block: 'center'})")
     return task, task.locator(".mark-symbol.role-mark").first
@@ -224,10 +235,29 @@ def test_every_step_opens_without_an_error(shared_app, page, monkeypatch, lab):
     page.on("pageerror", lambda error: faults.append(error.message))
     page.set_viewport_size(TABLET)
     visit(page, f"{shared_app.url}/{lab.id}")
-    for step in STEPS:
-        go(page, step)
-        assert not page.locator('[data-testid="stAlertContentError"], .katex-error').all_inner_texts(), step
-        assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth"), step
+
+    def check(place):
+        assert not page.locator('[data-testid="stAlertContentError"], .katex-error').all_inner_texts(), place
+        assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth"), place
+        assert "{{" not in page.get_by_test_id("stMain").inner_text(), place
         for chart in page.get_by_test_id("stVegaLiteChart").all():
             expect(chart.locator("svg.marks, canvas")).to_have_count(1)
+
+    for step in STEPS:
+        go(page, step)
+        check(step)
+        for panel in lab.analysis[1:] if step == "analyse" else ():
+            open_task(page, panel)
+            check(panel.id)
     assert not faults
+
+
+def test_a_tap_straight_after_typing_is_not_lost(app, page):
+    visit(page, f"{app.url}/first-curve?step=measure")
+    click(page, "Measure", within=".st-key-step-measure")
+    for words, button, step in (("First words", "Back to analyse", "analyse"), ("Last words", "Submit", "result")):
+        go(page, "answer")
+        page.locator("textarea").fill(words)
+        click(page, button)
+        expect(page.locator(f".st-key-step-{step}")).to_be_visible()
+    expect(page.get_by_text("Last words")).to_be_visible()

@@ -35,6 +35,15 @@ def test_specification_is_valid_vega_lite(select):
     altair.LayerChart.validate(spec(figure(*(Trace(style, X, Y, style) for style in styles)), select=select))
 
 
+@pytest.mark.parametrize("count", [1, 5, 8])
+def test_marking_a_point_changes_no_curves_colour(count):
+    x = np.arange(3.0)
+    curves = [Trace(f"{200 * (k + 1)} W/m²", x, x + k, "joined") for k in range(count)]
+    before, after = looks(curves), looks([*curves, Trace("Your points", x[:1], x[:1], "marks")])
+    assert before.items() <= after.items()
+    assert after["Your points"].colour not in {look.colour for look in before.values()}
+
+
 def test_axes_and_tooltips_carry_prefixed_units():
     chart = spec(figure())
     encoding = chart["layer"][0]["encoding"]

@@ -22,7 +22,9 @@ def test_completed_to_full_automatic_marks(lab_id):
     assert "You have all that you need" in page.text
 
     page.go("analyse")
-    assert not [*page.app.error, *page.app.info, *page.app.warning], page.text
+    for following in (*(panel.title for panel in lab.analysis[1:]), "give your answers"):
+        assert not [*page.app.error, *page.app.info, *page.app.warning], page.text
+        page.press(f"Next: {following}")
     page.answer_rightly()
     assert "{{" not in page.text
     page.press("Submit")

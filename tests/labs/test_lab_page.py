@@ -167,6 +167,31 @@ def test_a_slider_of_the_hand_fit_is_kept():
     assert LabPage("curve-fit", "analyse").field("by-hand", "n").value == 1.5
 
 
+def test_a_cursor_takes_a_typed_value_between_its_steps():
+    page = LabPage("two-curve")
+    page.measure_everything()
+    page.go("analyse")
+    page.enter(123.4, "cursor-1-typed")
+    assert "123.4 mA" in page.text
+    assert page.field("cursor-1").value == 123.4
+    page.enter(50.0, "cursor-1")
+    assert page.field("cursor-1-typed").value == 50
+
+
+def test_the_keyboard_finds_where_the_current_is_zero(page):
+    page.go("analyse")
+    page.enter(0.0, "ends", "level")
+    [curve] = page.draft.devices[0].data().measurements
+    assert f"{curve.voltage[abs(curve.current).argmin()]:.5g}" in page.text
+
+
+def test_the_open_task_survives_a_reload(page):
+    page.go("analyse")
+    assert "Pick the highest point" not in page.text
+    page.open_task("peak")
+    assert "Pick the highest point" in LabPage("first-curve", "analyse").text
+
+
 def test_each_device_keeps_its_answers_but_one_is_handed_in(page):
     page.go("answer")
     page.enter("330 mA", "answer", "isc")

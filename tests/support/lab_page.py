@@ -52,6 +52,10 @@ class LabPage:
         self.app.button(key=f"to-{step}").click()
         self.run()
 
+    def open_task(self, panel_id):
+        self.app.button(key=f"open-{panel_id}").click()
+        self.run()
+
     def field(self, *parts):
         """The input whose key has these parts."""
         inputs = [*self.app.text_input, *self.app.text_area, *self.app.radio, *self.app.number_input, *self.app.slider]

@@ -1,0 +1,35 @@
+"""A lab's tasks are shown one at a time: that is less to take in, and building charts is most of a page's time."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import streamlit as st
+
+from exercises.lab import Panel
+from labs.lab_page.notebook import Notebook
+from labs.lab_page.saving import attempt, widget_key
+from labs.messages import plain
+
+
+def current_task(notebook: Notebook, step: str, panels: Sequence[Panel]) -> Panel:
+    stored = notebook.scratch.get(f"task/{step}")
+    return next((panel for panel in panels if panel.id == stored), panels[0])
+
+
+def open_task(notebook: Notebook, step: str, panel: Panel) -> None:
+    attempt(widget_key(notebook.lab.id, "task"), partial(notebook.remember, f"task/{step}"), panel.id)
+
+
+def choose_task(notebook: Notebook, step: str, panels: Sequence[Panel]) -> Panel:
+    current = current_task(notebook, step, panels)
+    if len(panels) > 1:
+        with st.container(horizontal=True, gap=None, key="tabs"):
+            for number, panel in enumerate(panels, 1):
+                st.button(
+                    f"{number}&ensp;{plain(panel.title)}",
+                    key=f"open-{panel.id}",
+                    type="secondary" if panel is current else "tertiary",
+                    on_click=open_task,
+                    args=(notebook, step, panel),
+                )
+    return current
