@@ -1,11 +1,12 @@
 """How a simulated student gets from raw points to the straight-line plots of a diode."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solver.curve import Array
 
 
-def ruler(x: Array, y: Array, used: Array) -> tuple[float, float]:
+def ruler(x: Array, y: Array, used: NDArray[np.bool_]) -> tuple[float, float]:
     """The slope and intercept through everything in the range of x that the used points span."""
     inside = (x >= x[used].min()) & (x <= x[used].max())
     slope, intercept = np.polyfit(x[inside], y[inside], 1)

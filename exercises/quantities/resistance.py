@@ -1,6 +1,6 @@
 """The series resistance by any of the solver's methods, with the other ways in which each may honestly be worked."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -29,6 +29,10 @@ _TWO_CURRENTS = ((0.1, 0.5), (0.3, 0.85), (0.2, 1.0))  # shares of Imp
 _DELTA_SHARES = (0.3, 0.7, 0.9)  # of the dim curve's Isc
 
 
+def _key_points(read: Mapping[str, float]) -> KeyPoints:
+    return KeyPoints(isc=read["isc"], voc=read["voc"], imp=read["imp"], vmp=read["vmp"])
+
+
 def rs_data(observations: Sequence[Observation], cells: int, ideality: float | None = None) -> RsData:
     """The methods' view of a lab's measurements. A row of key points serves if there is no light curve."""
     measured = [
@@ -38,7 +42,7 @@ def rs_data(observations: Sequence[Observation], cells: int, ideality: float | N
     rows = [o for o in observations if isinstance(o, KeyPointRow)]
     if data.curve or not rows:
         return data
-    key = KeyPoints(**{name: key_point(rows[-1], name).value for name in _KEY_POINTS})
+    key = _key_points({name: key_point(rows[-1], name).value for name in _KEY_POINTS})
     return replace(data, key_points=key, temperature_c=rows[-1].conditions.temperature_c)
 
 
@@ -116,7 +120,7 @@ def _estimate(method: str, data: RsData) -> Estimate:
     if data.curve is None or not methods.RS_METHODS[method].needs.startswith("key points"):
         return Estimate.measured(value, _noise(method, data), choices)
     read = combine(
-        lambda points: _ohms(method, replace(data, key_points=KeyPoints(**{n: points[n] for n in _KEY_POINTS}))),
+        lambda points: _ohms(method, replace(data, key_points=_key_points(points))),
         {name: key_point(data.curve, name) for name in _KEY_POINTS},
     )
     return Estimate(value, {**read.choices, **choices}, read.noise)
