@@ -9,6 +9,7 @@ import sys
 from collections.abc import Callable
 
 from benchmarks.crowd.lesson import Outcome, run_lesson
+from benchmarks.crowd.student import LABS
 
 MAX_STUDENTS = 400
 MAX_SECONDS = 240
@@ -76,7 +77,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--students", type=up_to(MAX_STUDENTS), default=30)
     parser.add_argument("--processes", type=up_to(8), nargs="+", default=[1], help="a run for each number given")
-    parser.add_argument("--seconds", type=up_to(MAX_SECONDS), default=100, help="how long each class works")
+    parser.add_argument("--seconds", type=up_to(MAX_SECONDS), default=130, help="how long each class works")
+    parser.add_argument("--lab", choices=LABS, help="everybody begins with this lab; by default a third with each")
     parser.add_argument("--search", action="store_true", help="go on to find the class size that misses the target")
     parser.add_argument("--database", help="a scratch PostgreSQL database; by default a temporary SQLite file")
     arguments = parser.parse_args()
@@ -86,9 +88,12 @@ def main() -> None:
 
     def meets_target(size: int) -> bool:
         load = os.getloadavg()[0]
-        outcomes.append(run_lesson(size, processes=processes, seconds=arguments.seconds, database=arguments.database))
-        print_outcome(outcomes[-1], load)
-        return outcomes[-1].meets_target
+        outcome = run_lesson(
+            size, processes=processes, seconds=arguments.seconds, lab=arguments.lab, database=arguments.database
+        )
+        outcomes.append(outcome)
+        print_outcome(outcome, load)
+        return outcome.meets_target
 
     print_head(*COLUMNS)
     for processes in arguments.processes:

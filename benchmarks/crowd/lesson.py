@@ -52,16 +52,17 @@ class Outcome:
 
 
 class Student:
-    def __init__(self, classroom: Classroom, number: int) -> None:
+    def __init__(self, classroom: Classroom, number: int, first_lab: str | None = None) -> None:
         code = classroom.terminal().people.add(f"load-{secrets.token_hex(6)}", f"Student {number + 1:02}").code
         self.sign_in: SignIn = classroom.access.join(code, secrets.token_urlsafe())
         self.journeys: list[Journey] = []
         self._number = number
+        self._first = LABS.index(first_lab) if first_lab else number % len(LABS)
         self._tab: Tab | None = None
 
     async def work(self, server: Server, outcome: Outcome, seconds: float, pause: float) -> None:
         """The labs in turn, until the time is up. A slow response shortens the next pause, so the rate holds."""
-        chance, first = random.Random(self._number), self._number % len(LABS)
+        chance, first = random.Random(self._number), self._first
         end = time.perf_counter() + seconds
         due = time.perf_counter() + chance.uniform(0, pause)
         try:
@@ -105,12 +106,18 @@ async def _teach(
 
 
 def run_lesson(
-    size: int, *, processes: int = 1, seconds: float = 100, pause: float = PAUSE_S, database: str | None = None
+    size: int,
+    *,
+    processes: int = 1,
+    seconds: float,
+    pause: float = PAUSE_S,
+    lab: str | None = None,
+    database: str | None = None,
 ) -> Outcome:
     """On new servers, which are killed before the database is checked."""
     with TemporaryDirectory() as folder, Store(location := database or str(Path(folder, "class.sqlite3"))) as store:
         classroom = Classroom(store)
-        students = [Student(classroom, number) for number in range(size)]
+        students = [Student(classroom, number, lab) for number in range(size)]
         for lab_id in LABS:
             typical_answers(lab_id)  # Worked out now, not while responses are timed.
         with ExitStack() as running:

@@ -69,16 +69,24 @@ class Journey:
         yield "change step", partial(self.go, "measure")
         yield "measure", self.measure
         yield "change step", partial(self.go, "analyse")
-        for chart in self._tab.find_all("vega_lite_chart", r".*/chart\d+/\d+"):
-            yield "pick or slide", partial(self.pick, chart)
-        for slider in self._tab.find_all("slider"):
-            yield "pick or slide", partial(self.slide, slider.key)
+        for panel in self.lab.analysis:
+            yield from self._turn_to(panel.id)
+            for chart in self._tab.find_all("vega_lite_chart", rf".*/{panel.id}/\d+/chart\d+/\d+"):
+                yield "pick or slide", partial(self.pick, chart)
+            for slider in self._tab.find_all("slider", f".*/{panel.id}/.*"):
+                yield "pick or slide", partial(self.slide, slider.key)
         yield "change step", partial(self.go, "answer")
-        for name, text in typical_answers(self.lab.id).items():
-            yield "answer", partial(self.answer, name, text)
+        for answer in self.lab.answers:
+            yield from self._turn_to(answer.panel)
+            yield "answer", partial(self.answer, answer.id, typical_answers(self.lab.id)[answer.id])
         for question in self.lab.questions:
             yield "answer", partial(self.respond, question)
         yield "submit", self.submit
+
+    def _turn_to(self, task: str | None) -> Iterator[Action]:
+        for button in self._tab.find_all("button", f"open-{task}"):
+            if button.proto.type == "tertiary":  # as those are that are not open
+                yield "change task", partial(self._tab.click, button.key)
 
     async def go(self, step: str) -> None:
         await self._tab.click(f"to-{step}")

@@ -115,7 +115,9 @@ class Tab:
                 case "script_finished":
                     break
         is_fragment = message.script_finished == ForwardMsg.FINISHED_FRAGMENT_RUN_SUCCESSFULLY
-        self._widgets = self._widgets | drawn if is_fragment else drawn
+        redrawn = {widget.fragment for widget in drawn.values()}
+        kept = {name: old for name, old in self._widgets.items() if is_fragment and old.fragment not in redrawn}
+        self._widgets = kept | drawn
         self._values = {name: value for name, value in self._values.items() if name in self._widgets}
         if errors:
             raise PageError(errors[0])
