@@ -18,6 +18,8 @@ from solver.files.units import CURRENT_UNITS, VOLTAGE_UNITS, Unit, parse_unit
 _MOST_VOLTS = 100.0
 _MOST_AMPERES = 20.0
 _MOST_AMPERES_PER_CM2 = 0.1
+_STATES_UNITS = re.compile(r"\b(units?|einheit(en)?|unités?)\b|\b(in|en) [mµμun][AV]\b", re.IGNORECASE)
+_BARE_WORD = re.compile(r"(?<![\w/])(?<!\d )[^\W\d_]++(?![\w/])")
 _OVERFLOW = 9e37  # SCPI instruments write 9.9e37 for overflow and 9.91e37 for "not measured"
 
 
@@ -56,11 +58,39 @@ def _column(table: Table, rows: Rows, position: int) -> Column:
     heading, unit = parse_heading(text), parse_unit(after)
     values, codes = grid.values[rows, position], grid.codes[rows, position]
     values[np.abs(values) > _OVERFLOW] = np.nan
+    if heading.quantity == "resistance":
+        for code, suffix in enumerate(grid.units, NUMBER + 1):
+            if suffix.symbol == "K":  # 4.7K is no temperature here
+                values[codes == code] *= 1e3 / (heading.unit.factor if heading.unit else 1)
+                codes[codes == code] = NUMBER
     if (codes > NUMBER).any():
         unit, values = _in_one_unit(table, values, codes, heading.unit)
     if unit and unit != heading.unit and not (heading.unit and (codes <= NUMBER).all()):
         heading = replace(parse_heading(f"{text} ({unit.symbol})"), text=heading.text)
     return Column(position, heading, table.headings.titles.get(position, ""), values)
+
+
+def with_shared_units(columns: list[Column], preamble: list[str], notes: Notes) -> list[Column]:
+    """Give a column with no unit the one that a line above states, or that a like column of like size has."""
+    words = (word for line in preamble[-10:] if _STATES_UNITS.search(line) for word in _BARE_WORD.findall(line[:200]))
+    stated = {unit for word in words if len(word) > 1 and (unit := parse_unit(word))}
+    shared = list(columns)
+    for at, column in enumerate(columns[:100]):
+        heading = column.heading
+        if heading.unit or heading.odd_unit or column.quantity not in ("voltage", "current"):
+            continue
+        size = np.nanmax(np.abs(column.values), initial=0)
+        units = {unit for unit in stated if unit.quantity == column.quantity} or {
+            other.heading.unit
+            for other in columns[:100]
+            if other.heading.unit
+            and other.quantity == column.quantity
+            and size / 20 < np.nanmax(np.abs(other.values), initial=0) < size * 20
+        }
+        if len(units) == 1 and (unit := units.pop()).factor != 1:
+            notes.doubt(f"There is no unit in {column}. It was read as {unit.symbol}, which the file gives nearby.")
+            shared[at] = replace(column, heading=replace(heading, unit=unit))
+    return shared
 
 
 def _constant_text(table: Table, rows: Rows, position: int) -> str:
@@ -142,6 +172,8 @@ def current_unit(column: Column, given: str | None, size: float, area_cm2: float
     if given:
         return _given_unit(given, ("current", "density"), CURRENT_UNITS)
     if heading.unit and heading.unit.quantity in ("current", "density"):
+        if (amperes := size * heading.unit.factor) > _MOST_AMPERES and heading.unit.quantity == "current":
+            notes.doubt(f"{amperes:.4g} A is more than a solar cell gives. Check the unit and decimals of {column}.")
         return heading.unit
     if heading.odd_unit:
         raise _ask_unit(column, f"“{heading.odd_unit}” is not a unit of current.", "current_unit", CURRENT_UNITS)

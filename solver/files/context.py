@@ -61,6 +61,8 @@ class Context:
                 notes.doubt(f"The file gives {statement.describe(statement.values[0])}, which is unclear and not used.")
                 continue
             conditions = changed
+            if statement.rival is not None:
+                notes.doubt(f"The file also gives {statement.describe(statement.rival)}. The first value was used.")
             if statement.doubt:
                 notes.assume(statement.doubt)
             notes.assume(f"The file gives {statement.describe(number)}.")

@@ -18,6 +18,8 @@ from solver.files.limits import MAX_MEASUREMENTS, check_count
 from solver.files.notes import Notes, counted, listed
 from solver.files.pairing import Pair, find_pairs, of_quantity
 from solver.files.polarity import clipped_points, with_our_signs
+from solver.files.statements import find_statements
+from solver.files.strays import stray_rows
 from solver.files.sweeps import (
     are_sweeps,
     cuts_at_breaks,
@@ -138,6 +140,7 @@ def _points(table: Table, rows: Rows, pair: Pair, context: Context, notes: Notes
         notes.doubt(f"Left out {counted(len(lines), 'row')} with NaN, text or a gap for a value: line {listed(lines)}.")
     if rest := int((~usable & ~damaged).sum()):
         notes.assume(f"Left out {counted(rest, 'row')} with no value in {other}.")
+    usable &= ~stray_rows(table, rows, pair, voltage, current, notes)
     return Points(np.flatnonzero(usable), voltage[usable], current[usable], unit)
 
 
@@ -232,7 +235,10 @@ def _measurement(
     first_row = rows[points.at[0]]
     block = next((block for block in table.blocks if block.rows[0] <= first_row <= block.rows[-1]), table.blocks[0])
     title = ""
-    if len(table.blocks) > 1 and block.preamble and first_row == block.rows[0]:
+    if len(table.blocks) > 1 and _states_below(table):
+        below = [*(later.preamble for later in table.blocks[1:]), table.footer]
+        context = context.with_text(below[table.blocks.index(block)])
+    elif len(table.blocks) > 1 and block.preamble and first_row == block.rows[0]:
         context = context.with_text(block.preamble)
         title = block.preamble[-1].strip("#%*-= :") if len(block.preamble) == 1 else ""
     name = ", ".join(filter(None, [title[:60], points.label]))
@@ -258,6 +264,10 @@ def _measurement(
     signs = Notes()
     voltage, current, kind = with_our_signs(points.voltage, points.current, context.options, context.called_dark, signs)
     if context.options.kind == "isc-voc" or (kind == "dark" and context.called_isc_voc and not context.options.kind):
+        if kind == "light":
+            raise ReadError(
+                "This is a light curve and not an Isc-Voc series, in which Isc rises with Voc. Check the file."
+            )
         notes.assume("The rows are an Isc-Voc series: each voltage is a Voc, and each current an Isc.")
         return isc_voc_series(points.current, points.voltage, points.unit, name, conditions, notes)
     for text in signs.assumptions:
@@ -269,6 +279,12 @@ def _measurement(
     return Curve(
         voltage, current, kind=kind, current_unit=points.unit, name=name, conditions=conditions, warnings=warnings
     )
+
+
+def _states_below(table: Table) -> bool:
+    """Whether each curve's conditions follow it: they stand below the last one, and not above the first."""
+    last = find_statements(table.footer).keys() - find_statements(table.blocks[0].preamble).keys()
+    return bool(last) and bool(last & find_statements(table.blocks[1].preamble).keys())
 
 
 _NO_AREA = "The area is not known, so the current stays a density."

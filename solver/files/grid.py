@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from solver.curve import Array
 from solver.files.errors import AmbiguityError, Choice
 from solver.files.limits import check_extent
-from solver.files.numbers import decimal_mark, is_reading, split_number
+from solver.files.numbers import decimal_mark, is_reading, parse_number, split_number
 from solver.files.sheets import split_cells, trimmed
 from solver.files.units import Unit, parse_unit
 
@@ -21,14 +21,15 @@ PREVIEW_ROWS = 200
 
 Chunk = list[list[str]] | Array
 
-OPEN_CIRCUIT = "inf|infinity|∞|open|offen|leerlauf|ouvert|abierto"  # in a column of loads
+OPEN_CIRCUIT = "inf|infinite|infinity|∞|open(?:.?circuit)?|o/?c|offen|leerlauf|ouvert|abierto"  # in a column of loads
 
 _MISSING = re.compile(
     rf"{OPEN_CIRCUIT}|[-+]?(nan|inf|infinity|∞)|n/?a|n\.a\.|null|none|ovf|ovl|o\.?l\.?|over(flow|load|range)?|err(or)?"
-    r"|[-–—?*]{1,4}|#[\w/]+[!?]|#n/?[av]|#+",
+    r"|short(.?circuit)?|s/?c|kurzschluss|[-–—?*]{1,4}|#[\w/]+[!?]|#n/?[av]|#+",
     re.IGNORECASE,
 )
 _MULTIPLIERS = {"k": 1e3, "M": 1e6, "m": 1e-3, "u": 1e-6, "µ": 1e-6, "n": 1e-9}
+_RESISTOR_CODE = re.compile(r"([0-9]{1,3})(R|[kKM](?=[0-9]))([0-9]{0,2})")  # 47R, 4k7
 _CHUNK_ROWS = 1024
 
 
@@ -60,23 +61,29 @@ class Grid:
 
 def thousands_marks(sample: Iterable[Sequence[str]], decimal: str | None) -> tuple[dict[int, str], list[str]]:
     """For each column, the mark that groups digits in a number like `1,234`; and what to tell the user."""
-    if decimal:
-        return defaultdict(lambda: "," if decimal == "." else "."), []
     proven: dict[int, set[str]] = defaultdict(set)
     doubtful: dict[tuple[int, str], str] = {}
+    sizes: dict[tuple[int, str], list[float]] = defaultdict(list)  # by column and mark, which may be none
     for row in sample:
         numbers = [(column, cell.strip()) for column, cell in enumerate(row) if is_reading(cell)]
         for column, cell in numbers if len(numbers) > 1 else ():
             if mark := decimal_mark(cell):
                 proven[column].add(mark)
-            elif found := re.search("[.,]", cell):
+                continue
+            if found := re.search("[.,]", cell):
                 doubtful[column, found[0]] = cell
+            sizes[column, found[0] if found else ""].append(abs(parse_number(cell) or 0))
+    if decimal:  # A column such as 0.52, 1.234 keeps the mark that it proves.
+        group = "," if decimal == "." else "."
+        return defaultdict(lambda: group, {at: "" for at, mark in proven.items() if mark == {group}}), []
     everywhere = set().union(*proven.values())
     marks: dict[int, str] = defaultdict(str)
     notes = ["Commas in numbers are decimal marks."] if "," in everywhere else []
     for (column, mark), cell in doubtful.items():
         known = proven[column] or everywhere
-        if mark in known or (mark == "." and not known):
+        # In 470, 1.000, 4.700 the marks stand just where thousands would need them.
+        looks_grouped = not proven[column] and max(sizes[column, ""], default=0) > max(99, min(sizes[column, mark]))
+        if (mark in known or (mark == "." and not known)) and not looks_grouped:
             continue
         if not proven[column]:
             other = "," if mark == "." else "."
@@ -168,6 +175,8 @@ def _convert(cells: Sequence[str], thousands: str, units: list[Unit]) -> tuple[S
 def _convert_cell(cell: str, thousands: str, units: list[Unit]) -> tuple[float, int]:
     if not cell:
         return np.nan, BLANK
+    if code := _RESISTOR_CODE.fullmatch(cell):
+        return float(f"{code[1]}.{code[3]}") * {"R": 1.0, "M": 1e6}.get(code[2], 1e3), NUMBER
     parts = split_number(cell, thousands)
     if parts is None:
         return np.nan, MISSING if _MISSING.fullmatch(cell) else TEXT

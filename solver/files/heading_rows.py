@@ -67,7 +67,7 @@ def find_headings(grid: Grid, above: list[int], rows: NDArray[np.intp], columns:
     if _is_units(names, columns) and not _is_units(upper, columns) and _names_columns(upper, columns):
         names, used = _joined(upper, names), [order[at - 1], main]
         at -= 1
-    elif _is_units(upper, columns) and not _is_units(names, columns):  # units above the names, or names, units, notes
+    elif _is_units(upper, columns) and not _is_units(names, columns) and _suits(upper, names):  # units come first
         names, used = _joined(names, upper), [order[at - 1], main]
         at -= 1
     titles = _titles(lines[order[at - 1]], columns) if at else {}
@@ -186,6 +186,17 @@ def _is_units(names: dict[int, str], columns: list[int]) -> bool:
     units = sum(parse_unit(cell) is not None for cell in cells)
     is_names = any(parse_heading(cell).quantity and not parse_unit(cell) for cell in cells)
     return units > 0 and units >= len(cells) / 2 and not is_names
+
+
+def _suits(units: dict[int, str], names: dict[int, str]) -> bool:
+    """Whether these can be the names' units. The words of a title such as `Second cell` cannot."""
+    for at, joined in _joined(names, units).items():
+        before, after = parse_heading(names.get(at, "")), parse_heading(joined)
+        if before.quantity in ("voltage", "current") and (
+            after.quantity not in (before.quantity, "density") or (before.unit and not after.unit)
+        ):
+            return False
+    return True
 
 
 def _names_columns(names: dict[int, str], columns: list[int]) -> bool:

@@ -17,10 +17,11 @@ _UNITS_OF = {
 }
 _BRACKETED = re.compile(r"[(\[{<]([^()\[\]{}<>]*)[)\]}>]")
 _CONDITION = re.compile(rf"(?<![\d.,^]){NUMBER_PATTERN} ?(m?W ?/ ?c?m\^?[2²]|suns?\b|[°º] ?C?|deg\w*)", re.IGNORECASE)
-_SCALED = re.compile(r"10 ?\^|\b1e[-+]?\d|[x×*] ?10|10[⁻³⁶]", re.IGNORECASE)
+_TOLERANCE = re.compile(r"(?<=[)\]]) ?(±|\+/-) ?[\d.,]+ ?%?$")
+_SCALED = re.compile(r"10 ?\^|\b1e[-+]?\d|\be-\d|[x×*] ?10|10[⁻³⁶]", re.IGNORECASE)
 _FORMULA = re.compile(r"\bd[ivuj]\b|\b[vuij] ?[*×·] ?[vuij]\b|\b[vu] ?/ ?i\b|\b1 ?/ ?[ivuj]\b|/ ?(isc|voc)|±|\+/-")
 _CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
-_LOOKS_LIKE_UNIT = re.compile(r"[^\s\d]{0,2}[av](/.{1,6})?|adc|counts?|raw|lsb|bits?|a\.? ?u\.?|arb.*|%|.*/c?m.*")
+_LOOKS_LIKE_UNIT = re.compile(r"[^\s\d]{0,2}[av](/.{1,6})?|.?ah|adc|counts?|raw|lsb|bits?|a\.? ?u\.?|arb.*|%|.*/c?m.*")
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Heading:
 @lru_cache(maxsize=4096)
 def parse_heading(text: str) -> Heading:
     text = " ".join(text.translate(FULL_WIDTH).replace("\0", "").split())
-    body = _CONDITION.sub(" ", text).strip("#%/!;'\" :=") if text != "%" else text
+    body = _CONDITION.sub(" ", _TOLERANCE.sub("", text)).strip("#%/!;'\" :=") if text != "%" else text
     if not body or len(text) > 80:
         return Heading(text)
     name, unit, odd_unit = _split_unit(body)
@@ -46,6 +47,8 @@ def parse_heading(text: str) -> Heading:
         return Heading(text, "other")
     quantity = _named_quantity(words)
     secondary = bool(SECONDARY.intersection(words)) or any(word[0] in "vui" and word[1:] in SECONDARY for word in words)
+    if quantity == "resistance" and unit and unit.symbol == "K":
+        unit = parse_unit("kohm")
     if unit and not _fits(quantity, unit):
         if (quantity in ("current", "density") and unit.quantity != "irradiance") or quantity in ("isc", "voc"):
             odd_unit, unit = unit.symbol, None
@@ -107,9 +110,10 @@ def _split_unit(body: str) -> tuple[str, Unit | None, str]:
         for end, start in cuts + [(at, at) for at in range(1, len(text))]:
             if (unit := parse_unit(text[start:])) and _is_unit_of(text[:end], text[start:], unit, glued=end == start):
                 return text[:end], unit, ""
-    for word in re.findall(r"[^\s_]+", name)[1:-1]:  # "I_mA_forward"
+    for word in re.findall(r"[^\s_]+", name)[:-1] or [name]:  # "I_mA_forward", "mA measured"
         unit = parse_unit(word)
-        if unit and len(word) > 1 and unit.quantity in ("voltage", "current", "density"):
+        is_name = name.startswith(word) and _named_quantity(_words(word))  # "Volts 1"
+        if unit and len(word) > 1 and unit.quantity in ("voltage", "current", "density") and not is_name:
             return name.replace(word, " "), unit, ""
     last = re.split(r"[ _/]", name)[-1]
     if last != name and re.fullmatch(r"[^\w\s]A|æA|adc|counts?|raw", last, re.IGNORECASE):

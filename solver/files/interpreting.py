@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.curve import MIN_POINTS
 from solver.errors import DataError
-from solver.files.columns import table_columns
+from solver.files.columns import table_columns, with_shared_units
 from solver.files.context import Context
 from solver.files.curves import read_sweeps
 from solver.files.errors import AmbiguityError, LimitError, ReadError
@@ -100,6 +100,8 @@ def read_grid(grid: Grid, context: Context, notes: Notes) -> list[Measurement]:
 def _read_table(table: Table, context: Context, notes: Notes, one_of_several: bool) -> list[Measurement]:
     rows = table.rows
     columns = table_columns(table, rows)
+    if not (context.options.voltage_unit and context.options.current_unit):
+        columns = with_shared_units(columns, table.blocks[0].preamble, notes)
     if table.headings.misfit and _has_split_decimals(table):
         raise ReadError(
             f"Line {rows[0] + 1} has more values than there are headings. Commas seem to serve both as decimal marks "

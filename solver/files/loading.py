@@ -9,7 +9,9 @@ from solver.files.grid import Grid, build_grid, row_chunks, text_chunks, thousan
 from solver.files.limits import check_lines, check_size
 from solver.files.logs import log_rows, without_time_stamps
 from solver.files.native import SIGNATURE
+from solver.files.numbers import is_reading
 from solver.files.options import ReadOptions
+from solver.files.scpi import reply_rows
 from solver.files.sheets import (
     DELIMITERS,
     declared_delimiter,
@@ -26,6 +28,9 @@ from solver.files.workbook import is_workbook, workbook_cells
 _ONE_QUOTED_CELL = re.compile(r'"(?:[^"]|"")*+"')
 _COLOUR_CODE = re.compile(r"\x1b\[[\d;]*[A-Za-z]")  # left in a log by a terminal
 EMPTY = "The file is empty. It should hold a table with a column of voltage and a column of current."
+NO_TABLE = "The file holds no table of numbers. It should have a column of voltage and a column of current."
+_PRINTED = re.compile(r"\s*(?:[(\[]+([-+\d.,eE ]+)[)\]]+,?|b'(.*?)(?:\\r)?(?:\\n)?')\s*")
+_LONG_FILE_LINES = 50_000
 
 
 def load_grids(data: bytes, options: ReadOptions) -> tuple[list[Grid], list[str]]:
@@ -36,7 +41,11 @@ def load_grids(data: bytes, options: ReadOptions) -> tuple[list[Grid], list[str]
     decoded = decode_text(data, options.encoding)
     if not decoded.text or decoded.text.isspace():
         raise ReadError(EMPTY)
-    grid, notes = _text_grid("", split_lines(_COLOUR_CODE.sub("", decoded.text)), options)
+    if reply := reply_rows(decoded.text):
+        grid, notes = _text_grid("", reply[0], options)
+        notes.insert(0, reply[1])
+    else:
+        grid, notes = _text_grid("", split_lines(_COLOUR_CODE.sub("", decoded.text)), options)
     return [grid], [encoding_note(decoded.encoding), *notes] if decoded.guessed else notes
 
 
@@ -47,15 +56,32 @@ def _text_grid(name: str, lines: list[str], options: ReadOptions) -> tuple[Grid,
     if unstamped := without_time_stamps(lines):
         lines = unstamped
         notes.append("The time stamps at the start of the lines were left out.")
+    lines = _without_brackets(lines)
     if not delimiter and (rows := log_rows(lines)):
         marks, more = thousands_marks(spread_sample(rows), options.decimal)
         return build_grid(name, row_chunks(rows), marks), [*notes, "The file is a log of named values.", *more]
     delimiter = delimiter or numeric_delimiter(lines)
+    if len(lines) > _LONG_FILE_LINES and not _has_number_pairs(lines, delimiter):
+        raise ReadError(NO_TABLE)
     if delimiter != ",":
         notes.append(f"Columns are separated by {DELIMITERS.get(delimiter, 'a comma and a space')}.")
     marks, more = thousands_marks(split_cells(spread_sample(lines), delimiter), options.decimal)
     grid = build_grid(name, text_chunks(lines, delimiter, marks), marks)
     return replace(grid, spaced=delimiter == " "), notes + more
+
+
+def _has_number_pairs(lines: list[str], delimiter: str) -> bool:
+    """Judged on a sample, so that a long text is refused without being taken apart."""
+    rows = split_cells([line[:2000] for line in spread_sample(lines, 2000)], delimiter)
+    return any(sum(map(is_reading, row)) > 1 for row in rows)
+
+
+def _without_brackets(lines: list[str]) -> list[str]:
+    """Undo Python's way of printing a reading: `(0.52, 0.031)`, or the bytes from a serial port."""
+    sample = [line for line in spread_sample(lines) if line]
+    if sum(bool(_PRINTED.fullmatch(line)) for line in sample) <= len(sample) / 2:
+        return lines
+    return [(match[1] or match[2]) if (match := _PRINTED.fullmatch(line)) else line for line in lines]
 
 
 def _native_delimiter(lines: list[str]) -> str | None:
@@ -95,7 +121,11 @@ def _workbook_grids(data: bytes, options: ReadOptions) -> tuple[list[Grid], list
         else:
             # Numeric cells arrive with a decimal point, so only a comma can group digits.
             marks: dict[int, str] = defaultdict(lambda: "," if options.decimal == "." else "")
-            grid, more = build_grid(name, row_chunks(rows), marks), []
+            more = []
+            if not options.decimal:
+                typed = ([c if "," in c or not is_reading(c) else "0" for c in row] for row in spread_sample(rows))
+                marks, more = thousands_marks(typed, None)
+            grid = build_grid(name, row_chunks(rows), marks)
         grids.append(grid)
         notes += more
     return grids, notes

@@ -14,7 +14,7 @@ _STAMP = re.compile(r"\s*(?:\d\d?:\d\d:\d\d(?:[.,:]\d+)? ?-?> ?|\[[\d\-/ T]{0,12
 _PAIR = re.compile(
     rf"(?<![^\W\d])([^\W\d][\w ]{{0,24}}?(?:[(\[][^()\[\]]{{1,10}}[)\]])?)\"? *[=:]\s*"
     rf"({NUMBER_PATTERN}|(?i:nan|ovf|inf))"
-    r"(?![\d:])(?: ?((?:[^\W\d_]|°)[\w/²^]{0,7})(?![\w/²^]| *[=:(\[]))?"
+    r"(?![\d:])(?: ?((?:[^\W\d_]|°)[\w/²^]{0,11}(?![\w/²^]| *[=:(\[])|[(\[][^()\[\]]{1,10}[)\]]))?"
 )
 _MIN_RECORDS = 3
 
@@ -33,7 +33,7 @@ def _pairs(line: str) -> Iterator[tuple[str, str]]:
         while match := _PAIR.search(line, position):
             has_unit = bool(match[3] and parse_unit(match[3]))
             position = match.end() if has_unit else match.end(2)
-            yield match[1].strip(), f"{match[2]} {match[3]}" if has_unit else match[2]
+            yield match[1].strip(), f"{match[2]} {match[3].strip('()[]')}" if has_unit else match[2]
 
 
 def log_rows(lines: Sequence[str]) -> list[list[str]] | None:

@@ -1,5 +1,7 @@
 """Our own curve file: a versioned CSV that opens in a spreadsheet and reads back exactly."""
 
+import csv
+import io
 import re
 from collections.abc import Mapping
 from dataclasses import fields
@@ -14,7 +16,6 @@ from solver.errors import DataError
 from solver.files.errors import ReadError
 from solver.files.grid import BLANK, NUMBER, Grid
 from solver.files.numbers import parse_number
-from solver.files.safe_csv import csv_bytes
 from solver.measurements import FlashTrace, IscVocSeries, KeyPointTable, Measurement
 
 SIGNATURE = "# ivlab measurement"
@@ -44,7 +45,14 @@ _COLUMNS = {
 }
 _CONDITIONS = tuple(field.name for field in fields(Conditions))
 # Whatever a spreadsheet would trim, or take for the end of a cell or for the start of a formula.
-_FRAGILE = re.compile(r'[\\;"\x00-\x1f\x7f-\x9f\u2028\u2029\ufeff\ud800-\udfff]|\s\Z|,(?=[\s\']*[=+\-@])')
+_FRAGILE = re.compile(
+    r'\\(?=u[0-9a-f]{4})|[;"\x00-\x1f\x7f-\x9f\u2028\u2029\ufeff\ud800-\udfff]|\s\Z|,(?=[\s\']*[=+\-@])'
+)
+# The only words in what a spreadsheet reads as a number, a date, a time or a truth value.
+_VALUE_WORD = re.compile(
+    r"(?i)[etz]|[ap]m?|true|false|nan|inf(inity)?|jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?"
+    r"|sep(t|tember)?|oct(ober)?|(nov|dec)(ember)?"
+)
 
 
 def measurement_to_bytes(measurement: Measurement) -> bytes:
@@ -66,7 +74,10 @@ def measurement_to_bytes(measurement: Measurement) -> bytes:
     per_area = _PER_AREA if getattr(measurement, "current_unit", "A") == "A/cm2" else ""
     header.append(tuple(_HEADINGS[name] + (per_area if name in ("current", "isc") else "") for name in columns))
     rows = zip(*(map(repr, column.tolist()) for column in columns.values()), strict=True)
-    return csv_bytes(header) + "".join(",".join(row) + "\r\n" for row in rows).encode("ascii")
+    stream = io.StringIO()
+    csv.writer(stream).writerows(header)
+    stream.writelines(",".join(row) + "\r\n" for row in rows)
+    return stream.getvalue().encode("utf-8-sig")  # Excel needs the byte-order mark
 
 
 def write_curve(measurement: Measurement, path: str | PathLike[str]) -> None:
@@ -78,14 +89,14 @@ def write_curve(measurement: Measurement, path: str | PathLike[str]) -> None:
 
 
 def _protect(text: str) -> str:
-    """Text that a spreadsheet leaves alone. Without the backslash, it would turn `007` or `1-2` into numbers."""
+    """Text that a spreadsheet leaves alone. Without the apostrophe, it would turn `007` or `1-2` into numbers."""
     escaped = _FRAGILE.sub(lambda match: f"\\u{ord(match[0]):04x}", text)
-    is_wordy = re.match(r"[^\W\d_]", text) and not re.fullmatch(r"(?i)true|false|nan|inf\w*|[a-z]{3,9}[ -/]\d+", text)
-    return escaped if is_wordy or not text else "\\ " + escaped
+    is_wordy = not all(map(_VALUE_WORD.fullmatch, re.findall(r"[^\W\d_]+|°", text)))
+    return escaped if not text or (is_wordy and text[0].isalnum()) else "'" + escaped
 
 
 def _restore(cell: str) -> str:
-    return re.sub(r"\\u([0-9a-f]{4})", lambda match: chr(int(match[1], 16)), cell.removeprefix("\\ "))
+    return re.sub(r"\\u([0-9a-f]{4})", lambda match: chr(int(match[1], 16)), cell.removeprefix("'"))
 
 
 def is_native(grid: Grid) -> bool:

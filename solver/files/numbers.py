@@ -12,7 +12,7 @@ _NUMBER = re.compile(
     (?:(?P<whole>[1-9]\d{0,2}(?P<group>[.,'’ ])\d{3}(?:(?P=group)\d{3})*)(?!(?P=group))(?P<fraction>[.,]\d*)?
       |(?P<plain>\d+(?:[.,]\d*)?|[.,]\d+))
     (?:[eEdD](?P<exponent>[-+]?\d{1,3})|\ ?[x×*·]\ ?10\^(?P<power>[-+]?\d{1,3}))?
-    \ ?(?P<suffix>(?:[^\W\d_]|[%°]).{0,11})?""",
+    \ ?(?P<suffix>(?:[^\W\d_]|[%°]).{0,12})?""",
     re.VERBOSE,
 )
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}(?![\deE.,])")

@@ -13,6 +13,7 @@ from solver.files.context import Context
 from solver.files.errors import AmbiguityError, LimitError, ReadError
 from solver.files.grid import NUMBER, Grid
 from solver.files.interpreting import is_summary, read_grid
+from solver.files.joining import joined
 from solver.files.limits import MAX_MEASUREMENTS, check_count
 from solver.files.loading import load_grids
 from solver.files.native import is_native, read_native
@@ -88,6 +89,7 @@ def _read(data: bytes, name: str, options: ReadOptions, conditions: Conditions) 
                 sheet = grid.name if len(grids) > 1 else ""
                 context = Context(options, conditions, {}, fold(PureWindowsPath(name).name)).with_text([sheet])
                 measurements = read_grid(grid, context, notes)
+            measurements = measurements if options.sweeps == "split" else joined(measurements, notes)
             found += [replace(m, name=", ".join(filter(None, [sheet, m.name]))) for m in measurements]
         except (AmbiguityError, LimitError):
             raise

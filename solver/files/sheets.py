@@ -47,6 +47,8 @@ def read_sheets(data: bytes, *, encoding: str | None = None, delimiter: str | No
 
 
 def encoding_note(encoding: str) -> str:
+    if encoding == "utf-8":
+        return "The file is in UTF-8 but for a few bytes, which were read in the code page cp1252."
     return f"The file is not in Unicode, so it was read in the code page {encoding}."
 
 

@@ -29,10 +29,17 @@ _KEYS = {
 # What is stated of something other than the device during this measurement.
 _ELSEWHERE = re.compile(
     r"coef|correct|factor|ambient|room|\bair\b|umgebung|\bref|monitor|\bdev\b|toler|uncert|error|limit|\bmax|\bmin\b"
-    r"|noct|\bstc\b|nominal|rated|colou?r|anneal|deposit|step|range|power|\bp ?m|lamp temp|\bstd|±"
+    r"|noct|\bstc\b|nominal|rated|colou?r|anneal|deposit|step|range|power|\bp ?m|lamp temp|\bstd|±|parallel"
+)
+# Where a file gives a condition twice, these words tell which to believe.
+_BETTER = re.compile(r"measured|actual|gemessen|\bist\b")
+_WORSE = re.compile(r"total|gesamt|substrate|\bset|target|soll")
+_SIDES = re.compile(
+    rf"(?<![\w.,])({NUMBER_PATTERN}) ?(?:([cm]m) ?)?[x×*] ?({NUMBER_PATTERN}) ?([cm]m)(?:\^?[2²])?(?!\w)"
 )
 _UNIT = r"[(\[]?((?:[^\W\d]|[°º⁰%])[^\s,;()\[\]]{0,9}(?: ?/ ?c?m\S?\d?| c?m\^?-2| ?C\b)?)"
 _VALUE = re.compile(rf"(?<![\w.,/^+-])({NUMBER_PATTERN})(?![\d/]|[.,:-]\d)(?:\s*(?:±|\+/-)\s*[\d.,]+)?\s*(?:{_UNIT})?")
+_FOREIGN_UNIT = re.compile(r"\b(k?lux|k?lx|lm|f|in2|in\^2|inch\w*|sq ?in|ft2|um2|adc|counts?)\b")
 _DEFAULT_UNITS = {"area": "cm²", "temperature": "°C", "irradiance": "W/m²", "angle": "°", "resistance": "Ω"}
 _SYMBOLS = {_FIELDS[quantity]: symbol for quantity, symbol in _DEFAULT_UNITS.items()}
 
@@ -44,6 +51,7 @@ class Statement:
     field: str
     values: tuple[float, ...]
     doubt: str = ""
+    rival: float | None = None  # another value that the file gives just as firmly
 
     def describe(self, value: float) -> str:
         name = next(quantity for quantity, field in _FIELDS.items() if field == self.field)
@@ -52,16 +60,33 @@ class Statement:
 
 
 def find_statements(lines: Iterable[str]) -> dict[str, Statement]:
-    """The first statement of each condition, by the name of its field. One with a key wins over a bare value."""
-    keyed: dict[str, Statement] = {}
-    bare: dict[str, Statement] = {}
+    """The firmest statement of each condition, by the name of its field, and the first of several as firm."""
+    best: dict[str, tuple[Statement, int]] = {}
     for line in lines:
-        for statement, has_key in _statements(line[:400]):
-            (keyed if has_key else bare).setdefault(statement.field, statement)
-    return bare | keyed
+        for statement, rank in _statements(line[:400]):
+            held, held_rank = best.get(statement.field, (statement, -1))
+            first, second = held.values[0], statement.values[0]
+            if rank > held_rank:
+                best[statement.field] = statement, rank
+            elif rank == held_rank and abs(first - second) > (
+                2 if held.field == "temperature_c" else 0.02 * abs(first)
+            ):
+                best[statement.field] = replace(held, rival=second), rank
+    return {field: statement for field, (statement, _) in best.items()}
 
 
-def _statements(line: str) -> Iterator[tuple[Statement, bool]]:
+def _as_area(sides: re.Match[str]) -> str:
+    """`20 mm x 20 mm` as `4 cm²`."""
+    scale = {"cm": 1.0, "mm": 0.1}
+    area = (parse_number(sides[1]) or 0) * scale[sides[2] or sides[4]] * (parse_number(sides[3]) or 0) * scale[sides[4]]
+    return f"{area:.10g} cm²"
+
+
+def _statements(line: str) -> Iterator[tuple[Statement, int]]:
+    """Each with its rank. One with a key is firmer than a bare value."""
+    line = re.sub(r"\b\d\d?:\d\d(:\d\d)?\b|(?<=[^\W\d]) \d\d?(?= ?[:=])(?!:\d)", " ", line)  # a time, a sensor's number
+    if re.search(rf"{_KEYS['area']}|cell size", fold(line)):
+        line = _SIDES.sub(_as_area, line)
     line = re.sub(r"\([^()]*[:=][^()]*\)", " ", line)  # a remark, as in "temperature (set: 22)"
     line = re.sub(r"(?<=\d)[ \u00a0\u202f](?=\d{3}\b ?W)|(?<=\b1)[,.](?=\d{3} ?W)", "", line)  # 1,000 W/m²
     matches = list(_VALUE.finditer(line))
@@ -81,7 +106,7 @@ def _statements(line: str) -> Iterator[tuple[Statement, bool]]:
             quantity = "cells"
         elif quantity is None:
             quantity = _bare_quantity(key, words, unit)
-        elif unit is None and quantity != "cells" and _is_foreign_unit(match[2] or "", line[match.end() :]):
+        elif unit is None and quantity != "cells" and _is_foreign_unit(key, match[2] or "", line[match.end() :]):
             continue
         if quantity is None:
             continue
@@ -91,13 +116,13 @@ def _statements(line: str) -> Iterator[tuple[Statement, bool]]:
                 break
             numbers.append(after[1])
         if statement := _statement(quantity, [parse_number(number) or 0.0 for number in numbers], unit):
-            yield statement, has_key
+            yield statement, 2 + bool(_BETTER.search(words)) - bool(_WORSE.search(words)) if has_key else 0
 
 
-def _is_foreign_unit(word: str, rest: str) -> bool:
-    """Whether the word after a number is a unit that we do not know, such as lux, and not the next key."""
+def _is_foreign_unit(name: str, word: str, rest: str) -> bool:
+    """Whether the name or the word after a number gives a unit that we do not know, such as lux."""
     is_key = rest.lstrip()[:1] in (":", "=") or any(re.search(key, fold(word)) for key in _KEYS.values())
-    return bool(word) and not is_key
+    return (bool(word) and not is_key) or bool(_FOREIGN_UNIT.search(fold(name)))
 
 
 def _unit_in_key(key: str) -> Unit | None:

@@ -59,6 +59,8 @@ def find_tables(grid: Grid) -> list[Table]:
         columns = _numeric_columns(grid, rows)
         headings = find_headings(grid, above, rows, columns)
         last = tables[-1] if tables else None
+        if last and last.headings.recognised and columns == last.columns and _is_title(headings):
+            headings = HeadingRows()
         continues = last is not None and _continues(last, rows, columns, headings)
         if not continues and not headings.recognised and len(rows) < _FEW_ROWS and _labelled(grid, rows, columns):
             continue  # an instrument's settings, with a value for each channel
@@ -79,6 +81,13 @@ def find_tables(grid: Grid) -> list[Table]:
     for table in tables:
         check_count(len(table.rows), MAX_POINTS, "rows")
     return tables
+
+
+def _is_title(headings: HeadingRows) -> bool:
+    """`Sweep 2, T=45C` between two blocks names quantities too, but no columns."""
+    names = headings.names.values()
+    quantities = {parse_heading(name).quantity for name in names}
+    return quantities <= {None, "group", "index", "time", *_SETTINGS} and any(re.search(r"[ =:]\d", n) for n in names)
 
 
 def _damaged(grid: Grid, rows: list[int], columns: list[int]) -> list[int]:
@@ -140,6 +149,9 @@ def _without_text_rows(grid: Grid, rows: Rows) -> Iterator[Rows]:
     if core.size == 0:
         return
     is_text = codes[:, core[0]] == TEXT
+    if core.size > 2:  # a point that is named instead of numbered
+        for position in np.flatnonzero(is_text & (codes[:, core[1:]] >= NUMBER).all(axis=1))[:_HEADER_LINES].tolist():
+            is_text[position] = grid.cell(int(rows[position]), core[0]).lower() not in ("isc", "voc", "uoc")
     # Words to the left of the numbers label a row as something else, unless they are notes beside the table.
     labelled = np.flatnonzero((codes[:, : core[0]] == TEXT).any(axis=1)).tolist()
     for position in {*labelled[:_HEADER_LINES], *labelled[-_FEW_ROWS:]}:

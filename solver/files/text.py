@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
+from solver.files.code_pages import guess_encoding, mended_utf8
 from solver.files.errors import ReadError
 from solver.files.limits import MAX_FILE_BYTES, check_size
 
@@ -27,10 +28,7 @@ _OTHER_FORMATS = {
     b"TDSm": "a LabVIEW TDMS file",
     b"MATLAB 5": "a MATLAB file",
 }
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp850", "mac_roman", "cp932", "gb18030", "cp949"]
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
-# What Western text does not hold: rare signs, three accented letters in a row, a sign inside a word.
-_NOT_WESTERN = re.compile(r"[ƒ†‡ˆ‰‹›˜¤¦¨¬¯¸¶]|[À-ÿ]{3}|[a-z][¡¿£¥¹³¼½¾„‚šžŸŽ][a-z]|[\d(\[ ][¡ø]C\b|[(\[_]æA")
 _SAMPLE = 20_000
 
 
@@ -79,8 +77,8 @@ def decode_text(data: bytes, encoding: str | None = None) -> Decoded:
         try:
             text, encoding = data.decode("utf-8"), "utf-8"
         except UnicodeDecodeError:
-            encoding, guessed = _code_page(data), True
-            text = data.decode(encoding, errors="replace")
+            encoding, guessed = guess_encoding(data), True
+            text = mended_utf8(data) if encoding == "utf-8" else data.decode(encoding, errors="replace")
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
     sample = text[:_SAMPLE]
     if len(_CONTROL.findall(sample)) > max(2, len(sample) // 50):
@@ -100,20 +98,3 @@ def _marked_encoding(data: bytes) -> str | None:
     if max(even, odd) > len(sample) / 4 and min(even, odd) < len(sample) / 40:
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
-
-
-def _code_page(data: bytes) -> str:
-    """Windows' Western code page unless the text looks wrong in it: statistics mislead on a few short words."""
-    telling = b"\n".join(line for line in data[: 50 * _SAMPLE].splitlines() if not line.isascii())[:_SAMPLE]
-    western = telling.decode("cp1252", errors="replace")
-    if "\ufffd" not in western and not _NOT_WESTERN.search(western):
-        return "cp1252"
-    if re.search(rb"[(\[_]\xe6A|[\d(\[ ]\xf8C\b", telling):  # µA and °C
-        return "cp850"
-    if re.search(rb"[\d(\[ ]\xa1C\b", telling):
-        return "mac_roman"
-    from charset_normalizer import from_bytes
-
-    has_units = re.search(rb"[(\[_ ](\xb5A|\xb0C)", telling)  # µA or °C, which no Asian code page writes so
-    best = from_bytes(telling, cp_isolation=_CODE_PAGES[:5] if has_units else _CODE_PAGES).best()
-    return best.encoding if best else "cp1252"

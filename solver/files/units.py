@@ -31,14 +31,14 @@ class Unit:
 _PREFIXES = {
     "": ("", 1.0),
     **dict.fromkeys(("k", "kilo", "к"), ("k", 1e3)),
-    **dict.fromkeys(("m", "milli", "mili", "м"), ("m", 1e-3)),
-    **dict.fromkeys(("u", "micro", "mikro", "мк"), ("µ", 1e-6)),
+    **dict.fromkeys(("m", "milli", "mili", "м", "毫"), ("m", 1e-3)),
+    **dict.fromkeys(("u", "micro", "mikro", "мк", "微"), ("µ", 1e-6)),
     **dict.fromkeys(("n", "nano"), ("n", 1e-9)),
     **dict.fromkeys(("p", "pico"), ("p", 1e-12)),
 }
 _BASES = {
-    ("voltage", "V"): "v vdc volt volts voltdc voltios в",
-    ("current", "A"): "a amp amps ampdc ampere amperes amperios а",
+    ("voltage", "V"): "v vdc volt volts voltdc voltios в 伏 伏特",
+    ("current", "A"): "a amp amps ampdc ampere amperes amperios а 安 安培",
     ("power", "W"): "w watt watts вт",
     ("resistance", "Ω"): "ω ohm ohms ohmios ом",
     ("time", "s"): "s sec secs second seconds",
@@ -54,6 +54,8 @@ _UNITS = {
 }
 _UNITS |= {f"{name}2": Unit("area", f"{name}²", factor) for name, factor in _AREAS.items()}
 for _spellings, _unit in {
+    "madc": Unit("current", "mA", 1e-3),
+    "uadc": Unit("current", "µA", 1e-6),
     "sqcm": Unit("area", "cm²"),
     "°c c degc deg.c celsius oc ?c °с": Unit("temperature", "°C"),
     "k kelvin °k": Unit("temperature", "K", 1.0, -ZERO_CELSIUS_K),
@@ -90,6 +92,7 @@ def parse_unit(text: str) -> Unit | None:
         return Unit("current", "pA", 1e-12)
     key = re.sub(r"[\s^*·⋅{}$]", "", fold(bare))
     key = re.sub(r"(?<=m)[?\ufffd]$", "2", key)
+    key = re.sub(r"(?<=milli|micro)-|(?<=^[mu][av])\.$", "", key)
     if unit := _UNITS.get(key):
         return Unit("resistance", "MΩ", 1e6) if unit.symbol == "mΩ" and bare.startswith("M") else unit
     match = _PER_AREA.fullmatch(key.replace("_per_", "/"))

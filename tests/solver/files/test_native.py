@@ -91,10 +91,26 @@ def test_it_survives_a_spreadsheet(measurement):
     assert (found.name, found.labels, len(found)) == (measurement.name, measurement.labels, len(measurement))
 
 
+@pytest.mark.parametrize(
+    ("name", "cell"),
+    [
+        ("600 W/m², 20°", '"600 W/m², 20°"'),
+        ("C:\\data\\cell 1", "C:\\data\\cell 1"),
+        ("10689", "'10689"),
+        ("1e5", "'1e5"),
+        ("3 March", "'3 March"),
+        ("=A1", "'=A1"),
+    ],
+)
+def test_text_is_marked_only_where_a_spreadsheet_would_change_it(name, cell):
+    assert f"# name,{cell}\r\n" in measurement_to_bytes(Curve(V, AMPS, name=name)).decode()
+
+
 def test_version_1_stays_readable():
     (curve,) = read_file(ROOT / "tests/fixtures/curve_v1.csv").measurements
     assert_curve(curve, [0, 0.3, 0.45, 0.55, 0.59], [0.0312, 0.0309, 0.0284, 0.014, 0])
-    assert (curve.name, curve.labels, curve.warnings) == ("1; simulated", {"rig": "simulated"}, ("Few points, noisy.",))
+    assert (curve.name, curve.warnings) == ("1; simulated", ("Few points, noisy.",))
+    assert curve.labels == {"rig": "simulated", "seed": "007"}
     assert curve.conditions == Conditions(irradiance_w_m2=1000, temperature_c=25, area_cm2=1, cells_in_series=1)
 
 

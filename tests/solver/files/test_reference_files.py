@@ -48,6 +48,15 @@ def test_kind_and_size(name, kind, count, points):
     assert [(m.kind, len(m)) for m in measurements(name)] == [(kind, points)] * count
 
 
+def test_each_of_six_curves_gives_what_the_instrument_states():
+    path = reference_file("data/exports/keithley2400_six_curves.txt")
+    rows = [line.split("\t") for line in path.read_text(encoding="latin-1").splitlines()]
+    stated = [[abs(float(cell)) for cell in row[1:7]] for row in rows if row[0].startswith(("J_sc", "V_oc", "Fill"))]
+    for curve, expected in zip(read_curves(path), zip(*stated, strict=True), strict=True):
+        found = key_points(curve)
+        assert (found.isc * 1e3 / 0.16, found.voc, 100 * found.fill_factor) == pytest.approx(expected, rel=0.003)
+
+
 def test_units_and_columns_that_no_heading_spells_out():
     assert measurements("exports/palmsens_cyclic.csv")[0].current[0] == pytest.approx(2183.374e-6)
     assert measurements("exports/arduino_no_header.csv")[0].voltage[0] == pytest.approx(6.3421875)
