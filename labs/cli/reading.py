@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from solver.curve import Conditions
+from solver.errors import DataError
 from solver.files import AmbiguityError, Choice, ReadError, ReadOptions, ReadResult, read_file
 
 Cells = Annotated[int | None, typer.Option("--cells", metavar="N", help="Number of cells in series.")]
@@ -19,6 +20,7 @@ Irradiance = Annotated[float | None, typer.Option("--irradiance", metavar="W", h
 
 NO_CORRECTIONS = ReadOptions()
 
+_MOST_CELLS = 10_000
 _DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "bar": "|"}
 _DECIMAL_NAMES = {"comma": ",", "point": "."}
 _FLAGS: dict[str, tuple[Any, str | None, str]] = {
@@ -46,6 +48,8 @@ def given_conditions(
     area: float | None = None,
     irradiance: float | None = None,
 ) -> Conditions:
+    if cells is not None and abs(cells) > _MOST_CELLS:
+        raise DataError(f"--cells must lie between 1 and {_MOST_CELLS:,}. Give the number of cells in series.")
     return Conditions(cells_in_series=cells, temperature_c=temperature, area_cm2=area, irradiance_w_m2=irradiance)
 
 
@@ -70,6 +74,11 @@ def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
         for name, spelled in (("delimiter", _DELIMITER_NAMES), ("decimal", _DECIMAL_NAMES)):
             if name in given:
                 given[name] = spelled.get(given[name], given[name])
+        for name, value in given.items():
+            try:
+                ReadOptions.from_dict({name: value})
+            except ReadError:
+                raise ReadError(f"{_flag(name)} cannot be {value!r}. Its values: {_FLAGS[name][2]}") from None
         command(*arguments, **{"options": ReadOptions.from_dict(given), **values})
 
     run.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]

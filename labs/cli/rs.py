@@ -18,6 +18,7 @@ from labs.cli.reading import (
 from solver.curve import Conditions
 from solver.errors import DataError
 from solver.files import ReadOptions
+from solver.files.notes import listed
 from solver.measurements import Measurement
 from solver.notation import format_quantity
 from solver.single_diode import KeyPoints
@@ -25,6 +26,7 @@ from solver.single_diode import KeyPoints
 if TYPE_CHECKING:
     from solver.methods import RsResult
 
+_MOST_IDEALITY = 1000
 _DATASHEET = "Key points in place of a file"
 
 
@@ -37,7 +39,7 @@ def _given_key_points(**values: float | None) -> KeyPoints | None:
     if not given:
         return None
     if missing := [f"--{name}" for name in values if name not in given]:
-        raise DataError(f"Key points come in fours. Give {' and '.join(missing)} too.")
+        raise DataError(f"Key points come in fours. Give {listed(missing)} too.")
     return KeyPoints(isc=given["isc"], voc=given["voc"], imp=given["imp"], vmp=given["vmp"])
 
 
@@ -104,6 +106,8 @@ def rs(
     key_points = _given_key_points(isc=isc, voc=voc, imp=imp, vmp=vmp)
     if not (files or dark or key_points):
         raise DataError("Give a file with a curve, or the key points with --isc, --voc, --imp and --vmp.")
+    if ideality is not None and ideality > _MOST_IDEALITY:
+        raise DataError(f"--ideality is {ideality:g}, and a cell's is about 1 to 2. Give it per cell, with --cells.")
     conditions = given_conditions(cells=cells, temperature=temperature, area=area)
     usable = {"light": "I-V curve", "dark": "dark curve", "isc-voc": "Isc-Voc series"}
     measurements = [m for path in files or () for m in _read(path, options, conditions, usable)]

@@ -133,3 +133,17 @@ def test_key_points_give_temperature_coefficients(records, saved):
     (record,) = records(saved("T (°C),Voc (V),Pmp (W)\n25,0.6,2\n45,0.564,1.84\n65,0.528,1.68\n"))
     relative = {name: one["relative"] for name, one in record["temperature_coefficients"].items()}
     assert relative == pytest.approx({"voc": -0.003, "pmp": -0.004})
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (("--cells", "1" + "0" * 400), "--cells must lie"),
+        (("--delimiter", "x"), "--delimiter cannot be 'x'"),
+        (("--kind", "isc-voc"), "not an Isc-Voc series"),
+    ],
+)
+def test_an_odd_flag_gets_one_message(run, saved, flags, cause):
+    status, out, err = run(saved("V (V),I (A)\n" + lines("{0},{1}")), *flags, "--json")
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert cause in err

@@ -65,3 +65,8 @@ def test_refusals(arguments, message):
     run = rs(*arguments, "--json")
     assert (run.returncode, run.stdout) == (2, "")
     assert message in run.stderr and "Traceback" not in run.stderr
+
+
+def test_an_impossible_ideality_is_refused(folder):
+    run = rs(folder / "a.csv", "--ideality", "1e300")
+    assert run.returncode == 2 and "--ideality" in run.stderr
