@@ -41,7 +41,9 @@ def _show_students(staff: Staff) -> None:
         if everybody.sections:
             section = st.selectbox("Section", everybody.sections, None, placeholder="All", width=220)
     table = st.container()
-    matching = staff.overview.students(search=search, section=section, size=0).matching
+    matching = (
+        staff.overview.students(search=search, section=section, size=0) if search or section else everybody
+    ).matching
     page = staff.overview.students(search=search, section=section, page=one_page(matching, PAGE_SIZE, "class-page"))
     with table:
         if not page.rows:

@@ -105,4 +105,5 @@ def _show_flag(staff: Staff, flag: Flag, lab_title: str) -> None:
         if pressed:
             with refusals():
                 staff.similarity.judge(flag.lab, flag.id, pressed[0], note)
+                st.session_state.pop(submission.FLAGS_KEY, None)
                 done(f"Judged {pressed[0]}.")

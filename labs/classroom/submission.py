@@ -7,6 +7,7 @@ from exercises.units import show as with_unit
 from exercises.work import DeviceData
 from grading.classroom import Staff
 from grading.classroom.review import SubmissionView
+from grading.classroom.similarity import Flag
 from grading.evidence import band_position, evidence
 from grading.store import ResultItem
 from grading.store.settings import local_time
@@ -17,6 +18,7 @@ from labs.classroom.wording import VERDICTS, item_title, percent, person
 from labs.messages import plain, refusals, show_warnings
 from labs.verdicts import marks
 
+FLAGS_KEY = "review-flags"
 _TRACK = 4  # half the track's width, in half-widths of the band
 
 
@@ -82,13 +84,20 @@ def _show_head(staff: Staff, view: SubmissionView, within_lab: str | None) -> No
         "Needs a regrade": view.out_of_date,
     }
     facts += [styled("iv-pill orange", note) for note, holds in notes.items() if holds]
-    for flag in staff.similarity.flags(view.lab.id):
+    for flag in _flags(staff, view):
         sharers = [one for one in flag.involved if one.student.id != view.student.id]
         if len(sharers) < len(flag.involved) and flag.verdict != "harmless":
             more = f" and {len(sharers) - 1} more" if len(sharers) > 1 else ""
             text = f"{flag.kind.capitalize()} data shared with {person(sharers[0].student)}{more}"
             facts.append(link(styled("iv-pill red", text), "review", submission=sharers[0].submission_id))
     st.html(styled("", *[part for fact in facts for part in (" · ", fact)][1:], tag="div").markup)
+
+
+def _flags(staff: Staff, view: SubmissionView) -> list[Flag]:
+    """Searched for when a submission is opened, not at each tick of its rubric: the search covers the whole class."""
+    if st.session_state.get(FLAGS_KEY, (None,))[0] != view.result.id:
+        st.session_state[FLAGS_KEY] = view.result.id, staff.similarity.flags(view.lab.id)
+    return list(st.session_state[FLAGS_KEY][1])
 
 
 def _show_marks(view: SubmissionView, items: list[ResultItem]) -> None:
