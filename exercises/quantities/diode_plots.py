@@ -29,6 +29,7 @@ RANGES = {
     "semilog": ((0.05, 1), (0.02, 1), (0.1, 1), (0.2, 1), (0.03, 0.5)),
     "roc": ((0, 1), (0.25, 1), (0.45, 1), (0, 0.9)),
 }
+_POOLED_WITHIN = 0.05  # in ln Id
 _POINT_1_FROM = 0.9
 _NEAREST_TO_POINT_1 = 0.8  # closer to it, X and Y are ratios of two tiny differences
 _SHUNT_RANGES = ((-0.1, 0.1), (-0.05, 0.05), (-0.1, 0), (0, 0.1), (-0.1, 0.15))  # shares of the highest voltage
@@ -62,7 +63,17 @@ def branch_of(curve: Curve) -> DiodeBranch:
 
 @memoised
 def chords_of(curve: Curve) -> Chords:
-    return branch_of(curve).chords()
+    """Slopes at nearly one current are pooled. A capacitor load piles its readings up at open circuit, and
+    their many poor slopes would otherwise steer an unweighted line."""
+    chords = branch_of(curve).chords()
+    steps = np.log(chords.diode_current.max() / chords.diode_current) // _POOLED_WITHIN
+    pool, weight = np.unique(-steps, return_inverse=True)[1], np.maximum(chords.error, 1e-6) ** -2
+    total = np.bincount(pool, weight)
+    voltage, diode, resistance = (
+        np.bincount(pool, weight * column) / total
+        for column in (chords.voltage, chords.diode_current, 1 / chords.conductance)
+    )
+    return Chords(voltage, diode, 1 / resistance, total**-0.5)
 
 
 def semilog_plot(curve: Curve, resistance: float) -> Plot:
