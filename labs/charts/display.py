@@ -1,6 +1,7 @@
 """Figures and tables on a page."""
 
 import html
+import re
 from collections.abc import Callable, Iterable, Mapping
 from itertools import groupby
 from typing import Any, Literal
@@ -17,6 +18,7 @@ Pair = tuple[float, float]
 
 LONG_TABLE = 40  # rows, above which a table scrolls in a frame of its own
 MOST_SVG_POINTS = 300  # Each is an element of the page, so more are painted on a canvas.
+_VALUE = re.compile(r"[-−]?\d\S* \S{1,8}")
 
 
 def _arrow(rows: list[Spec]) -> bytes:
@@ -49,13 +51,18 @@ def show_figure(figure: Figure, *, key: str | None = None, height: int = 320) ->
     st.vega_lite_chart(spec=_live(spec(figure)), key=key, width="stretch", height=height + legend_height(figure))
 
 
+def _cell(text: str) -> str:
+    """A value stays on one line with its unit."""
+    return f"<span>{html.escape(text)}</span>" if _VALUE.fullmatch(text) else html.escape(text)
+
+
 def show_table(table: Table) -> None:
     """Plain HTML: it is quick, a screen reader can read it, and no cell is taken for Markdown."""
     numeric = [any(isinstance(row[column], int | float) for row in table.rows) for column in range(len(table.headings))]
 
     def line(tag: str, cells: Iterable[str]) -> str:
         kinds = (' class="number"' if is_number else "" for is_number in numeric)
-        shown = (f"<{tag}{kind}>{html.escape(cell)}</{tag}>" for kind, cell in zip(kinds, cells, strict=False))
+        shown = (f"<{tag}{kind}>{_cell(cell)}</{tag}>" for kind, cell in zip(kinds, cells, strict=False))
         return f"<tr>{''.join(shown)}</tr>"
 
     caption = f"<caption>{html.escape(table.title)}</caption>" if table.title else ""

@@ -116,10 +116,12 @@ def _entry_width(labels: Iterable[str]) -> int:
 
 def _legend(look_of: dict[str, Look], width: int | None) -> Spec:
     """A layer that draws nothing but the legend, in which each label has its colour and its shape."""
+    # Not `width`, which shrinks once the axes are laid out: the legend would then gain rows that have no room.
+    room = width or "((containerSize()[0] || width) - 60 + 0 * width)"
     legend = {
         "orient": "bottom",
         "title": "",
-        "columns": {"expr": f"max(1, floor({width or 'width'} / {_entry_width(look_of)}))"},
+        "columns": {"expr": f"max(1, floor({room} / {_entry_width(look_of)}))"},
         "symbolType": {"expr": f"{[look.shape for look in look_of.values()]}[datum.index]"},
         "symbolStrokeWidth": 0,
         "symbolOpacity": 1,

@@ -21,6 +21,7 @@ from labs.lab_page.saving import attempt, latest, save_outstanding, saver, show_
 from labs.lab_page.steps import go_to
 from labs.lab_page.tasks import choose_task
 from labs.messages import plain, refusals, show_refusal
+from labs.verdicts import VERDICTS
 
 TYPING_PAUSE = "500ms"
 
@@ -103,7 +104,17 @@ def _show_answer(notebook: Notebook, worked: Specimen, answer: Answer) -> None:
             )
             note = _reading(text, answer.unit)
         _show_note_and_hints(notebook, worked, answer, note)
+        _show_last_verdict(notebook, worked, answer, st.session_state[key])
         show_if_unsaved(key)
+
+
+def _show_last_verdict(notebook: Notebook, worked: Specimen, answer: Answer, text: str | None) -> None:
+    """While an answer is as it was last submitted, so that the student sees which ones to improve."""
+    for item in notebook.results[0].items if notebook.results and text else ():
+        if (item.kind, item.id, item.device, item.typed) == ("answer", answer.id, worked.name, text):
+            word, colour, icon = VERDICTS[item.verdict]
+            advice = "" if item.verdict == "correct" else f" {plain(item.feedback)}"
+            st.markdown(f":small[:{colour}[:material/{icon}: Last attempt: {word.lower()}.]{advice}]")
 
 
 def _reading(text: str, unit: str) -> str:

@@ -8,6 +8,7 @@ from labs.charts.display import show_table
 from labs.lab_page.drawings import Specimen, compared_answers, comparison
 from labs.lab_page.notebook import Notebook
 from labs.lab_page.panel import show_parts
+from labs.lab_page.tasks import choose_task
 from labs.messages import plain, refusals
 from solver.errors import DataError
 
@@ -52,16 +53,24 @@ def show_comparison(notebook: Notebook, *, hiding: Specimen | None) -> None:
         typed = {hiding.name: device.answers if device else {}}
     with refusals():
         show_table(compared_answers(notebook.specimens, typed))
-    for position, panel in enumerate(notebook.lab.comparison):
+    if notebook.lab.comparison:
+        _show_charts(notebook, others)
+
+
+@st.fragment
+def _show_charts(notebook: Notebook, specimens: tuple[Specimen, ...]) -> None:
+    panels = notebook.lab.comparison
+    panel = choose_task(notebook, "comparison", panels, prefix="compare")
+    if len(panels) == 1:
         st.markdown(f"**{plain(panel.title)}**")
-        try:
-            drawing = comparison(others, position)
-        except DataError as error:
-            st.caption(plain(str(error)))
-            continue
-        if drawing.text:
-            st.markdown(drawing.text, width=820)
-        show_parts(drawing.parts)
+    try:
+        drawing = comparison(specimens, panels.index(panel))
+    except DataError as error:
+        st.caption(plain(str(error)))
+        return
+    if drawing.text:
+        st.markdown(drawing.text, width=820)
+    show_parts(drawing.parts)
 
 
 def is_comparable(notebook: Notebook) -> bool:

@@ -4,7 +4,9 @@ document.querySelector("[data-testid=stMain]")?.scrollTo(0, 0);
 // The chart beside the answers follows the field that the student is in.
 window.ivlabFollow ??= document.addEventListener("focusin", ({ target }) => {
   const task = target.closest("[class*=st-key-fields-]")?.className.match(/st-key-fields-(\S+)/)[1];
-  if (task && target.matches("input")) document.querySelector(`.st-key-open-${task} [kind=tertiary]`)?.click();
+  // A moment later, or the click would be sent along with the field just left, and rerun only that.
+  const open = () => document.querySelector(`.st-key-open-${task} [kind=tertiary]`)?.click();
+  if (task && target.matches("input")) setTimeout(open, 100);
 }) ?? true;
 
 // A text area reports its text only when it is left or on Ctrl+Enter, so a reload would lose what is being written.

@@ -59,11 +59,6 @@ def _turn_to(step: str) -> None:
     st.rerun()
 
 
-def _turn_to_task(notebook: Notebook, task: Panel) -> None:
-    open_task(notebook, "analyse", task)
-    st.rerun()
-
-
 def _show_stepper(notebook: Notebook, current: str) -> None:
     worked, submitted = notebook.worked, bool(notebook.results)
     reached = list(STEPS).index(current)
@@ -109,7 +104,7 @@ def _show_way_on(notebook: Notebook, step: str, onward: st.Page) -> None:
                 onward, label=f"Next: {plain(onward.title)}", icon=":material/arrow_forward:", icon_position="right"
             )
         elif step == "analyse" and (task := _next_task(notebook)):
-            _offer_next(plain(task.title), partial(_turn_to_task, notebook, task))
+            _offer_next(plain(task.title), partial(open_task, notebook, step, task))
         elif step != "answer":  # There, Submit is the way on.
             following = order[place + 1]
             _offer_next(_COMING[following], partial(_turn_to, following))

@@ -39,9 +39,7 @@ def show_panel(notebook: Notebook, specimen: Specimen, panel: Panel, *, narrow: 
             if notebook.scratch.get(place):
                 _offer_reset(notebook, place)
             return
-        if drawing.text and narrow:
-            st.caption(drawing.text)
-        elif drawing.text:
+        if drawing.text:
             st.markdown(drawing.text, width=820)
         if len(controls) >= SIDE_CONTROLS_FROM and not narrow:
             side, main = st.columns([1, 2], gap="large")

@@ -18,16 +18,18 @@ def current_task(notebook: Notebook, step: str, panels: Sequence[Panel]) -> Pane
 
 def open_task(notebook: Notebook, step: str, panel: Panel) -> None:
     attempt(widget_key(notebook.lab.id, "task"), partial(notebook.remember, f"task/{step}"), panel.id)
+    if step == "analyse":  # The whole page is run, even if the tap came with a change in one of its fragments.
+        st.rerun()
 
 
-def choose_task(notebook: Notebook, step: str, panels: Sequence[Panel]) -> Panel:
+def choose_task(notebook: Notebook, step: str, panels: Sequence[Panel], prefix: str = "open") -> Panel:
     current = current_task(notebook, step, panels)
     if len(panels) > 1:
-        with st.container(horizontal=True, gap=None, key="tabs"):
+        with st.container(horizontal=True, gap=None, key=f"tabs-{step}"):
             for number, panel in enumerate(panels, 1):
                 st.button(
                     f"{number}&ensp;{plain(panel.title)}",
-                    key=f"open-{panel.id}",
+                    key=f"{prefix}-{panel.id}",
                     type="secondary" if panel is current else "tertiary",
                     on_click=open_task,
                     args=(notebook, step, panel),

@@ -64,6 +64,21 @@ def test_no_step_shows_a_value_that_is_asked_for(page):
     assert not [text for text in secret if text in report]
 
 
+def test_each_comparison_opens_and_all_are_printed():
+    page = LabPage("illumination")
+    page.measure_everything()
+    page.go("answer")
+    page.press("Measure the other devices too")
+    printed = " ".join(sheet.extract_text() for sheet in PdfReader(BytesIO(pdf_report(notebook(page)))).pages)
+    drawn = set()
+    for panel in page.lab.comparison:
+        page.app.button(key=f"compare-{panel.id}").click()
+        page.run()
+        drawn.add(page.app.get("vega_lite_chart")[-1].proto.spec)
+        assert panel.title in printed
+    assert len(drawn) == len(page.lab.comparison) > 1
+
+
 def test_comparisons_wait_for_the_rules(page, monkeypatch):
     page.go("answer")
     page.press("Measure the other devices too")
@@ -84,6 +99,7 @@ def test_withheld_marks_and_a_closed_lab(page, monkeypatch):
     page.go("answer")
     assert "This lab closed." in page.text
     assert not page.buttons("Submit")
+    assert "Last attempt" not in page.text
 
 
 def test_an_answer_is_echoed_as_it_will_be_read(page):
@@ -95,6 +111,17 @@ def test_an_answer_is_echoed_as_it_will_be_read(page):
     page.press("Submit")
     assert "no attempt was used" in page.text
     assert page.workspace.results("first-curve") == []
+
+
+def test_the_last_verdict_stands_under_an_answer_until_it_is_changed(page):
+    page.answer_rightly()
+    page.enter("1 A", "answer", "isc")
+    page.press("Submit")
+    page.press("Improve my answers")
+    assert page.text.count("Last attempt: not yet") == 1
+    assert page.text.count("Last attempt: correct") == len(page.lab.answers) - 1
+    page.enter("2 A", "answer", "isc")
+    assert "not yet" not in page.text
 
 
 def test_hints_come_one_at_a_time_and_stay(page):
