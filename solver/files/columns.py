@@ -18,8 +18,7 @@ from solver.files.units import CURRENT_UNITS, VOLTAGE_UNITS, Unit, parse_unit
 _MOST_VOLTS = 100.0
 _MOST_AMPERES = 20.0
 _MOST_AMPERES_PER_CM2 = 0.1
-_STATES_UNITS = re.compile(r"\b(units?|einheit(en)?|unités?)\b|\b(in|en) [mµμun][AV]\b", re.IGNORECASE)
-_BARE_WORD = re.compile(r"(?<![\w/])(?<!\d )[^\W\d_]++(?![\w/])")
+_ABOUT_UNITS = {"all", "values", "unit", "units", "einheit", "einheiten", "are", "is", "in", "en", "and", "und", "et"}
 _OVERFLOW = 9e37  # SCPI instruments write 9.9e37 for overflow and 9.91e37 for "not measured"
 
 
@@ -72,8 +71,7 @@ def _column(table: Table, rows: Rows, position: int) -> Column:
 
 def with_shared_units(columns: list[Column], preamble: list[str], notes: Notes) -> list[Column]:
     """Give a column with no unit the one that a line above states, or that a like column of like size has."""
-    words = (word for line in preamble[-10:] if _STATES_UNITS.search(line) for word in _BARE_WORD.findall(line[:200]))
-    stated = {unit for word in words if len(word) > 1 and (unit := parse_unit(word))}
+    stated = {unit for line in preamble[-10:] for unit in _stated_units(line)}
     shared = list(columns)
     for at, column in enumerate(columns[:100]):
         heading = column.heading
@@ -84,6 +82,7 @@ def with_shared_units(columns: list[Column], preamble: list[str], notes: Notes) 
             other.heading.unit
             for other in columns[:100]
             if other.heading.unit
+            and not other.heading.secondary
             and other.quantity == column.quantity
             and size / 20 < np.nanmax(np.abs(other.values), initial=0) < size * 20
         }
@@ -91,6 +90,15 @@ def with_shared_units(columns: list[Column], preamble: list[str], notes: Notes) 
             notes.doubt(f"There is no unit in {column}. It was read as {unit.symbol}, which the file gives nearby.")
             shared[at] = replace(column, heading=replace(heading, unit=unit))
     return shared
+
+
+def _stated_units(line: str) -> list[Unit]:
+    """The units in a line that speaks of nothing else: `Current in mA`, but not `Compliance in mA`."""
+    words = re.findall(r"\w+(?:/\w+)?", line[:200])
+    is_about_units = all(
+        word.lower() in _ABOUT_UNITS or parse_heading(word).quantity in ("voltage", "current") for word in words
+    )
+    return [unit for word in words if is_about_units and len(word) > 1 and (unit := parse_unit(word))]
 
 
 def _constant_text(table: Table, rows: Rows, position: int) -> str:

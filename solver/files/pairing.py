@@ -85,11 +85,14 @@ def _ratio(a: Column, b: Column) -> float | None:
 def _without_repeats(columns: list[Column]) -> tuple[list[Column], dict[Column, float | None]]:
     """One column for each quantity that is given twice: in mA and in A, or as a current and as a density."""
     kept: list[Column] = []
+    twinned: set[Column] = set()
     areas: dict[Column, float | None] = {}
     for column in columns:
-        last = kept[-1] if kept else None
-        differs = last and (last.quantity, last.heading.unit) != (column.quantity, column.heading.unit)
-        ratio = _ratio(column, last) if last and differs else None
+        # Its twin is the column before it, or the next in turn where all currents precede all densities.
+        waiting = [other for other in kept if other not in twinned][:1]
+        kind = column.quantity, column.heading.unit
+        candidates = [other for other in waiting + kept[-1:] if (other.quantity, other.heading.unit) != kind]
+        last, ratio = next(((c, r) for c in candidates if (r := _ratio(column, c)) is not None), (None, None))
         if last is None or ratio is None:
             kept.append(column)
             continue
@@ -97,7 +100,8 @@ def _without_repeats(columns: list[Column]) -> tuple[list[Column], dict[Column, 
         best = max(
             last, column, key=lambda c: (bool(c.heading.unit), (c.quantity == "density") != bool(c.heading.unit))
         )
-        kept[-1] = best
+        kept[kept.index(last)] = best
+        twinned.add(best)
         if last.heading.unit and column.heading.unit and last.quantity != column.quantity:
             ratio = abs(ratio) * column.heading.unit.factor / last.heading.unit.factor
             areas[best] = float(f"{ratio if column.quantity == 'current' else 1 / ratio:.4g}")

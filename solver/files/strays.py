@@ -69,11 +69,13 @@ def _padding(voltage: Array, current: Array, usable: Mask) -> Mask:
 
 
 def _far_off(voltage: Array, current: Array, usable: Mask) -> Mask:
-    """The one highest voltage, if it is several times any other and is not the open circuit of a sparse sweep."""
-    far = np.zeros(voltage.size, bool)
+    """The few voltages that are several times any other, unless they may be the open circuit of a sparse sweep."""
     volts, amperes = (np.where(usable, np.abs(values), 0) for values in (voltage, current))
-    at = int(volts.argmax())
-    others = np.delete(volts, at).max()
-    is_open = amperes[at] < 0.5 * np.delete(amperes, at).max()
-    far[at] = volts[at] > (25 if is_open else 4) * others
-    return far
+    highest = np.sort(volts)[::-1][: 2 + min(5, int(usable.sum()) // 10)]
+    gaps = np.flatnonzero(highest[:-1] > 4 * highest[1:])
+    if not gaps.size:
+        return np.zeros(voltage.size, bool)
+    others = highest[gaps[-1] + 1]
+    may_be_open = amperes < 0.5 * amperes[volts <= others].max()
+    same_side = voltage * voltage[(volts == others).argmax()] > 0  # a point far in reverse bias is a reading
+    return same_side & (volts > np.where(may_be_open, 25, 4) * others)

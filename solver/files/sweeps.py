@@ -66,7 +66,8 @@ def cuts_at_restarts(voltage: Array) -> list[int]:
     for jump, end in pairwise([*jumps[:MAX_MEASUREMENTS].tolist(), voltage.size]):
         before, after = voltage[cuts[-1] if cuts else 0 : jump], voltage[jump:end]
         same_start = abs(np.abs(after).min() - np.abs(before).min()) < 0.3 * np.ptp(before)
-        if _is_one_way(before) and _is_one_way(after) and same_start and _overlap(before, after):
+        # One mistyped voltage is no new sweep, so the points after it must cover the same ground too.
+        if _is_one_way(before) and _is_one_way(after) and same_start and _overlap(before, after[1:]):
             cuts.append(jump)
     return cuts
 

@@ -28,6 +28,7 @@ def with_row(row):
         (with_row("0,31,30.7"), 14),
         (with_row("0.31,30,7"), 14),
         (with_row("0.31,-9999"), 14),
+        (with_row("310,30.7\n320,30.6"), 14),
     ],
 )
 def test_a_row_that_is_no_reading_is_left_out_and_named(text, line):
@@ -38,6 +39,7 @@ def test_a_row_that_is_no_reading_is_left_out_and_named(text, line):
 
 def test_real_points_are_not_taken_for_strays():
     assert_curve(only(HEAD + lines("{},{}", V, DARK * 1e3)), amps=DARK, kind="dark")
+    assert_curve(only(HEAD + "-5,36.8\n" + ROWS), [-5, *V], [0.0368, *AMPS])
     sparse = [0, 1, 2, 3, 4, 5, 24]
     assert_curve(only(HEAD + lines("{},{}", V[sparse], AMPS[sparse] * 1e3)), V[sparse], AMPS[sparse])
     assert_curve(only(HEAD + ROWS.replace("31.2\n", "31.2,7\n")))
@@ -97,6 +99,28 @@ def test_a_small_current_keeps_its_unit(head):
 def test_a_unit_given_once_holds_for_like_columns():
     _, second = read("V,I1 (mA),I2\n" + lines("{},{},{}", V, AMPS * 100, AMPS * 50)).curves
     assert_curve(second, amps=AMPS / 20)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Shunt voltage was read in mV\nVoltage,Current (mA)\n" + ROWS,
+        "Compliance (in mA),100\nVoltage,Current\n" + lines("{0},{1}"),
+        "Voltage,V shunt (mV),I (A)\n" + lines("{},{},{}", V, AMPS * 100, AMPS),
+    ],
+)
+def test_the_unit_of_something_else_is_not_borrowed(text):
+    assert_curve(only(text))
+
+
+def test_one_mistyped_voltage_starts_no_new_curve():
+    assert len(only(with_row("0.03,30.7"))) == len(V) + 1
+
+
+def test_densities_after_all_the_currents_repeat_them():
+    dim = AMPS - 0.015
+    text = "V,I1 (A),I2 (A),J1 (A/cm2),J2 (A/cm2)\n" + lines("{},{},{},{},{}", V, AMPS, dim, AMPS / 4, dim / 2)
+    assert [curve.conditions.area_cm2 for curve in read(text).curves] == [4, 2]
 
 
 def test_an_impossible_current_is_doubted():
