@@ -1,6 +1,10 @@
 """Marks by hand: written answers against their rubric, doubtful values, and overrides."""
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -9,7 +13,7 @@ from grading.classroom import Staff
 from grading.classroom.review import Comment, SubmissionView
 from grading.evidence import rubric_points
 from grading.results import Item
-from grading.store.results import Mark, key_of
+from grading.store.results import key_of
 from labs.classroom.frame import done
 from labs.classroom.tables import styled
 from labs.classroom.wording import item_title
@@ -30,113 +34,112 @@ def show(staff: Staff, view: SubmissionView) -> None:
         _show_overrides(staff, view)
 
 
-@dataclass(frozen=True)
+@dataclass
+class _Entry:
+    """What the marker has given one item. It follows the store, unless the store has just refused it."""
+
+    points: float | None = None
+    comment: str = ""
+    met: set[int] = field(default_factory=set)
+    refusal: IvlabError | None = None
+    renewals: Counter[object] = field(default_factory=Counter)
+
+
 class _Card:
     """An item that waits for a person. Each change is saved at once, so that Next can lose nothing."""
 
-    staff: Staff
-    view: SubmissionView
-    item: Item
-    question: Question | None
+    def __init__(self, staff: Staff, view: SubmissionView, item: Item, question: Question | None) -> None:
+        self._review, self._view, self._item, self._question = staff.review, view, item, question
+        self._criteria = question.rubric if question else ()
+        self._place = f"by-hand/{view.result.id}/{item.device}/{item.id}"
+        self._entry: _Entry = st.session_state.setdefault(self._place, _Entry())
+        if self._entry.refusal is None:
+            mark = view.marks.get(key_of(item))
+            self._entry.points = None if mark is None or mark.points is None else min(mark.points, item.max_points)
+            self._entry.comment = mark.comment if mark else ""
+            if self._entry.points == item.max_points:
+                self._entry.met = set(range(len(self._criteria)))
 
-    @property
-    def mark(self) -> Mark | None:
-        return self.view.marks.get(key_of(self.item))
+    def _field(self, part: object, value: object, take: Callable[[Any], None]) -> dict[str, Any]:
+        """A widget's key and callback. One that must show another value is replaced, not set.
 
-    def key(self, part: object) -> str:
-        return f"by-hand/{self.view.result.id}/{self.item.device}/{self.item.id}/{part}"
+        A click made before the browser had heard of a new value would send back the old one, and undo the mark.
+        """
+        renewals = self._entry.renewals
+        if st.session_state.get(f"{self._place}/{part}/{renewals[part]}", value) != value:
+            renewals[part] += 1
+        key = f"{self._place}/{part}/{renewals[part]}"
+        st.session_state.setdefault(key, value)
+        return {"key": key, "on_change": lambda: take(st.session_state[key])}
 
     def show(self) -> None:
-        item, state = self.item, st.session_state
-        points = self.mark.points if self.mark else None
-        if self.key("refusal") not in state:  # The store is the truth, unless it has just refused what was typed.
-            self._follow_store("points", None if points is None else min(points, item.max_points))
-            self._follow_store("comment", self.mark.comment if self.mark else "")
-        st.markdown(self.question.prompt if self.question else f"**{plain(item.title)}**: {plain(item.feedback)}")
+        item, entry, place = self._item, self._entry, self._place
+        st.markdown(self._question.prompt if self._question else f"**{plain(item.title)}**: {plain(item.feedback)}")
         st.html(styled("iv-answer", item.typed, tag="div").markup)
-        for position, criterion in enumerate(self.question.rubric if self.question else ()):
-            state.setdefault(self.key(position), points is not None and points >= item.max_points)
-            st.checkbox(criterion.text, key=self.key(position), on_change=self._add_up)
+        for position, criterion in enumerate(self._criteria):
+            st.checkbox(criterion.text, **self._field(position, position in entry.met, partial(self._tick, position)))
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            label = f"Marks, of {item.max_points:.3g}"
-            st.number_input(
-                label, 0.0, step=0.5, value=None, format="%g", key=self.key("points"), on_change=self._save, width=100
-            )
-            st.button("None", key=self.key("none"), on_click=self._give, args=(False,))
-            st.button("Full", key=self.key("full"), on_click=self._give, args=(True,))
-            if points is not None and self.key("refusal") not in state:
+            typed = self._field("points", entry.points, lambda points: self._save(points=points))
+            st.number_input(f"Marks, of {item.max_points:.3g}", 0.0, value=None, format="%g", width=100, **typed)
+            st.button("None", key=f"{place}/none", on_click=self._give, args=(False,))
+            st.button("Full", key=f"{place}/full", on_click=self._give, args=(True,))
+            if entry.points is not None and entry.refusal is None:
                 st.markdown(":green-badge[:material/check: Saved]")
-        st.text_area("Comment for the student", key=self.key("comment"), on_change=self._save, height=68)
-        if refusal := state.get(self.key("refusal")):
-            show_refusal(refusal)
-            st.button("Save again", key=self.key("again"), on_click=self._save)
+        written = self._field("comment", entry.comment, lambda comment: self._save(comment=comment))
+        st.text_area("Comment for the student", height=68, **written)
+        if entry.refusal:
+            show_refusal(entry.refusal)
+            st.button("Save again", key=f"{place}/again", on_click=self._save)
         self._show_kept_comments()
         if item.solution:
-            with st.expander("Model answer" if self.question else "Worked solution", type="compact"):
+            with st.expander("Model answer" if self._question else "Worked solution", type="compact"):
                 st.markdown(item.solution)
 
-    def _follow_store(self, part: str, stored: object) -> None:
-        """Setting a field to the value it already has would wipe what is being typed into it."""
-        if self.key(part) not in st.session_state or st.session_state[self.key(part)] != stored:
-            st.session_state[self.key(part)] = stored
-
     def _show_kept_comments(self) -> None:
-        review, text = self.staff.review, st.session_state[self.key("comment")].strip()
-        kept = review.comments(self.view.lab.id, self.item.id)
-        for comment in kept:
-            label = plain(" ".join(comment.text.split())) + (
-                "" if comment.points is None else f" ({comment.points:.3g})"
-            )
+        lab_id, entry = self._view.lab.id, self._entry
+        for comment in self._review.comments(lab_id, self._item.id):
+            worth = "" if comment.points is None else f" ({comment.points:.3g})"
             with st.container(horizontal=True, wrap=False, horizontal_alignment="distribute", gap="xsmall"):
-                use, forget = self.key(f"use-{comment.id}"), self.key(f"forget-{comment.id}")
                 st.button(
-                    label, key=use, type="tertiary", icon=":material/add_comment:", on_click=self._use, args=(comment,)
+                    plain(" ".join(comment.text.split())) + worth,
+                    key=f"{self._place}/use-{comment.id}",
+                    type="tertiary",
+                    icon=":material/add_comment:",
+                    on_click=self._use,
+                    args=(comment,),
                 )
-                if st.button(":gray[Forget]", key=forget, type="tertiary"):
-                    review.delete_comment(comment.id)
+                if st.button(":gray[Forget]", key=f"{self._place}/forget-{comment.id}", type="tertiary"):
+                    self._review.delete_comment(comment.id)
                     done("The comment is off the list. Marks that used it keep it.")
-        if st.button(
-            "Keep this comment for other students",
-            key=self.key("keep"),
-            type="tertiary",
-            icon=":material/bookmark_add:",
-        ):
+        label = "Keep this comment for other students"
+        if st.button(label, key=f"{self._place}/keep", type="tertiary", icon=":material/bookmark_add:"):
             with refusals():
-                review.save_comment(
-                    self.view.lab.id, text, item_id=self.item.id, points=st.session_state[self.key("points")]
-                )
+                self._review.save_comment(lab_id, entry.comment, item_id=self._item.id, points=entry.points)
                 done("Kept, with its marks. One click gives both to another student.")
 
-    def _positions(self) -> range:
-        return range(len(self.question.rubric) if self.question else 0)
-
-    def _add_up(self) -> None:
-        assert self.question is not None
-        met = [position for position in self._positions() if st.session_state[self.key(position)]]
-        st.session_state[self.key("points")] = rubric_points(self.question, self.item, met)
-        self._save()
+    def _tick(self, position: int, ticked: bool) -> None:
+        assert self._question is not None
+        met = self._entry.met | {position} if ticked else self._entry.met - {position}
+        self._save(met=met, points=rubric_points(self._question, self._item, met))
 
     def _give(self, everything: bool) -> None:
-        st.session_state.update({self.key(position): everything for position in self._positions()})
-        st.session_state[self.key("points")] = self.item.max_points if everything else 0.0
-        self._save()
+        met = set(range(len(self._criteria))) if everything else set()
+        self._save(met=met, points=self._item.max_points if everything else 0.0)
 
-    def _use(self, comment: Comment) -> None:
-        present = st.session_state[self.key("comment")].strip()
-        if comment.text not in present:
-            st.session_state[self.key("comment")] = f"{present}\n{comment.text}".strip()
-        if comment.points is not None:
-            st.session_state[self.key("points")] = min(comment.points, self.item.max_points)
-        self._save()
+    def _use(self, kept: Comment) -> None:
+        entry = self._entry
+        self._save(
+            comment=entry.comment if kept.text in entry.comment else f"{entry.comment}\n{kept.text}".strip(),
+            points=entry.points if kept.points is None else min(kept.points, self._item.max_points),
+        )
 
-    def _save(self) -> None:
-        points, comment = (st.session_state[self.key(part)] for part in ("points", "comment"))
+    def _save(self, **changes: Any) -> None:
+        entry, item = self._entry, self._item
+        vars(entry).update(changes, refusal=None)
         try:
-            self.staff.review.mark(self.view.result.id, self.item.device, self.item.id, points, comment=comment)
+            self._review.mark(self._view.result.id, item.device, item.id, entry.points, comment=entry.comment)
         except IvlabError as error:
-            st.session_state[self.key("refusal")] = error
-        else:
-            st.session_state.pop(self.key("refusal"), None)
+            entry.refusal = error
 
 
 def _show_overrides(staff: Staff, view: SubmissionView) -> None:

@@ -24,6 +24,7 @@ AWKWARD = "=1+1 <b>bold</b> $x$ #import"
 def app(browser, tmp_path):
     with RunningApp(tmp_path / "data", "--classroom") as app:
         yield app
+        print(app.output)
         assert "Traceback" not in app.output
 
 
@@ -113,8 +114,7 @@ def test_from_a_roster_to_the_gradebook(app, classroom, computer):
     click(teacher, "Save override")
     fill(teacher, "Comment for the student", "Half of it is there.")
     teacher.get_by_text(written_question().rubric[0].text[:9]).click()
-    expect(teacher.get_by_test_id("stMetricValue")).to_have_text("4.5 of 10")
-    teacher.keyboard.press("n")
+    teacher.keyboard.press("n")  # before the page has answered the tick
     expect(teacher.get_by_text("No submission waits")).to_be_visible()
 
     # A floor of 10 % accepts that Pmp.
