@@ -73,7 +73,7 @@ def chords_of(curve: Curve) -> Chords:
         np.bincount(pool, weight * column) / total
         for column in (chords.voltage, chords.diode_current, 1 / chords.conductance)
     )
-    return Chords(voltage, diode, 1 / resistance, total**-0.5)
+    return Chords(voltage, diode, 1 / resistance, np.asarray(total**-0.5, dtype=np.float64))
 
 
 def semilog_plot(curve: Curve, resistance: float) -> Plot:
