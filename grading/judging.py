@@ -167,7 +167,7 @@ class Judge:
                     # The absolute allowance suits the right value's size, not that of one a thousand times off.
                     scale = answer.scale if slipped.value > 0 else "linear"
                     band = Band.around(slipped, scale, self._tolerance(answer))
-                    if band.cap and band.accepts(value, stretch=NEAR_MISS):
+                    if value * slipped.value > 0 and band.cap and band.accepts(value, stretch=NEAR_MISS):
                         matches.append((abs(band.offset(value)) / band.cap, mistake))
         return min(matches, key=lambda match: match[0])[1] if matches else None
 

@@ -15,7 +15,8 @@ from solver.errors import DataError
 
 # The ranges that a student might brush: shares of Isc about open circuit, and of Voc about short circuit.
 STEEP_SHARES = {f"steep end {share}": share for share in (0.05, 0.1, 0.15, 0.2)}
-FLAT_SHARES = {f"flat end {share}": share for share in (0.1, 0.15, 0.2, 0.3)}
+FLAT_SHARES = {f"flat end {share}": share for share in (0.1, 0.15, 0.25, 0.3)}
+TAUGHT_FLAT_SHARE = 0.2
 
 
 def _reciprocal(conductance: float) -> float:
@@ -31,7 +32,9 @@ def open_circuit_resistance(curve: Curve) -> Estimate:
         found = []
         for near in (np.abs(curve.current) <= reach, (curve.current >= -0.02 * isc) & (curve.current <= reach)):
             if near.sum() >= 3:
-                found.append(-methods.fit_line(curve.current[near], curve.voltage[near]).slope)
+                voltage, current = curve.voltage[near], curve.current[near]
+                # With noise, V on I and I on V (as the line tool has it) are different lines.
+                found += [-methods.fit_line(current, voltage).slope, -1 / methods.fit_line(voltage, current).slope]
         return max(found, key=lambda rs0: abs(rs0 - slopes.rs0), default=None)
 
     return Estimate.measured(slopes.rs0, slopes.rs0_error, attempts(over, STEEP_SHARES))
@@ -39,15 +42,18 @@ def open_circuit_resistance(curve: Curve) -> Estimate:
 
 @memoised
 def short_circuit_resistance(curve: Curve) -> Estimate:
-    line, voc = methods.shunt_slope(curve), key_point(curve, "voc").value
-    start = max(float(curve.voltage.min()), 0.0)
+    voc, start = key_point(curve, "voc").value, max(float(curve.voltage.min()), 0.0)
 
-    def over(share: float) -> float:
-        return _reciprocal(-methods.shunt_slope(curve, (start - 0.02 * voc, start + share * voc)).slope)
+    def line_over(share: float | None) -> methods.Line:
+        return methods.shunt_slope(curve, (start - 1e-3 * voc, start + share * voc) if share else None)
 
+    try:
+        line = line_over(TAUGHT_FLAT_SHARE)
+    except DataError:  # too few points there, so let the solver widen the range
+        line = line_over(None)
     conductance = max(-line.slope, 0.0)
-    noise = {"error": _reciprocal(conductance + line.slope_error)}
-    return Estimate(_reciprocal(conductance), attempts(over, FLAT_SHARES), noise)
+    choices = attempts(lambda share: _reciprocal(-line_over(share).slope), {**FLAT_SHARES, "automatic": None})
+    return Estimate(_reciprocal(conductance), choices, {"error": _reciprocal(conductance + line.slope_error)})
 
 
 @quantity

@@ -79,6 +79,10 @@ def test_a_mistake_is_named_without_giving_a_number_away(lab, answer, text, mist
     assert not any(character.isdigit() for character in item.feedback.replace("Rs0", "").replace("base-10", ""))
 
 
+def test_a_tiny_positive_answer_is_not_called_a_lost_sign():
+    assert marks("curve-fit", {"saturation_current": "3e-30 A"})["saturation_current"].mistake is None
+
+
 def test_an_error_carried_forward_is_charged_once():
     isc = 0.7 * KEY["i_sc"]
     answers = {**RIGHT_POINTS, "isc": f"{isc:.3g} A", "fill_factor": f"{FILL_FACTOR / 0.7:.3g}"}
