@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import pandas as pd
 import streamlit as st
 
-from labs.messages import show_refusal
+from labs.messages import plain, show_refusal
 from labs.upload import table_step, upload_step
 from labs.workbench.examples import EXAMPLES, Example
 from solver.curve import Conditions, Curve
@@ -155,7 +155,9 @@ def show_data(desk: Desk) -> None:
             st.button("Try a simulated module", on_click=desk.start, args=(EXAMPLES[0],), icon=":material/science:")
         return
     count = f"{len(desk.measurements)} measurement{'s' * (len(desk.measurements) > 1)}"
-    title = f"Simulated example: {desk.example.title.lower()}, {count}" if desk.example else f"Your data: {count}"
+    first = desk.measurements[0]
+    own = plain(first.name or first.source or count) if len(desk.measurements) == 1 else count
+    title = f"Simulated example: {desk.example.title.lower()}, {count}" if desk.example else f"Your data: {own}"
     with st.expander(f"{title}. Open to add, correct or replace.", icon=":material/table:"):
         _edit(desk)
         _bring(desk)

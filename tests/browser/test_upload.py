@@ -20,3 +20,4 @@ def test_a_file_with_no_unit_is_asked_about_previewed_and_taken(app, page, tmp_p
     expect(page.get_by_text("Commas in numbers are decimal marks")).to_be_visible()
     click(page, "Put on the workbench")
     expect(page.get_by_text("How it was read")).to_have_count(0)
+    expect(page.get_by_text("Your data: bench 3")).to_be_visible()
