@@ -84,7 +84,8 @@ def main() -> None:
     arguments = parser.parse_args()
     if sys.platform != "linux":
         parser.error("this benchmark needs Linux")
-    outcomes, limits = [], {}
+    outcomes: list[Outcome] = []
+    limits = {}
 
     def meets_target(size: int) -> bool:
         load = os.getloadavg()[0]
