@@ -20,8 +20,15 @@ def work(data: DeviceData, rng: np.random.Generator) -> Worksheet:
     n = a / (cells * K_OVER_Q * (celsius + 273))
     iph = p.isc * (1 + rs / rsh) + i0 * (exp(p.isc * rs / a) - 1)
     return Worksheet(
-        {"rs0": rs0, "rsh0": rsh, "a": a, "ideality": n, "saturation_current": i0, "resistance_series": rs}
-        | {"photocurrent": iph},
+        {
+            "rs0": rs0,
+            "rsh0": rsh,
+            "a": a,
+            "ideality": n,
+            "saturation_current": i0,
+            "resistance_series": rs,
+            "photocurrent": iph,
+        },
         [
             Slip("rs0", "reciprocal", 1 / rs0),
             Slip("a", "log10", drop / (log10(peak) - log10(open_circuit) + p.imp / open_circuit)),
