@@ -13,6 +13,7 @@ from exercises.lab import Answer, Lab, Need, Question, Source
 from exercises.reference import Reference
 from exercises.views.curves import iv
 from exercises.views.fitting import fit_figures
+from exercises.views.flashes import flash_records
 from exercises.views.series import series_axis, series_points, setting_axis
 from exercises.work import DeviceData
 from grading.band import Band
@@ -21,6 +22,7 @@ from solver.constants import STC_TEMPERATURE_C, thermal_voltage
 from solver.curve import Curve
 from solver.errors import DataError
 from solver.figure import Figure, Table, Trace
+from solver.measurements import FlashTrace
 from solver.methods import fit_line
 from solver.single_diode import SingleDiode
 
@@ -62,7 +64,9 @@ def rubric_points(question: Question, item: Item, met: Collection[int]) -> float
 
 def _for_need(reference: Reference, need: Need, values: Mapping[str, float]) -> list[Figure | Table]:
     inputs = reference.inputs(Source(of=(need.id,)))
-    parts = [part for part in iv(inputs, by=need.vary or "") if not isinstance(part, str)]
+    is_flashed = bool(inputs.all_of(FlashTrace))
+    shown = flash_records(inputs, name="current", against="voltage") if is_flashed else iv(inputs, by=need.vary or "")
+    parts = [part for part in shown if not isinstance(part, str)]
     curves = inputs.all_of(Curve)
     if len(curves) == 1 and curves[0].kind == "light":
         with suppress(DataError):

@@ -61,7 +61,8 @@ def test_wild_values_and_missing_data_break_nothing(lab):
     handin = worked_handin(lab)
     device, items = handin.devices_data()[0], grade_handin(handin, lab).items
     for value in (0.0, -1.0, 1e300, math.inf):
-        assert evidence(lab, device, [one.model_copy(update={"value": value}) for one in items])
+        parts = evidence(lab, device, [one.model_copy(update={"value": value}) for one in items])
+        assert {need.title for need in lab.measurements if not need.optional} <= {part.title for part in parts}
     assert evidence(lab, replace(device, measurements=()), items) == []
 
 
