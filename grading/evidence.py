@@ -11,9 +11,11 @@ from exercises.inputs import Inputs
 from exercises.keypoints import key_point, reference_fit
 from exercises.lab import Answer, Lab, Need, Question, Source
 from exercises.reference import Reference
+from exercises.view import Shown
 from exercises.views.curves import iv
 from exercises.views.fitting import fit_figures
 from exercises.views.flashes import flash_records
+from exercises.views.low_cost import isc_against_voc
 from exercises.views.series import series_axis, series_points, setting_axis
 from exercises.work import DeviceData
 from grading.band import Band
@@ -22,7 +24,7 @@ from solver.constants import STC_TEMPERATURE_C, thermal_voltage
 from solver.curve import Curve
 from solver.errors import DataError
 from solver.figure import Figure, Table, Trace
-from solver.measurements import FlashTrace
+from solver.measurements import FlashTrace, IscVocSeries
 from solver.methods import fit_line
 from solver.single_diode import SingleDiode
 
@@ -62,11 +64,18 @@ def rubric_points(question: Question, item: Item, met: Collection[int]) -> float
     return item.max_points * earned / question.max_points if question.max_points else 0.0
 
 
+def _as_measured(inputs: Inputs, need: Need) -> list[Shown]:
+    with suppress(DataError):
+        if inputs.all_of(FlashTrace):
+            return flash_records(inputs, name="current", against="voltage")
+        if inputs.all_of(IscVocSeries):
+            return isc_against_voc(inputs)
+    return iv(inputs, by=need.vary or "")
+
+
 def _for_need(reference: Reference, need: Need, values: Mapping[str, float]) -> list[Figure | Table]:
     inputs = reference.inputs(Source(of=(need.id,)))
-    is_flashed = bool(inputs.all_of(FlashTrace))
-    shown = flash_records(inputs, name="current", against="voltage") if is_flashed else iv(inputs, by=need.vary or "")
-    parts = [part for part in shown if not isinstance(part, str)]
+    parts = [part for part in _as_measured(inputs, need) if not isinstance(part, str)]
     curves = inputs.all_of(Curve)
     if len(curves) == 1 and curves[0].kind == "light":
         with suppress(DataError):
