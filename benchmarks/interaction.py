@@ -88,6 +88,10 @@ def _slide(page: Page, turn: int) -> None:
     page.get_by_role("slider").first.press("ArrowRight")
 
 
+def _swap_chart(page: Page, turn: int) -> None:
+    page.get_by_text("Power", exact=True).first.click()
+
+
 def _enter(label: str, text: Callable[[int], str]) -> Action:
     def action(page: Page, turn: int) -> None:
         field = page.get_by_label(label, exact=True).first
@@ -125,9 +129,12 @@ def _compare(browser: Browser, bare_url: str, lab_url: str) -> Iterator[list[str
     bare = _open(browser, bare_url)
     for name, address, action in INTERACTIONS:
         page = _open(browser, f"{lab_url}/{address}")
-        times = [(_time(page, action, turn), _time(bare, _slide, turn)) for turn in range(WARM_UP + ROUNDS)]
-        lab_ms, bare_ms = map(statistics.median, zip(*times[WARM_UP:], strict=True))
-        yield [name, f"{lab_ms:.0f}", f"{bare_ms:.0f}", f"{lab_ms / bare_ms:.1f}"]
+        times = [
+            (_time(page, action, turn), _time(bare, _slide, turn), _time(bare, _swap_chart, turn))
+            for turn in range(WARM_UP + ROUNDS)
+        ]
+        lab_ms, *bare_ms = map(statistics.median, zip(*times[WARM_UP:], strict=True))
+        yield [name, f"{lab_ms:.0f}", *(f"{lab_ms / ms:.1f} × {ms:.0f} ms" for ms in bare_ms)]
         page.close()
 
 
@@ -149,7 +156,7 @@ def main() -> None:
         ):
             browser = playwright.chromium.launch(executable_path=program, args=["--disable-background-networking"])
             rows = list(_compare(browser, bare_url, lab_url))
-    headings = ["Interaction", "Lab page (ms)", "Bare page (ms)", "Ratio"]
+    headings = ["Interaction", "Lab page (ms)", "Bare page, new data", "Bare page, new chart"]
     print_table(f"Until the page is drawn, median of {ROUNDS}", headings, rows)
 
 
