@@ -49,6 +49,7 @@ class Device:
 
     id: str
     title: str
+    short_title: str = ""
     model: DeviceModel
     area_cm2: float
     is_module: bool = True
@@ -188,6 +189,7 @@ _CATALOGUE = (
     Device(
         id="iriza",
         title="Low-light module, 36 cells (Iriza)",
+        short_title="Iriza's module",
         model=_module(isc=1.18, voc=21.6, cells=36, n=1.65, rs=0.4, rsh=50.2e3, alpha=0.401e-3 / 1.18),
         area_cm2=1400.0,
         bypass_diodes=2,
@@ -195,6 +197,7 @@ _CATALOGUE = (
     Device(
         id="summhammer",
         title="Flash-tested module, 82 cells (Summhammer)",
+        short_title="Summhammer's module",
         model=_silicon(SUMMHAMMER_DYNAMIC.at(STC_IRRADIANCE_W_M2), 82, 21.0),
         area_cm2=82 * 175.5,
         measured_capacitance=SUMMHAMMER_DYNAMIC.capacitance,
@@ -202,6 +205,7 @@ _CATALOGUE = (
     Device(
         id="trina",
         title="Trina TSM-400DE09.08 (Nyanamah)",
+        short_title="Trina",
         model=_module(isc=12.18, voc=40.1, cells=60, n=1.21, rs=0.29, rsh=306),
         area_cm2=120 * 147.0,
         lifetime_s=500e-6,
@@ -209,12 +213,14 @@ _CATALOGUE = (
     Device(
         id="solarworld",
         title="SolarWorld Plus SW 290 Mono (Nyanamah)",
+        short_title="SolarWorld",
         model=_module(isc=9.4, voc=39.4, cells=60, n=1.34, rs=0.47, rsh=305),
         area_cm2=14789.0,
     ),
     Device(
         id="maysun",
         title="Maysun MS410MB-40H (Nyanamah)",
+        short_title="Maysun",
         model=_module(isc=9.8, voc=53.24, cells=80, n=1.18, rs=0.52, rsh=637),
         area_cm2=80 * 220.5,
         lifetime_s=500e-6,
@@ -222,6 +228,7 @@ _CATALOGUE = (
     Device(
         id="sadia",
         title="5 W module M-4, 36 cells (Sadia et al.)",
+        short_title="Sadia's module",
         model=_module(isc=0.312, voc=21.17, cells=36, n=1.2, rs=4.14, rsh=1960),
         area_cm2=360.0,
         bypass_diodes=2,

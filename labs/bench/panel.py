@@ -29,6 +29,7 @@ class Series:
 
     title: str
     requests: Sequence[MeasurementRequest]
+    is_done: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -141,8 +142,9 @@ def _offer(plan: Plan, link: Link, work: Work, mounted: Device | None) -> Measur
     chosen: Sequence[MeasurementRequest] = ()
     by_hand = False
     with above or st.container(horizontal=True):
+        coming = next((series for series in plan.series if not series.is_done), None)
         for place, series in enumerate(plan.series):
-            kind: Any = "secondary" if place else "primary"
+            kind: Any = "primary" if series is coming else "secondary"
             if st.button(
                 plain(series.title), type=kind, key=f"{plan.key}:series:{place}", icon=":material/play_arrow:"
             ):

@@ -54,3 +54,5 @@ def show(notebook: Notebook) -> None:
         if len(notebook.lab.analysis) == 1:
             st.subheader(plain(panel.title), anchor=False)
         show_panel(notebook, worked, panel)
+        if asked := [answer.label or answer.id for answer in notebook.lab.answers if answer.panel == panel.id]:
+            st.caption(f":material/edit_note: From this task you will give: {plain(' · '.join(asked))}")

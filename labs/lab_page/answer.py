@@ -19,7 +19,7 @@ from labs.lab_page.panel import show_panel
 from labs.lab_page.questions import show_question
 from labs.lab_page.saving import attempt, latest, save_outstanding, saver, show_if_unsaved, widget_key
 from labs.lab_page.steps import go_to
-from labs.lab_page.tasks import choose_task
+from labs.lab_page.tasks import choose_task, numbered_title
 from labs.messages import plain, refusals, show_refusal
 from labs.verdicts import VERDICTS
 
@@ -35,7 +35,7 @@ def show(notebook: Notebook) -> None:
     lab = notebook.lab
     st.caption("Type each value with its unit, as you would write it: 36.5 mΩ, 0,0365 ohm, 3.1e-7 A or 71 %.")
     panels = [panel for panel in lab.analysis if any(answer.panel == panel.id for answer in lab.answers)]
-    titles = {panel.id: f"{number}&ensp;{plain(panel.title)}" for number, panel in enumerate(panels, 1)}
+    titles = {panel.id: numbered_title(lab, panel) for panel in panels}
     with st.container(key="task-answers"):
         fields, charts = st.columns([5, 7], gap="large")
         with fields:

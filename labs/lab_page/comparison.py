@@ -83,7 +83,7 @@ def show_while_answering(notebook: Notebook, worked: Specimen) -> None:
         return
     with st.container(key="task-comparison"):
         st.subheader("Compare the devices", anchor=False)
-        st.markdown(f"You work {plain(worked.name)} by hand. The page does the same analysis for the others.")
+        st.markdown("You work one device by hand. The page does the same analysis for the others.")
         offer_other_devices(notebook)
         show_comparison(notebook, hiding=worked)
         if len(notebook.specimens) > 1:

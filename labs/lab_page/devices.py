@@ -47,7 +47,7 @@ def remembered_choice(
 
 def choose_simulated_device(notebook: Notebook) -> DraftDevice:
     offered = notebook.lab.bench.devices
-    device_id, titles = offered[0], {name: plain(name) for name in offered}
+    device_id, titles = offered[0], {name: plain(simulated_device(name).short_title or name) for name in offered}
     with st.container(horizontal=True, vertical_alignment="center"):
         if len(offered) > 1:
             device_id = remembered_choice(notebook, "simulated", "Device", titles, device_id)

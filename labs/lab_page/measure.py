@@ -8,6 +8,7 @@ from exercises.bench import simulated_facts
 from exercises.checklist import Selection
 from exercises.lab import Need
 from grading.store import DraftDevice
+from hardware.request import MeasurementRequest
 from labs.bench import RigAccess, Series, measuring_panel
 from labs.lab_page.devices import choose_own_device, choose_simulated_device, remembered_choice
 from labs.lab_page.drawings import Specimen
@@ -90,8 +91,8 @@ def _show_rig(notebook: Notebook, device: DraftDevice) -> None:
         user=workspace.user.username,
         access=RigAccess() if device.simulated else RigAccess.for_visitor(workspace.in_class, workspace.rigs()),
         controls=lab.bench.controls,
-        defaults=lab.measurements[0].series[-1],
-        series=[Series(need.title, need.series) for need in lab.measurements if _is_worth_a_button(notebook, need)],
+        defaults=_starting_request(lab.measurements[0]),
+        series=_series_buttons(Specimen.of(lab, device).checklist),
         on_measured=on_measured,
         run=max(ids, default=0) + 1,
         initial=notebook.scratch.get(by_hand),
@@ -100,9 +101,16 @@ def _show_rig(notebook: Notebook, device: DraftDevice) -> None:
     show_if_unsaved(key)
 
 
-def _is_worth_a_button(notebook: Notebook, need: Need) -> bool:
-    """A single measurement that the Measure button starts with needs no button of its own."""
-    return need.series != notebook.lab.measurements[0].series[-1:]
+def _starting_request(need: Need) -> MeasurementRequest:
+    """The bench starts in full light, but cool and facing the lamp."""
+    return max(need.series, key=lambda request: request.irradiance_w_m2 or 0)
+
+
+def _series_buttons(checklist: tuple[Selection, ...]) -> list[Series]:
+    """For a lab of one measurement, the Measure button is enough."""
+    if sum(len(line.need.series) for line in checklist) == 1:
+        return []
+    return [Series(line.need.title, line.need.series, is_done=line.complete) for line in checklist]
 
 
 def _show_intake(notebook: Notebook, device: DraftDevice, source: str) -> None:

@@ -15,6 +15,7 @@ from labs.lab_page.notebook import Notebook
 from labs.lab_page.saving import show_last_refusal
 from labs.lab_page.steps import STEPS, go_to
 from labs.lab_page.tasks import current_task, open_task
+from labs.lab_page.theory import offer_theory
 from labs.messages import plain, refusals
 
 _SCRIPT = Path(__file__).with_name("page.js").read_text(encoding="utf-8")
@@ -38,6 +39,8 @@ def show(workspace: Workspace, lab: Lab, onward: st.Page) -> None:
             facts = [lab.chapter, f"about {lab.minutes} minutes", *describe_rules(notebook.rules)]
             st.caption(plain(" · ".join(facts)))
             st.title(plain(lab.title), anchor=False)
+        if step in ("analyse", "answer"):
+            offer_theory(lab)
         show_files_menu(notebook)
     _show_stepper(notebook, step)
     show_last_refusal()

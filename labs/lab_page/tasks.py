@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from exercises.lab import Panel
+from exercises.lab import Lab, Panel
 from labs.lab_page.notebook import Notebook
 from labs.lab_page.saving import attempt, widget_key
 from labs.messages import plain
@@ -22,13 +22,19 @@ def open_task(notebook: Notebook, step: str, panel: Panel) -> None:
         st.rerun()
 
 
+def numbered_title(lab: Lab, panel: Panel) -> str:
+    """A task keeps its number beside the answers, where only some are listed."""
+    among = lab.analysis if panel in lab.analysis else lab.comparison
+    return f"{among.index(panel) + 1}&ensp;{plain(panel.title)}"
+
+
 def choose_task(notebook: Notebook, step: str, panels: Sequence[Panel], prefix: str = "open") -> Panel:
     current = current_task(notebook, step, panels)
     if len(panels) > 1:
         with st.container(horizontal=True, gap=None, key=f"tabs-{step}"):
-            for number, panel in enumerate(panels, 1):
+            for panel in panels:
                 st.button(
-                    f"{number}&ensp;{plain(panel.title)}",
+                    numbered_title(notebook.lab, panel),
                     key=f"{prefix}-{panel.id}",
                     type="secondary" if panel is current else "tertiary",
                     on_click=open_task,

@@ -4,7 +4,7 @@ import re
 
 import streamlit as st
 
-from exercises.lab import Picture
+from exercises.lab import Lab, Picture
 from labs.lab_page.notebook import Notebook
 from labs.lab_page.questions import show_question
 from labs.shell.theme import THEME
@@ -27,14 +27,27 @@ def _show_picture(picture: Picture) -> None:
         st.caption(picture.caption, text_alignment="center")
 
 
+def _show_text(lab: Lab) -> None:
+    for part in lab.theory:
+        if isinstance(part, Picture):
+            _show_picture(part)
+        else:
+            st.markdown(part)
+
+
 def show(notebook: Notebook) -> None:
     with st.container(key="prose"):
-        for part in notebook.lab.theory:
-            if isinstance(part, Picture):
-                _show_picture(part)
-            else:
-                st.markdown(part)
+        _show_text(notebook.lab)
         show_prediction(notebook)
+
+
+@st.fragment
+def offer_theory(lab: Lab) -> None:
+    """The equations are needed while calculating, without leaving the task."""
+    with st.popover("Look up the theory", icon=":material/menu_book:", key="look-up", on_change="rerun") as menu:
+        if menu.open:
+            with st.container(width=620):
+                _show_text(lab)
 
 
 def show_prediction(notebook: Notebook) -> None:

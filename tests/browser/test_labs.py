@@ -213,6 +213,17 @@ def test_the_hand_fit_follows_its_slider(app, page, monkeypatch):
         settle(page)
 
 
+def test_the_theory_opens_over_the_answers(app, page, monkeypatch):
+    workspace = workspace_of(app, monkeypatch)
+    workspace.import_handin(worked_handin(workspace.lab("first-curve")))
+    visit(page, f"{app.url}/first-curve?step=answer")
+    click(page, "Look up the theory")
+    expect(page.get_by_test_id("stPopoverBody")).to_contain_text("Two figures of merit")
+    page.keyboard.press("Escape")
+    fill(page, "Fill factor", "70 %")
+    assert workspace.draft("first-curve").devices[0].answers["fill_factor"] == "70 %"
+
+
 def test_users_text_stays_text(app, page):
     name = "<b>*x*</b> $y$ :smile: :material/home: :red[z] www.a.b a@b.cd ![p](p.png) -> `c` &amp;"
     visit(page, f"{app.url}/first-curve?step=measure")

@@ -49,6 +49,34 @@ def test_a_prediction_is_settled_by_measuring():
     assert page.draft.responses == {"prediction": "rises"}
 
 
+def test_the_button_of_the_next_missing_measurement_stands_out():
+    page = LabPage("dark-curve", "measure")
+    dark, light = (need.title for need in page.lab.measurements)
+    for kinds, following in ((["primary", "secondary"], dark), (["secondary", "primary"], light)):
+        assert [page.buttons(title)[0].proto.type for title in (dark, light)] == kinds
+        page.press(following)
+    assert "You have all that you need" in page.text
+
+
+@pytest.mark.parametrize(
+    ("lab_id", "name"), [("illumination", "1000 W/m², 27 °C"), ("temperature", "1000 W/m², 25 °C"), ("angle", "0°")]
+)
+def test_the_bench_starts_in_full_light_cool_and_facing_the_lamp(lab_id, name):
+    page = LabPage(lab_id, "measure")
+    page.press("Measure")
+    assert [measurement.name for measurement in page.draft.devices[0].data().measurements] == [name]
+
+
+def test_a_task_says_what_it_is_for_and_keeps_its_number():
+    page = LabPage("temperature")
+    page.measure_everything()
+    page.go("analyse")
+    page.open_task(page.lab.analysis[1].id)
+    assert f"you will give: {page.lab.answers[0].label}" in page.text
+    page.go("answer")
+    assert page.app.subheader[0].value == "2&ensp;Isc and Voc"
+
+
 def test_no_step_shows_a_value_that_is_asked_for(page):
     page.go("answer")
     page.press("Measure the other devices too")
