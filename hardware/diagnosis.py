@@ -11,6 +11,7 @@ from hardware.discovery import ni_rigs, serial_port_of, serial_rigs
 from hardware.profile import ProfileError, load_profile
 from hardware.rig import RigError
 from hardware.selftest import Check, self_test
+from solver.extras import install_command
 
 
 def check_computer() -> list[Check]:
@@ -74,7 +75,7 @@ def _ni_driver() -> Check:
 def _visa() -> Check:
     if found := _installed("pyvisa"):
         return Check("PyVISA", "pass", f"Version {found}.")
-    return Check("PyVISA", "warning", 'It is not installed. Only a Keithley needs it: pip install "ivlab[visa]"')
+    return Check("PyVISA", "warning", f"It is not installed. Only a Keithley needs it: {install_command('visa')}")
 
 
 def _profiles() -> list[Check]:

@@ -17,6 +17,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 from grading.store import migrations
 from grading.store.errors import StoreError
 from hardware.data_folder import data_folder
+from solver.extras import install_command
 
 Location: TypeAlias = str | Path | None
 
@@ -155,7 +156,7 @@ def _postgres_engine(url: sa.URL) -> sa.Engine:
     try:
         return sa.create_engine(url, connect_args=arguments, hide_parameters=True, pool_pre_ping=True, pool_size=10)
     except ImportError:
-        raise StoreError('PostgreSQL needs its driver. Install it with: pip install "ivlab[postgres]"') from None
+        raise StoreError(f"PostgreSQL needs its driver. Install it with: {install_command('postgres')}") from None
 
 
 def _cause(error: Exception) -> str:

@@ -10,10 +10,11 @@ from hardware.drivers.base import LinkError, PointDriver
 from hardware.drivers.serial_line import NoAnswer, claim_port, garbled, no_answer, restarted, unplugged
 from hardware.profile import VisaProfile
 from hardware.rig import Capability, Observer, Point, Reading, RigError, RigInfo
+from solver.extras import install_command
 
 _IN_COMPLIANCE = 1 << 3
 _OVERFLOW = 9e37
-INSTALL_VISA = 'Install PyVISA with: pip install "ivlab[visa]"'
+INSTALL_VISA = f"Install PyVISA with: {install_command('visa')}"
 _PORT_ERRORS: tuple[type[Exception], ...] = (OSError,)
 if sys.platform != "win32":
     import termios

@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 
 from grading.store import NotAllowed
 from labs.signin.site import SiteError, is_loopback
+from solver.extras import install_command
 
 TIMEOUT_S = 15
 CLOCK_SKEW_S = 120
@@ -46,7 +47,7 @@ class Provider:
         if not _is_private(given["issuer"]):
             raise SiteError(f"IVLAB_OIDC_ISSUER must be an https address, and {given['issuer']} is not.")
         if find_spec("authlib") is None:
-            raise SiteError("The university's sign-in needs Authlib. Install it with: pip install 'ivlab[oidc]'")
+            raise SiteError(f"The university's sign-in needs Authlib. Install it with: {install_command('oidc')}")
         return cls(**given)
 
     def begin(self, callback: str) -> tuple[str, dict[str, str]]:

@@ -82,5 +82,5 @@ def test_light_in_a_dark_sweep_is_reported():
 
 def test_without_pyvisa_the_message_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyvisa", None)
-    with bench("keithley") as made, pytest.raises(RigError, match=r"ivlab\[visa\]"):
+    with bench("keithley") as made, pytest.raises(RigError, match="-m pip install pyvisa"):
         made.rig.open()
