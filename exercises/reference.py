@@ -87,6 +87,19 @@ class Reference:
             device=self.device, observations=found, by_need=by_need, estimate=self.estimate, describe=self.describe
         )
 
+    def unstated(self) -> list[str]:
+        """What the student has yet to enter about the device and its measurements."""
+        advice = []
+        for name, definition in self._definitions.items():
+            if isinstance(definition, Fact) or definition.quantity in ("setting", "area"):
+                try:
+                    self.estimate(name)
+                except NotMeasured:
+                    continue
+                except DataError as error:
+                    advice.append(str(error))
+        return list(dict.fromkeys(advice))
+
     def fill(self, text: str) -> str:
         """The text with each `{{name}}` replaced by that value and its unit."""
         return PLACEHOLDER.sub(lambda match: self.shown(match[1]), text)

@@ -17,10 +17,14 @@ KNOWN = {
     "reciprocal": ("Upside down", "This is the reciprocal of what is asked. Which quantity goes on top?"),
     "area-unit": ("cm² for m²", "Square centimetres and square metres seem to be mixed up."),
 }
+_SYMBOLS = {"isc", "voc", "imp", "vmp", "pmp", "rs", "rsh", "rs0", "rsh0"}
 
 
 def mistake_title(mistake_id: str) -> str:
-    return KNOWN[mistake_id][0] if mistake_id in KNOWN else mistake_id.replace("-", " ").capitalize()
+    if mistake_id in KNOWN:
+        return KNOWN[mistake_id][0]
+    words = mistake_id.capitalize().split("-")
+    return " ".join(word.capitalize() if word in _SYMBOLS else word for word in words)
 
 
 def feedback_for(mistake: Mistake) -> str:

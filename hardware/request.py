@@ -81,9 +81,9 @@ class MeasurementRequest(BaseModel):
             parts.append(f"{self.irradiance_w_m2:g} W/m²")
         if self.temperature_c is not None:
             parts.append(f"{self.temperature_c:g} °C")
-        if self.angle_deg is not None:
+        if self.angle_deg or (self.angle_deg == 0 and not parts):
             parts.append(f"{self.angle_deg:g}°")
-        if self.tracer is not None:
+        if self.tracer is not None and self.tracer != "source-meter":
             parts.append(TRACER_TITLES[self.tracer])
         if self.added_resistance_ohm:
             parts.append(f"+{format_quantity(self.added_resistance_ohm, 'Ω')}")

@@ -27,7 +27,7 @@ def setting(inputs: Inputs, *, name: NumericSetting) -> Estimate:
     """A stated condition of a measurement, such as irradiance_w_m2 or angle_deg."""
     value = setting_of(inputs.observations[-1], name)
     if value is None:
-        raise DataError(f"The {SETTINGS[name].title} is not stated. Enter it with the measurement.")
+        raise DataError(f"The {SETTINGS[name].title} is not stated. Edit the measurement to enter it.")
     return Estimate(float(value))
 
 

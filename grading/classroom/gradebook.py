@@ -145,19 +145,19 @@ class Gradebook(Service):
     def _book(self, lab_ids: Sequence[str] | None) -> _Book:
         with self._reading("instructor") as connection:
             course = load_course(connection)
-            assigned = {one.lab.id: one for one in lab_summaries(connection, course)}
+            everybody = list(find_users(connection, IS_STUDENT).values())
+            students = [student for student in everybody if not student.simulated] or everybody
+            left_out = len(students) < len(everybody)
+            assigned = {one.lab.id: one for one in lab_summaries(connection, course, simulated=not left_out)}
             if unknown := [lab_id for lab_id in lab_ids or () if lab_id not in assigned]:
                 raise InvalidInput(f"{unknown[0]!r} is not an assigned lab. Use one of {', '.join(assigned)}.")
             labs = [one for key, one in assigned.items() if (key in lab_ids if lab_ids else one.submitted)]
             if not labs:
                 raise InvalidInput("Nobody has submitted anything yet, so there are no grades to export.")
-            everybody = list(find_users(connection, IS_STUDENT).values())
-            students = [student for student in everybody if not student.simulated] or everybody
             rows = standings(connection, course, students, [one.lab for one in labs], self._store.clock())
             identities = {row.id: row.identity for row in connection.execute(sa.select(*users.c["id", "identity"]))}
         warnings = []
         if any(student.simulated for student in everybody):
-            left_out = len(students) < len(everybody)
             warnings.append("The simulated students are left out." if left_out else "These students are simulated.")
         for one in labs:
             if one.to_review:

@@ -85,13 +85,16 @@ class LogEntry:
     detail: str
 
 
-def lab_summaries(connection: sa.Connection, course: Course) -> list[LabSummary]:
+def lab_summaries(connection: sa.Connection, course: Course, *, simulated: bool = True) -> list[LabSummary]:
+    """Without `simulated`, the demonstration class is not counted."""
+    who = sa.true() if simulated else submissions.c.user_id.not_in(sa.select(users.c.id).where(users.c.simulated))
+
     def counts(*columns: sa.ColumnElement, where: sa.ColumnElement[bool]) -> list[Any]:
-        query = sa.select(*columns, sa.func.count()).join_from(submissions, scores).where(where)
+        query = sa.select(*columns, sa.func.count()).join_from(submissions, scores).where(where, who)
         return list(connection.execute(query.group_by(*columns)))
 
     first_attempts = sa.select(submissions.c.lab, sa.func.count()).where(BY_STUDENTS, submissions.c.attempt == 1)
-    submitted = dict(connection.execute(first_attempts.group_by(submissions.c.lab)).all())
+    submitted = dict(connection.execute(first_attempts.where(who).group_by(submissions.c.lab)).all())
     to_review = dict(counts(submissions.c.lab, where=waits_for_review(course)))
     by_basis = counts(submissions.c.lab, scores.c.basis, where=BY_STUDENTS)
     summaries = []

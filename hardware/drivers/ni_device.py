@@ -41,10 +41,7 @@ def plain_errors(name: str) -> Iterator[None]:
     except errors.DaqNotSupportedError:
         raise LinkError("NI-DAQmx does not exist for this system. NI rigs need Windows or Linux.") from None
     except (errors.Error, OSError):
-        raise LinkError(
-            "NI's driver is not installed. Only NI rigs need it: install NI-DAQmx from ni.com, "
-            "or run `python -m nidaqmx installdriver`."
-        ) from None
+        raise LinkError("NI's driver is not installed. Only NI rigs need it: install NI-DAQmx from ni.com.") from None
 
 
 def local_devices() -> dict[str, str]:

@@ -36,8 +36,8 @@ def choose_worked(notebook: Notebook) -> Specimen | None:
             help="One device is enough. Each keeps its own answers, and only the chosen one's are handed in.",
         )
     missing = [line for line in worked.checklist if not line.complete and not line.need.optional]
-    if missing:
-        lines = "\n".join(f"- {plain(line.need.title)}: {plain(line.advice)}" for line in missing)
+    if advice := [*(f"{line.need.title}: {line.advice}" for line in missing), *worked.unstated]:
+        lines = "\n".join(f"- {plain(text)}" for text in advice)
         st.warning(f"Your measurements of {plain(worked.name)} are not complete.\n{lines}", icon=":material/checklist:")
     return worked
 

@@ -28,7 +28,7 @@ TYPING_PAUSE = "500ms"
 
 def show(notebook: Notebook) -> None:
     # Taken first: left behind by a run that is cut short, it would submit at the next visit.
-    submitting = st.session_state.pop("submitting", False)
+    submitting = st.session_state.pop("submitting", None)
     worked = choose_worked(notebook)
     if worked is None:
         return
@@ -55,7 +55,7 @@ def show(notebook: Notebook) -> None:
             for question in lab.questions:
                 with st.container(key=f"card-question-{question.id}", width=820):
                     show_question(notebook, question)
-    _show_submit(notebook, pressed=submitting)
+    _show_submit(notebook, worked, pressed=submitting)
 
 
 def _in_order_of_tasks(lab: Lab) -> list[Answer]:
@@ -147,25 +147,44 @@ def _show_note_and_hints(notebook: Notebook, worked: Specimen, answer: Answer, n
     show_if_unsaved(key)
 
 
-def _ask_to_submit() -> None:
+def _ask_to_submit(button: str) -> None:
     """A tap that also leaves a field reaches the server as a rerun of that field's fragment alone."""
-    st.session_state["submitting"] = True
+    st.session_state["submitting"] = button
     st.rerun()
 
 
-def _show_submit(notebook: Notebook, *, pressed: bool) -> None:
+def _unanswered(notebook: Notebook, worked: Specimen) -> int:
+    lab = notebook.lab
+    draft = notebook.workspace.draft(lab.id)
+    typed = (draft.device(worked.name) or worked.device).answers
+    given = [*(typed.get(one.id, "") for one in lab.answers), *(draft.responses.get(q.id, "") for q in lab.questions)]
+    return sum(not text.strip() for text in given)
+
+
+def _show_submit(notebook: Notebook, worked: Specimen, *, pressed: str | None) -> None:
     rules = notebook.rules
     if not rules.can_submit:
         st.info(plain(rules.refusal), icon=":material/lock:")
         return
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        st.button("Submit", key="submit", type="primary", icon=":material/send:", width=180, on_click=_ask_to_submit)
+        st.button(
+            "Submit",
+            key="submit",
+            type="primary",
+            icon=":material/send:",
+            width=180,
+            on_click=partial(_ask_to_submit, "submit"),
+        )
         terms = " · ".join(describe_rules(rules)) or "You can correct your answers and submit as often as you like."
         st.caption(plain(terms))
     if not pressed:
         return
     with refusals():
         save_outstanding(notebook.lab.id)
+        if pressed == "submit" and rules.attempts_allowed is not None and (blanks := _unanswered(notebook, worked)):
+            st.warning(f"Not answered yet: {blanks}. Submitting now uses an attempt.", icon=":material/warning:")
+            st.button("Hand it in as it is", key="anyway", on_click=partial(_ask_to_submit, "anyway"))
+            return
         try:
             with st.spinner("Checking your answers against your data"):
                 receipt = notebook.workspace.submit(notebook.lab.id)

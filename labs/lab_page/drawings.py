@@ -46,6 +46,11 @@ class Specimen:
         return _checklist(self)
 
     @property
+    def unstated(self) -> list[str]:
+        """The simulator states everything itself."""
+        return [] if self.device.simulated else _unstated(self)
+
+    @property
     def is_complete(self) -> bool:
         return all(line.complete for line in self.checklist if not line.need.optional)
 
@@ -66,6 +71,11 @@ class Specimen:
 @lru_cache(maxsize=256)
 def _checklist(specimen: Specimen) -> tuple[Selection, ...]:
     return checklist(specimen.lab, specimen.data)
+
+
+@lru_cache(maxsize=256)
+def _unstated(specimen: Specimen) -> list[str]:
+    return Reference(specimen.lab, specimen.data).unstated()
 
 
 @lru_cache(maxsize=1024)

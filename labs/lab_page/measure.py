@@ -41,23 +41,28 @@ def show(notebook: Notebook) -> None:
     with right:
         specimen = Specimen.of(lab, device)
         with st.container(key="card-checklist", gap="xsmall"):
-            _show_checklist(specimen.checklist)
+            _show_checklist(specimen)
         if lab.prediction and not notebook.specimens and not notebook.draft.responses.get(lab.prediction.id):
             show_prediction(notebook)
         show_measurements(notebook, specimen)
 
 
-def _show_checklist(checklist: tuple[Selection, ...]) -> None:
-    needed = [line for line in checklist if not line.need.optional]
-    done = sum(line.complete for line in needed)
+def _show_checklist(specimen: Specimen) -> None:
+    needed = [line.complete for line in specimen.checklist if not line.need.optional]
+    needed += [False] if specimen.unstated else []
     st.markdown(
-        "**You have all that you need**" if done == len(needed) else f"**Checklist** :gray[{done} of {len(needed)}]"
+        "**You have all that you need**" if all(needed) else f"**Checklist** :gray[{sum(needed)} of {len(needed)}]"
     )
-    for line in checklist:
-        icon = ":green[:material/check_circle:]" if line.complete else ":gray[:material/radio_button_unchecked:]"
+    for line in specimen.checklist:
         optional = " :gray[(optional)]" if line.need.optional else ""
-        advice = "" if line.complete else f"  \n:small[:gray[{plain(line.advice)}]]"
-        st.markdown(f"{icon} {plain(line.need.title)}{optional}{advice}")
+        _show_line(plain(line.need.title) + optional, [] if line.complete else [line.advice])
+    if specimen.unstated:
+        _show_line("The details that the answers need", specimen.unstated)
+
+
+def _show_line(title: str, advice: list[str]) -> None:
+    icon = ":gray[:material/radio_button_unchecked:]" if advice else ":green[:material/check_circle:]"
+    st.markdown("  \n".join([f"{icon} {title}", *(f":small[:gray[{plain(text)}]]" for text in advice)]))
 
 
 def _show_rig(notebook: Notebook, device: DraftDevice) -> None:

@@ -40,7 +40,8 @@ def show(workspace: Workspace, lab: Lab, onward: st.Page) -> None:
             st.caption(plain(" · ".join(facts)))
             st.title(plain(lab.title), anchor=False)
         if step in ("analyse", "answer"):
-            offer_theory(lab)
+            with st.container(width="content"):
+                offer_theory(lab)
         show_files_menu(notebook)
     _show_stepper(notebook, step)
     show_last_refusal()

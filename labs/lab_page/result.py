@@ -101,6 +101,8 @@ def _show_prediction(notebook: Notebook) -> None:
     if prediction is None or not notebook.rules.show_feedback:
         return
     chosen = notebook.draft.responses.get(prediction.id)
+    if chosen not in prediction.options and not notebook.rules.show_solution:
+        return
     with st.container(key="card-prediction", gap="xsmall"):
         st.markdown(":orange[:material/lightbulb:] **The prediction**")
         st.markdown(prediction.prompt)

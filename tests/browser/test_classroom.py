@@ -96,6 +96,9 @@ def test_from_a_roster_to_the_gradebook(app, classroom, computer):
     fill(student, "Maximum power", f"{1.09 * float(number)} {unit}")
     student.locator(f".st-key-card-question-{written_question().id}").get_by_role("textbox").fill(AWKWARD)
     click(student, "Submit")
+    expect(student.get_by_text("Not answered yet: 4")).to_be_visible()
+    assert not workspace.results(LAB)
+    click(student, "Hand it in as it is")
     expect(student.get_by_test_id("stMetricValue")).to_have_text("3 of 10")
     expect(student.get_by_text("2 of 3 attempts left")).to_be_visible()
 

@@ -126,6 +126,7 @@ def test_a_student_whose_process_dies_carries_on(site, window, tmp_path):
     # The other one dies too, with a download as the very next thing.
     go(page, "answer")
     click(page, "Submit")
+    click(page, "Hand it in as it is")
     other = kill_process_of(site, page)
     assert other is not dead
     assert len(download_hand_in(page, tmp_path / "again.zip").files) == 2

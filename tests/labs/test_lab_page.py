@@ -13,6 +13,7 @@ from labs.lab_page.steps import STEPS
 from labs.report import data_archive, pdf_report
 from labs.report.markup import runs
 from solver.files import read_bytes
+from tests.solver.files.samples import lines
 from tests.support.lab_page import LabPage
 
 
@@ -65,6 +66,18 @@ def test_the_bench_starts_in_full_light_cool_and_facing_the_lamp(lab_id, name):
     page = LabPage(lab_id, "measure")
     page.press("Measure")
     assert [measurement.name for measurement in page.draft.devices[0].data().measurements] == [name]
+
+
+def test_the_checklist_asks_for_what_a_file_does_not_state():
+    page = LabPage("first-curve")
+    page.workspace.add_file("first-curve", "Mine", "a.csv", ("V (V),I (A)\n" + lines("{0},{1}")).encode())
+    for step in ("analyse", "measure"):
+        page.go(step)
+        assert "The irradiance is not stated" in page.text
+        assert "The area is not stated" in page.text
+    assert "You have all that you need" not in page.text
+    page.enter("9", "device", "Area (cm²)")
+    assert "The area is not stated" not in page.text
 
 
 def test_a_task_says_what_it_is_for_and_keeps_its_number():

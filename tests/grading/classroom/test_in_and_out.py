@@ -181,5 +181,6 @@ def test_the_demonstration_class_is_labelled_and_can_be_removed(student, staff):
     assert len(set(statistics.shares)) > 1
     assert statistics.mistakes
     assert [flag.kind for flag in staff.similarity.flags(LAB)] == ["rescaled"]
+    assert staff.gradebook.totals([LAB]).warnings == ("The simulated students are left out.",)
     assert staff.demonstration.remove() == 8
     assert [row.student for row in staff.overview.students().rows] == [student.user]
