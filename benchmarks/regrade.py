@@ -10,7 +10,7 @@ from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from exercises.catalogue import find_lab
+from exercises.catalogue import all_labs, find_lab
 from grading.classroom import Classroom
 from grading.results import GradingOptions
 from grading.selftest import worked_handin
@@ -29,26 +29,26 @@ def submit_for_class(database: str, lab_id: str, submissions: int) -> None:
 def regrade(database: str, lab_id: str) -> str:
     with Store(database) as store:
         regrading = Classroom(store).terminal().regrading
-        start, start_cpu = time.perf_counter(), time.process_time()
+        start = time.perf_counter()
         preview = regrading.preview(lab_id, GradingOptions(tolerance_scale=4))
         previewed = time.perf_counter()
         regrading.apply(preview)
-        end, cpu = time.perf_counter(), time.process_time() - start_cpu
-    times = f"{previewed - start:.1f} | {end - previewed:.1f} | {cpu:.1f}"
+        end = time.perf_counter()
+    times = f"{previewed - start:.1f} | {end - previewed:.1f}"
     return f"| {lab_id} | {preview.submissions} | {len(preview.failed)} | {times} |"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--submissions", type=int, default=300)
-    parser.add_argument("--lab", action="append", help="by default first-curve, curve-fit and illumination")
+    parser.add_argument("--lab", action="append", help="by default every lab")
     parser.add_argument("--database", help="an empty PostgreSQL database; by default a temporary SQLite file")
     arguments = parser.parse_args()
-    print("| lab | submissions | failed | preview (s) | apply (s) | processor time (s) |")
-    print("|---|---|---|---|---|---|")
+    print("| lab | submissions | failed | preview (s) | apply (s) |")
+    print("|---|---|---|---|---|")
     with TemporaryDirectory() as folder, ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as fresh:
         database = arguments.database or str(Path(folder) / "course.sqlite3")
-        for lab_id in arguments.lab or ("first-curve", "curve-fit", "illumination"):
+        for lab_id in arguments.lab or [lab.id for lab in all_labs()]:
             fresh.submit(submit_for_class, database, lab_id, arguments.submissions).result()
             print(fresh.submit(regrade, database, lab_id).result(), flush=True)
 

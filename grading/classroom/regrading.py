@@ -1,13 +1,16 @@
 """Grading stored submissions afresh from their raw data: first a preview, then all at once."""
 
 from collections.abc import Mapping
+from contextlib import closing
 from dataclasses import dataclass, field
 
 import sqlalchemy as sa
 
 from exercises.lab import Lab
+from grading.classroom.graders import grade_all
 from grading.classroom.planning import check_options, differences
 from grading.classroom.service import OnProgress, Service, find_users, no_progress
+from grading.handin import HandIn
 from grading.results import Grade, GradingOptions
 from grading.store import InvalidInput, ResultItem, User
 from grading.store import submissions as stored
@@ -105,12 +108,16 @@ class Regrading(Service):
         graded = dict(done)
         with self._reading("instructor") as connection:
             waiting = [key for key in _submission_ids(connection, lab.id) if key not in done]
-        for count, key in enumerate(waiting, 1):
+
+        def load(key: int) -> HandIn | None:
             with self._store.database.reading() as connection:
-                handin = stored.load_handin(connection, submissions.c.id == key)
-            if handin is not None:  # its student may have been deleted meanwhile
-                graded[key] = stored.grade_safely(handin, lab, options)
-            on_progress(count, len(waiting))
+                return stored.load_handin(connection, submissions.c.id == key)
+
+        with closing(grade_all(waiting, load, lab, options)) as results:
+            for count, (key, result) in enumerate(zip(waiting, results, strict=True), 1):
+                if result is not None:  # its student may have been deleted meanwhile
+                    graded[key] = result
+                on_progress(count, len(waiting))
         return graded
 
 
