@@ -107,6 +107,13 @@ def examine(lab: Lab, students: int, seed: int = 0) -> Tally:
     return tally
 
 
+def _row(title: str, tallies: list[Tally]) -> str:
+    counts = [(t.honest, t.accepted, t.reviewed, t.planted, t.denied, t.named) for t in tallies]
+    honest, accepted, reviewed, planted, denied, named = np.sum(counts, axis=0)
+    fair = f"{honest} | {accepted / honest:.1%} | {reviewed / honest:.1%}"
+    return f"| {title} | {fair} | {planted} | {denied / planted:.1%} | {named / planted:.1%} |"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("labs", nargs="*")
@@ -116,12 +123,13 @@ def main() -> None:
     args = parser.parse_args()
     print("| Lab | Honest answers | Accepted | Sent to review | Planted mistakes | Denied full marks | Named |")
     print("|---|---:|---:|---:|---:|---:|---:|")
+    tallies = []
     for lab in [find_lab(name) for name in args.labs] or all_labs():
-        t = examine(lab, args.students, args.seed)
-        honest = f"{t.honest} | {t.accepted / t.honest:.1%} | {t.reviewed / t.honest:.1%}"
-        print(f"| `{lab.id}` | {honest} | {t.planted} | {t.denied / t.planted:.1%} | {t.named / t.planted:.1%} |")
-        for miss, count in t.misses.most_common(15 if args.details else 0):
+        tallies.append(examine(lab, args.students, args.seed))
+        print(_row(f"`{lab.id}`", tallies[-1:]), flush=True)
+        for miss, count in tallies[-1].misses.most_common(15 if args.details else 0):
             print(f"    {count:4} {miss}")
+    print(_row("all", tallies))
 
 
 if __name__ == "__main__":
