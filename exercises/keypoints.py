@@ -12,6 +12,7 @@ from exercises.work import KeyPointRow, Observation
 from solver.curve import Array, Curve
 from solver.errors import DataError
 from solver.fitting import SingleDiodeFit, fit_curve
+from solver.fitting.fit import default_fit
 from solver.keypoints import key_points
 from solver.single_diode import KeyPoints
 
@@ -30,6 +31,8 @@ KEY_POINTS = {
 
 @memoised
 def reference_fit(curve: Curve, objective: str = "auto") -> SingleDiodeFit:
+    if objective == "auto":
+        return default_fit(curve)
     return fit_curve(curve, objective=objective)  # type: ignore[arg-type]
 
 

@@ -14,6 +14,7 @@ from numpy.polynomial import Polynomial, polynomial
 from solver.curve import Array, Curve
 from solver.errors import DataError
 from solver.fitting import SingleDiodeFit, fit_curve
+from solver.fitting.fit import default_fit
 from solver.notation import format_quantity
 from solver.robust import despiked, median, resolution, robust_sigma, running_median, scatter, voltage_order
 from solver.single_diode import KeyPoints
@@ -77,7 +78,7 @@ class _Points:
     @cached_property
     def fit(self) -> SingleDiodeFit | None:
         try:
-            fit = fit_curve(self.curve)
+            fit = default_fit(self.curve)
             lowest = np.delete(self.curve.voltage, list(fit.clipped)).min() / self.voltage_unit
             # A slope that the points do not fix must not be carried a long way towards short circuit.
             if lowest > 0.4 and "resistance_shunt" in fit.undetermined:

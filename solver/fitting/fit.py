@@ -20,6 +20,7 @@ from solver.fitting.residuals import Distance
 from solver.fitting.result import ObjectiveName, SingleDiodeFit
 from solver.fitting.search import least_squares
 from solver.fitting.uncertainty import uncertainty, with_ideality
+from solver.memory import once_per_curve
 from solver.orientation import Kind, orient
 from solver.robust import despiked, resolution, voltage_order
 from solver.shape import curve_shape
@@ -67,6 +68,9 @@ def fit_curve(
 ) -> SingleDiodeFit:
     """`fit_single_diode` with the curve's own kind and conditions: one cell at 25 °C where they are unknown."""
     return _fit(curve, curve.kind, objective, fixed or {}, bounds or {})
+
+
+default_fit = once_per_curve(fit_curve)  # key points, methods and the grader all ask for it
 
 
 def _fit(

@@ -8,10 +8,10 @@ import numpy as np
 from solver.curve import Array, Curve
 from solver.errors import DataError
 from solver.figure import Figure, Trace
+from solver.memory import once_per_curve
 from solver.methods.drawing import guide, iv_figure
 from solver.methods.formulas import require_positive
 from solver.methods.lines import Line, Window, fit_line, regress, span, widest_consistent, within
-from solver.methods.memory import once_per_curve
 from solver.methods.smoothing import light_key_points, shape_warnings
 from solver.methods.trend import Trend, trend_of, upright
 from solver.notation import format_quantity

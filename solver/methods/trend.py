@@ -12,8 +12,9 @@ from scipy.interpolate import BSpline
 
 from solver.curve import MIN_POINTS, Array, Curve
 from solver.errors import DataError
-from solver.fitting import SingleDiodeFit, fit_curve
-from solver.methods.memory import once_per_curve
+from solver.fitting import SingleDiodeFit
+from solver.fitting.fit import default_fit
+from solver.memory import once_per_curve
 from solver.methods.spline import smoothing_spline
 from solver.notation import format_quantity
 from solver.orientation import orient
@@ -86,12 +87,9 @@ def _noise(spline: BSpline, u: Array, residual: Array) -> tuple[float, float]:
     return max(steep, 0.1 * flat, _LEAST_NOISE), max(flat, 0.1 * steep, _LEAST_NOISE)
 
 
-fitted = once_per_curve(fit_curve)
-
-
 def _describing_fit(curve: Curve) -> SingleDiodeFit | None:
     try:
-        fit = fitted(curve)
+        fit = default_fit(curve)
     except DataError:
         return None
     return fit if fit.describes_curve and len(fit.rejected) < 0.15 * len(curve) else None

@@ -11,6 +11,7 @@ from solver.curve import Conditions, Curve
 from solver.errors import DataError
 from solver.figure import Figure
 from solver.fitting import SingleDiodeFit
+from solver.fitting.fit import default_fit
 from solver.measurements import IscVocSeries, Measurement
 from solver.methods.drawing import units
 from solver.methods.formulas import require_positive
@@ -18,7 +19,7 @@ from solver.methods.levels import SAME_TEMPERATURE_K, isc_voc_series, light_leve
 from solver.methods.lines import Window
 from solver.methods.slopes import checked, shunt_slope
 from solver.methods.smoothing import light_key_points, shape_warnings
-from solver.methods.trend import fitted, trend_of
+from solver.methods.trend import trend_of
 from solver.notation import format_quantity
 from solver.single_diode import KeyPoints
 
@@ -112,7 +113,7 @@ class RsData:
         source = self.curve or self.dark
         if source is None:
             raise MissingData("Needs a whole curve.")
-        return fitted(source)
+        return default_fit(source)
 
     @property
     def unit(self) -> dict[str, str]:
