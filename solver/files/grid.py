@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from solver.curve import Array
 from solver.files.errors import AmbiguityError, Choice
 from solver.files.limits import check_extent
-from solver.files.numbers import decimal_mark, is_reading, parse_number, split_number
+from solver.files.numbers import PLAIN_DECIMAL, decimal_mark, is_reading, parse_number, split_number
 from solver.files.sheets import split_cells, trimmed
 from solver.files.units import Unit, parse_unit
 
@@ -175,6 +175,8 @@ def _convert(cells: Sequence[str], thousands: str, units: list[Unit]) -> tuple[S
 def _convert_cell(cell: str, thousands: str, units: list[Unit]) -> tuple[float, int]:
     if not cell:
         return np.nan, BLANK
+    if thousands != "." and PLAIN_DECIMAL.fullmatch(cell):
+        return float(cell), NUMBER
     if code := _RESISTOR_CODE.fullmatch(cell):
         return float(f"{code[1]}.{code[3]}") * {"R": 1.0, "M": 1e6}.get(code[2], 1e3), NUMBER
     parts = split_number(cell, thousands)

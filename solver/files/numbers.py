@@ -16,7 +16,7 @@ _NUMBER = re.compile(
     re.VERBOSE,
 )
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}(?![\deE.,])")
-_PLAIN = re.compile(r"-?[0-9]{1,30}\.[0-9]{1,30}(?:e[-+][0-9]{1,3})?")  # most cells, and quick to see
+PLAIN_DECIMAL = re.compile(r"-?[0-9]{1,30}\.[0-9]{1,30}(?:e[-+][0-9]{1,3})?")  # most cells, and quick to see
 _LONGEST = 400
 
 NUMBER_PATTERN = r"[-+−]?(?:\d{1,30}(?:[.,]\d{1,30})?|\.\d{1,30})(?:[eE][-+]?\d{1,3})?"
@@ -54,7 +54,7 @@ def parse_number(text: str, thousands: str = "") -> float | None:
 
 def is_reading(text: str) -> bool:
     """Whether a cell is a number, bare or with a unit."""
-    if _PLAIN.fullmatch(text):
+    if PLAIN_DECIMAL.fullmatch(text):
         return True
     parts = split_number(text)
     return parts is not None and (not parts[1] or parse_unit(parts[1]) is not None)
