@@ -67,7 +67,7 @@ def rubric_points(question: Question, item: Item, met: Collection[int]) -> float
 def _as_measured(inputs: Inputs, need: Need) -> list[Shown]:
     with suppress(DataError):
         if inputs.all_of(FlashTrace):
-            return flash_records(inputs, name="current", against="voltage")
+            return flash_records(inputs, name="voltage", against="irradiance_w_m2")
         if inputs.all_of(IscVocSeries):
             return isc_against_voc(inputs)
     return iv(inputs, by=need.vary or "")

@@ -36,8 +36,8 @@ def test_a_lab_step_on_the_emulated_arduino_through_a_reload_and_a_pulled_cable(
     # The heater does nothing at first, so the measurement is still under way however slow the reload is.
     with emulated_uno(heating_rate=0) as uno:
         visit(page, f"{app.url}/first-curve?step=measure")
-        fill(page, "Area", "9")
         connect(page, uno)
+        fill(page, "Area", "9")
         press(page, "Measure")
         expect(page.get_by_text("27 °C: now")).to_be_visible()
         page.reload()
