@@ -13,12 +13,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from benchmarks.students.desk import Slip, Worksheet
-from exercises.bench import simulated_data
-from exercises.catalogue import all_labs, find_lab
 from exercises.lab import Answer, Lab
-from exercises.reference import Reference
-from grading.judging import Judge
-from grading.results import GradingOptions, Item
+from exercises.lab_file.catalogue import all_labs, find_lab
+from exercises.reference.values import Reference
+from exercises.simulated_work import simulated_data
+from grading.marking.judging import Judge
+from grading.marking.results import GradingOptions, Item
 
 MATERIAL_RATIO = {"linear": 1.25, "conductance": 2.0, "log": 3.0}
 

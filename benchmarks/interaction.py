@@ -17,7 +17,7 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
-from exercises.bench import simulated_data
+from exercises.simulated_work import simulated_data
 from grading.store import Store
 from labs.cli.output import print_table
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from exercises.catalogue import all_labs
+from exercises.lab_file.catalogue import all_labs
 from grading.classroom import Classroom
-from grading.results import GradingOptions
-from grading.selftest import worked_handin
+from grading.marking.results import GradingOptions
+from grading.marking.selftest import worked_handin
 from grading.store import Store, submissions
 from grading.store.users import add_user
 

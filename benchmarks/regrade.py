@@ -10,10 +10,10 @@ from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from exercises.catalogue import all_labs, find_lab
+from exercises.lab_file.catalogue import all_labs, find_lab
 from grading.classroom import Classroom
-from grading.results import GradingOptions
-from grading.selftest import worked_handin
+from grading.marking.results import GradingOptions
+from grading.marking.selftest import worked_handin
 from grading.store import Store
 
 

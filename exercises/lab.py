@@ -21,7 +21,7 @@ class Part(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
 
-class Bench(Part):
+class Equipment(Part):
     """The simulated devices on offer, the first as the default, and the request fields that the student may set."""
 
     devices: tuple[str, ...] = Field(min_length=1)
@@ -206,7 +206,7 @@ class LabFile(Part):
     objectives: tuple[str, ...] = Field(min_length=1)
     procedure: str = ""
     prediction: Question | None = None
-    bench: Bench
+    bench: Equipment
     facts: tuple[Fact, ...] = ()
     measurements: tuple[Need, ...] = Field(min_length=1)
     values: dict[Name, Value] = {}

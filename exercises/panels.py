@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from exercises.inputs import Inputs, NotMeasured
 from exercises.lab import Lab, Panel
-from exercises.reference import Reference, uses_measurements
-from exercises.registry import comparison, view
-from exercises.view import CONTROLS, Control, Drawing
+from exercises.reference.inputs import Inputs, NotMeasured
+from exercises.reference.registry import comparison, view
+from exercises.reference.values import Reference, uses_measurements
+from exercises.views.result import CONTROLS, Control, Drawing
 from exercises.work import DeviceData
-from solver.figure import Table
+from solver.figures import Table
 
 
 def _controls(panel: Panel, inputs: Inputs) -> tuple[Control, ...]:

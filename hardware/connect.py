@@ -9,9 +9,9 @@ from pathlib import Path
 from types import FrameType
 
 from hardware.drivers import build_rig, device_key
-from hardware.lock import RigLock
-from hardware.profile import DRIVERS, Profile, default_profile, load_profile
+from hardware.profiles.format import DRIVERS, Profile, default_profile, load_profile
 from hardware.rig import Rig, RigError
+from hardware.sharing.lock import RigLock
 from hardware.simulator import Seed, SimulatedRig, device
 
 SIMULATED = "simulated"

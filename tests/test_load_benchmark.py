@@ -7,8 +7,8 @@ import pytest
 from benchmarks.crowd.lesson import Outcome, run_lesson
 from benchmarks.crowd.student import Acknowledged
 from benchmarks.load import MAX_STUDENTS, largest_class
-from exercises.catalogue import find_lab
-from grading.selftest import worked_handin
+from exercises.lab_file.catalogue import find_lab
+from grading.marking.selftest import worked_handin
 from grading.store import Store
 
 

@@ -17,7 +17,7 @@ from websockets.exceptions import WebSocketException
 from benchmarks.crowd.server import Server, running_server
 from benchmarks.crowd.student import LABS, Journey, typical_answers
 from benchmarks.crowd.tab import PageError, Tab
-from exercises.catalogue import find_lab
+from exercises.lab_file.catalogue import find_lab
 from grading.classroom import Classroom
 from grading.classroom.access import SignIn
 from grading.store import Store

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from functools import cache, partial
 
 from benchmarks.crowd.tab import PageError, Tab, Widget
-from exercises.catalogue import find_lab
 from exercises.lab import Lab, Question
-from grading.selftest import worked_handin
+from exercises.lab_file.catalogue import find_lab
+from grading.marking.selftest import worked_handin
 from grading.store import Workspace
-from labs.charts.vega import SELECTION
+from labs.parts.charts.vega import SELECTION
 
 # Between them: picking points, sliders over a fitted model, and a series of five curves.
 LABS = ("first-curve", "curve-fit", "illumination")

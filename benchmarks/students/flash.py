@@ -3,11 +3,11 @@
 import numpy as np
 
 from benchmarks.students.desk import Slip, Worksheet, rounded
-from exercises.catalogue import find_lab
+from exercises.lab_file.catalogue import find_lab
 from exercises.panels import draw_panel
-from exercises.reference import Reference
+from exercises.reference.values import Reference
 from exercises.work import DeviceData
-from solver.figure import Figure
+from solver.figures import Figure
 from solver.measurements import FlashTrace
 
 TRACERS = ("oscilloscope",)  # A flash uses no tracer.

@@ -4,11 +4,11 @@ import numpy as np
 from scipy.signal import savgol_filter
 
 from benchmarks.students.desk import Slip, Worksheet, light_curves, rounded
-from exercises.catalogue import find_lab
+from exercises.lab_file.catalogue import find_lab
 from exercises.panels import draw_panel
 from exercises.work import DeviceData
 from solver.curve import Array, Curve
-from solver.figure import Table
+from solver.figures import Table
 
 TRACERS = ("all five",)  # The lab's plan names every circuit.
 

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from exercises.inputs import Inputs
-from exercises.keypoints import key_point
-from exercises.registry import comparison
-from exercises.view import Shown
+from exercises.reference.inputs import Inputs
+from exercises.reference.keypoints import key_point
+from exercises.reference.registry import comparison
+from exercises.views.result import Shown
 from exercises.views.series import series_axis, series_points, setting_axis
 from exercises.work import SETTINGS
-from solver.figure import Axis, Figure, Table, Trace
+from solver.figures import Axis, Figure, Table, Trace
 
 
 @comparison

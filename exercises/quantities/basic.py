@@ -2,10 +2,10 @@
 
 from typing import Literal
 
-from exercises.estimate import Estimate
-from exercises.inputs import Inputs
-from exercises.keypoints import key_point as key_point_of
-from exercises.registry import quantity
+from exercises.reference.estimate import Estimate
+from exercises.reference.inputs import Inputs
+from exercises.reference.keypoints import key_point as key_point_of
+from exercises.reference.registry import quantity
 from exercises.work import SETTINGS, setting_of
 from solver.errors import DataError
 

@@ -3,10 +3,10 @@
 import math
 from typing import Literal
 
-from exercises.estimate import Estimate, attempts
-from exercises.inputs import Inputs
-from exercises.keypoints import fit_scales, in_amperes, reference_fit
-from exercises.registry import quantity
+from exercises.reference.estimate import Estimate, attempts
+from exercises.reference.inputs import Inputs
+from exercises.reference.keypoints import fit_scales, in_amperes, reference_fit
+from exercises.reference.registry import quantity
 
 Parameter = Literal["photocurrent", "saturation_current", "resistance_series", "resistance_shunt", "nNsVth", "ideality"]
 OTHER_OBJECTIVES = {f"objective {name}": name for name in ("current", "implicit")}

@@ -7,11 +7,11 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from exercises.estimate import Estimate, attempts
-from exercises.inputs import Inputs
-from exercises.memo import memoised
 from exercises.quantities.basic import KeyPointName
-from exercises.registry import quantity
+from exercises.reference.estimate import Estimate, attempts
+from exercises.reference.inputs import Inputs
+from exercises.reference.memo import memoised
+from exercises.reference.registry import quantity
 from solver import methods
 from solver.errors import DataError
 from solver.flash import FlashFit, fit_dynamic, fit_quasi_stationary

@@ -3,9 +3,9 @@
 import math
 from typing import Literal
 
-from exercises.estimate import Estimate, attempts
-from exercises.inputs import Inputs
-from exercises.registry import quantity
+from exercises.reference.estimate import Estimate, attempts
+from exercises.reference.inputs import Inputs
+from exercises.reference.registry import quantity
 from exercises.work import setting_of
 from solver import methods
 from solver.errors import DataError

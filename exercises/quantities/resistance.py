@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from exercises.estimate import Estimate, attempts, combine
-from exercises.inputs import Inputs
-from exercises.keypoints import in_amperes, key_point, reference_fit
-from exercises.memo import memoised
 from exercises.quantities.diode_plots import branch_of
 from exercises.quantities.fitted import OTHER_OBJECTIVES
 from exercises.quantities.slopes import FLAT_SHARES, STEEP_SHARES
-from exercises.registry import quantity
+from exercises.reference.estimate import Estimate, attempts, combine
+from exercises.reference.inputs import Inputs
+from exercises.reference.keypoints import in_amperes, key_point, reference_fit
+from exercises.reference.memo import memoised
+from exercises.reference.registry import quantity
 from exercises.work import KeyPointRow, Observation
 from solver import methods
 from solver.curve import MIN_POINTS, Curve

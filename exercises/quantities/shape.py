@@ -1,8 +1,8 @@
 """What no single diode can do."""
 
-from exercises.estimate import Estimate
-from exercises.inputs import Inputs
-from exercises.registry import quantity
+from exercises.reference.estimate import Estimate
+from exercises.reference.inputs import Inputs
+from exercises.reference.registry import quantity
 from solver.shape import curve_shape
 
 

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from exercises.estimate import Estimate, attempts, combine
-from exercises.inputs import Inputs
-from exercises.keypoints import in_amperes, key_point
-from exercises.memo import memoised
-from exercises.registry import quantity
+from exercises.reference.estimate import Estimate, attempts, combine
+from exercises.reference.inputs import Inputs
+from exercises.reference.keypoints import in_amperes, key_point
+from exercises.reference.memo import memoised
+from exercises.reference.registry import quantity
 from solver import methods
 from solver.curve import Curve
 from solver.errors import DataError

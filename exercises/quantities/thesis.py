@@ -4,9 +4,9 @@ from functools import cache
 
 import numpy as np
 
-from exercises.estimate import Estimate
-from exercises.inputs import Inputs
-from exercises.registry import quantity
+from exercises.reference.estimate import Estimate
+from exercises.reference.inputs import Inputs
+from exercises.reference.registry import quantity
 from solver import methods
 from solver.curve import Array
 from solver.errors import DataError

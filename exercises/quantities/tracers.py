@@ -2,10 +2,10 @@
 
 from typing import Literal
 
-from exercises.estimate import Estimate, combine
-from exercises.inputs import Inputs
-from exercises.keypoints import in_amperes, key_point, reference_fit
-from exercises.registry import quantity
+from exercises.reference.estimate import Estimate, combine
+from exercises.reference.inputs import Inputs
+from exercises.reference.keypoints import in_amperes, key_point, reference_fit
+from exercises.reference.registry import quantity
 from exercises.work import SETTINGS, observations, setting_of
 from hardware.request import TRACER_TITLES
 from solver import methods

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from exercises.estimate import Estimate, attempts, combine
-from exercises.inputs import Inputs
-from exercises.keypoints import key_point
 from exercises.quantities.basic import KeyPointName
-from exercises.registry import quantity
+from exercises.reference.estimate import Estimate, attempts, combine
+from exercises.reference.inputs import Inputs
+from exercises.reference.keypoints import key_point
+from exercises.reference.registry import quantity
 from exercises.work import setting_of
 from solver import methods
 from solver.curve import Array

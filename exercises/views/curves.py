@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from exercises.inputs import Inputs
-from exercises.keypoints import KEY_POINTS
-from exercises.registry import view
+from exercises.reference.inputs import Inputs
+from exercises.reference.keypoints import KEY_POINTS
+from exercises.reference.registry import view
 from exercises.units import show
-from exercises.view import Shown
+from exercises.views.result import Shown
 from exercises.work import SETTINGS, KeyPointRow, Observation, setting_of
 from solver.curve import Curve
-from solver.figure import Axis, Figure, Table, Trace
+from solver.figures import Axis, Figure, Table, Trace
 
 VOLTAGE = Axis("Voltage", "V")
 NO_CURVES = "Your data are key points, so there is no curve to draw."

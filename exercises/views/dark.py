@@ -4,16 +4,16 @@ import math
 
 import numpy as np
 
-from exercises.inputs import Inputs
-from exercises.keypoints import in_amperes, key_point
-from exercises.registry import view
+from exercises.reference.inputs import Inputs
+from exercises.reference.keypoints import in_amperes, key_point
+from exercises.reference.registry import view
 from exercises.units import show
-from exercises.view import Control, Shown, with_controls
 from exercises.views.curves import VOLTAGE
+from exercises.views.result import Control, Shown, with_controls
 from solver import methods
 from solver.curve import Array, Curve
 from solver.errors import DataError
-from solver.figure import Axis, Figure, Table, Trace
+from solver.figures import Axis, Figure, Table, Trace
 
 FEWEST_POINTS = 4
 _FORWARD = Axis("Forward current", "A")

@@ -4,13 +4,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from exercises.inputs import Inputs
-from exercises.keypoints import in_amperes
-from exercises.registry import view
-from exercises.view import Shown
+from exercises.reference.inputs import Inputs
+from exercises.reference.keypoints import in_amperes
+from exercises.reference.registry import view
+from exercises.views.result import Shown
 from solver import methods
 from solver.errors import DataError
-from solver.figure import Axis, Figure, Trace
+from solver.figures import Axis, Figure, Trace
 from solver.models import from_datasheet
 
 _SILICON_CELL_V = 0.62

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from exercises.inputs import Inputs
 from exercises.quantities.diode_plots import PlotName, branch_of, chords_of, semilog_plot, straight_plot
-from exercises.registry import view
-from exercises.view import Control, Shown, with_controls
+from exercises.reference.inputs import Inputs
+from exercises.reference.registry import view
 from exercises.views.curves import VOLTAGE, iv
-from solver.figure import Axis, Figure, Trace
+from exercises.views.result import Control, Shown, with_controls
+from solver.figures import Axis, Figure, Trace
 
 _CONDUCTANCE = Axis("Conductance G", "S")
 _PLOTS = {

@@ -4,16 +4,16 @@ from typing import Literal
 
 import numpy as np
 
-from exercises.inputs import Inputs
-from exercises.keypoints import in_amperes, key_point, reference_fit
-from exercises.registry import view
+from exercises.reference.inputs import Inputs
+from exercises.reference.keypoints import in_amperes, key_point, reference_fit
+from exercises.reference.registry import view
 from exercises.units import show
-from exercises.view import Control, Shown, with_controls
 from exercises.views.curves import VOLTAGE, current_axis, legend
 from exercises.views.fitting import fit_figures
+from exercises.views.result import Control, Shown, with_controls
 from solver import methods
 from solver.errors import DataError
-from solver.figure import Axis, Figure, Table, Trace
+from solver.figures import Axis, Figure, Table, Trace
 from solver.keypoints import key_points
 
 FEWEST_POINTS = 4

@@ -6,16 +6,16 @@ from typing import Literal
 
 import numpy as np
 
-from exercises.inputs import Inputs
-from exercises.keypoints import fit_scales, in_amperes, key_point, reference_fit
-from exercises.memo import memoised
-from exercises.registry import view
+from exercises.reference.inputs import Inputs
+from exercises.reference.keypoints import fit_scales, in_amperes, key_point, reference_fit
+from exercises.reference.memo import memoised
+from exercises.reference.registry import view
 from exercises.units import show
-from exercises.view import Control, Shown, with_controls
 from exercises.views.curves import VOLTAGE, current_axis
+from exercises.views.result import Control, Shown, with_controls
 from solver.constants import thermal_voltage
 from solver.curve import Array, Curve
-from solver.figure import Axis, Figure, Table, Trace
+from solver.figures import Axis, Figure, Table, Trace
 from solver.fitting import fit_curve
 from solver.methods import rmse
 from solver.models import Device, fit_double_diode

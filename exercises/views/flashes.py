@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from exercises.inputs import Inputs
 from exercises.quantities.flashes import Channel, Method, flash_fit, flashes_of
-from exercises.registry import view
+from exercises.reference.inputs import Inputs
+from exercises.reference.registry import view
 from exercises.units import show
-from exercises.view import Control, Shown, with_controls
 from exercises.views.curves import VOLTAGE, setting_text
-from solver.figure import Axis, Figure, Table, Trace
+from exercises.views.result import Control, Shown, with_controls
+from solver.figures import Axis, Figure, Table, Trace
 from solver.flash import FlashFit, fit_figure, rebuilt_figure
 from solver.flash.result import PARAMETER_LABELS
 

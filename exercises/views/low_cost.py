@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from exercises.inputs import Inputs
-from exercises.keypoints import in_amperes, key_point
 from exercises.quantities.low_cost import light_series
-from exercises.registry import view
+from exercises.reference.inputs import Inputs
+from exercises.reference.keypoints import in_amperes, key_point
+from exercises.reference.registry import view
 from exercises.units import show
-from exercises.view import Control, Shown, with_controls
 from exercises.views.curves import VOLTAGE
-from solver.figure import Axis, Figure, Table, Trace
+from exercises.views.result import Control, Shown, with_controls
+from solver.figures import Axis, Figure, Table, Trace
 from solver.methods.levels import lit_points
 from solver.methods.smoothing import power_quadrant
 

@@ -6,18 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from exercises.inputs import Inputs
-from exercises.keypoints import in_amperes, reference_fit
-from exercises.memo import memoised
 from exercises.quantities.resistance import rs_data
-from exercises.registry import view
+from exercises.reference.inputs import Inputs
+from exercises.reference.keypoints import in_amperes, reference_fit
+from exercises.reference.memo import memoised
+from exercises.reference.registry import view
 from exercises.units import show
-from exercises.view import Control, Shown, with_controls
+from exercises.views.result import Control, Shown, with_controls
 from exercises.work import setting_of
 from solver import methods
 from solver.curve import Curve
 from solver.errors import DataError
-from solver.figure import Table
+from solver.figures import Table
 from solver.methods import RS_METHODS, RsResult
 
 FITTED = "From the fit"

@@ -5,15 +5,15 @@ from contextlib import suppress
 
 import numpy as np
 
-from exercises.inputs import Inputs
-from exercises.keypoints import KEY_POINTS, key_point
-from exercises.registry import view
-from exercises.view import Shown
+from exercises.reference.inputs import Inputs
+from exercises.reference.keypoints import KEY_POINTS, key_point
+from exercises.reference.registry import view
+from exercises.views.result import Shown
 from exercises.work import SETTINGS, Observation, setting_of
 from solver.constants import STC_IRRADIANCE_W_M2
 from solver.curve import Array
 from solver.errors import DataError
-from solver.figure import Axis, Figure, Trace
+from solver.figures import Axis, Figure, Trace
 from solver.methods import efficiency
 
 SHARES = {"fill_factor": "Fill factor", "efficiency": "Efficiency"}

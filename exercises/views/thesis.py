@@ -5,12 +5,12 @@ from functools import cache
 
 import numpy as np
 
-from exercises.inputs import Inputs
 from exercises.quantities.thesis import made_by, module_called, modules, printed
-from exercises.registry import view
-from exercises.view import Control, Shown, with_controls
+from exercises.reference.inputs import Inputs
+from exercises.reference.registry import view
+from exercises.views.result import Control, Shown, with_controls
 from solver import methods
-from solver.figure import Axis, Figure, Table, Trace
+from solver.figures import Axis, Figure, Table, Trace
 from solver.methods import FIFTEEN_MODULES_CITATION, RS_METHODS
 
 

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from exercises.inputs import Inputs
-from exercises.keypoints import in_amperes, key_point, reference_fit
 from exercises.quantities.tracers import rival_curves
-from exercises.registry import view
+from exercises.reference.inputs import Inputs
+from exercises.reference.keypoints import in_amperes, key_point, reference_fit
+from exercises.reference.registry import view
 from exercises.units import show
-from exercises.view import Control, Shown, with_controls
 from exercises.views.curves import VOLTAGE
+from exercises.views.result import Control, Shown, with_controls
 from solver import methods
 from solver.curve import MIN_POINTS, Array, Curve
 from solver.errors import DataError
-from solver.figure import Axis, Figure, Table, Trace
+from solver.figures import Axis, Figure, Table, Trace
 
 ALONE = "There is only one curve under these conditions. Add another circuit or a second sweep to compare it with."
 _TOP = 0.88  # of the peak power

@@ -69,7 +69,7 @@ def _enrol(connection: sa.Connection, number: int, digits: int) -> User:
 
 
 def _attempts(lab: Lab, number: int) -> Iterator[HandIn]:
-    from grading.selftest import worked_handin
+    from grading.marking.selftest import worked_handin
 
     chance = random.Random(f"{lab.id}/{number}")
     if number == COPIER:
@@ -85,7 +85,7 @@ def _attempts(lab: Lab, number: int) -> Iterator[HandIn]:
 
 
 def _rescaled(handin: HandIn, lab: Lab) -> HandIn:
-    from grading.selftest import right_answers
+    from grading.marking.selftest import right_answers
 
     (device,) = handin.devices_data()
     copies = tuple(replace(m, current=1.03 * m.current) if isinstance(m, Curve) else m for m in device.measurements)

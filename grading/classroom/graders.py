@@ -14,7 +14,7 @@ from queue import SimpleQueue
 
 from exercises.lab import Lab
 from grading.handin import HandIn
-from grading.results import GradingOptions
+from grading.marking.results import GradingOptions
 from grading.store.submissions import Graded, grade_safely
 
 WORTH_A_PROCESS = 25  # hand-ins, as starting one takes a second or two

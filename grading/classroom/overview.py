@@ -13,7 +13,7 @@ from grading.classroom.planning import item_points, item_titles
 from grading.classroom.service import BY_STUDENTS, IS_STUDENT, Service, find_users
 from grading.classroom.standing import Standing, standings, waits_for_review
 from grading.store import User, tables
-from grading.store.results import counting_attempt
+from grading.store.marks import counting_attempt
 from grading.store.settings import Course, load_course
 from grading.store.submissions import basis_of, load_attempts
 from grading.store.tables import reports, scores, submissions, users
@@ -145,7 +145,7 @@ class Overview(Service):
             )
 
     def statistics(self, lab_id: str) -> LabStatistics:
-        from grading.mistakes import mistake_title
+        from grading.marking.slips import mistake_title
 
         in_lab = sa.and_(submissions.c.lab == lab_id, BY_STUDENTS)
         with self._reading("assistant") as connection:

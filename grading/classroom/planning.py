@@ -11,7 +11,7 @@ import sqlalchemy as sa
 
 from exercises.lab import Lab
 from grading.classroom.service import Service, find_member, find_users
-from grading.results import GradingOptions
+from grading.marking.results import GradingOptions
 from grading.store import InvalidInput, User, tables
 from grading.store.database import lock, put
 from grading.store.editing import validated

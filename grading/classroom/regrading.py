@@ -11,11 +11,11 @@ from grading.classroom.graders import grade_all
 from grading.classroom.planning import check_options, differences
 from grading.classroom.service import OnProgress, Service, find_users, no_progress
 from grading.handin import HandIn
-from grading.results import Grade, GradingOptions
+from grading.marking.results import Grade, GradingOptions
 from grading.store import InvalidInput, ResultItem, User
 from grading.store import submissions as stored
 from grading.store.database import lock
-from grading.store.results import ItemKey, Mark, counted_items, key_of
+from grading.store.marks import ItemKey, Mark, counted_items, key_of
 from grading.store.settings import load_course, save_lab_settings
 from grading.store.submissions import UNGRADED, Graded
 from grading.store.tables import submissions, users

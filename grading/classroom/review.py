@@ -11,12 +11,12 @@ from exercises.lab import Lab
 from grading.classroom.service import IS_STUDENT, Service, find_member, find_users
 from grading.classroom.standing import waits_for_review
 from grading.handin import HandIn
-from grading.results import Grade, Item
+from grading.marking.results import Grade, Item
 from grading.store import InvalidInput, NotFound, Result, User
 from grading.store import submissions as stored
 from grading.store.database import lock
 from grading.store.editing import checked_text
-from grading.store.results import Attempt, ItemKey, Mark, counting_attempt, key_of
+from grading.store.marks import Attempt, ItemKey, Mark, counting_attempt, key_of
 from grading.store.settings import load_course
 from grading.store.tables import comments, marks, scores, submissions, users
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from grading.store import InvalidInput
+from solver.files.decoding.cells import read_sheets
 from solver.files.safe_csv import unescape_cell
-from solver.files.sheets import read_sheets
 
 MAX_ROWS = 20_000
 CANVAS_COLUMNS = ("Student", "ID", "SIS User ID", "SIS Login ID", "Section")

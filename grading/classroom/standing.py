@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from exercises.lab import Lab
 from grading.classroom.service import BY_STUDENTS
 from grading.store import User
-from grading.store.results import Attempt, counting_attempt
+from grading.store.marks import Attempt, counting_attempt
 from grading.store.rules import NO_EXTENSION, due_date
 from grading.store.settings import Course
 from grading.store.submissions import load_attempts, load_extensions

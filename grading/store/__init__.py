@@ -2,7 +2,7 @@
 
 from grading.store.draft import Draft, DraftDevice, DraftMeasurement
 from grading.store.errors import InvalidInput, NotAllowed, NotFound, StoreError, SubmissionRefused
-from grading.store.results import Progress, Receipt, Result, ResultItem
+from grading.store.marks import Progress, Receipt, Result, ResultItem
 from grading.store.rules import Rules
 from grading.store.store import Store
 from grading.store.users import User

@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from exercises.lab import Lab
-from grading.results import GradingOptions
+from grading.marking.results import GradingOptions
 from grading.store import tables
 from grading.store.database import put
 
@@ -84,7 +84,7 @@ class Course:
         return self.lab_settings.get(lab_id, _DEFAULT_LAB)
 
     def labs(self) -> tuple[Lab, ...]:
-        from exercises.catalogue import all_labs
+        from exercises.lab_file.catalogue import all_labs
 
         return all_labs(self.settings.lab_folders)
 
@@ -92,7 +92,7 @@ class Course:
         return [lab for lab in self.labs() if self.of(lab.id).assigned]
 
     def lab(self, lab_id: str) -> Lab:
-        from exercises.catalogue import find_lab
+        from exercises.lab_file.catalogue import find_lab
 
         return find_lab(lab_id, self.settings.lab_folders)
 

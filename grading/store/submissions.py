@@ -10,11 +10,11 @@ import sqlalchemy as sa
 
 from exercises.lab import Lab
 from grading.handin import HandIn, parse_handin
-from grading.results import Grade, GradingOptions, Item
+from grading.marking.results import Grade, GradingOptions, Item
 from grading.store import tables
 from grading.store.database import put
 from grading.store.fingerprints import Fingerprint, fingerprints
-from grading.store.results import Attempt, ItemKey, Mark, Result, counted_items, key_of
+from grading.store.marks import Attempt, ItemKey, Mark, Result, counted_items, key_of
 from grading.store.rules import NO_EXTENSION, Extension, late_penalty
 from grading.store.settings import Course
 from grading.store.tables import archives, extensions, marks, reports, scores, submissions
@@ -38,7 +38,7 @@ def basis_of(lab: Lab, options: GradingOptions) -> str:
 
 def grade_safely(handin: HandIn, lab: Lab, options: GradingOptions) -> Graded:
     """A fault in the grader must not cost a student the submission: it goes to a person instead."""
-    from grading.grader import grade_handin
+    from grading.marking.grader import grade_handin
 
     try:
         return Graded(grade_handin(handin, lab, options), basis_of(lab, options))

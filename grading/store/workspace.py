@@ -17,8 +17,8 @@ from grading.store.database import Database
 from grading.store.draft import Draft, load_draft
 from grading.store.editing import DraftEditor, validated
 from grading.store.errors import NotAllowed, NotFound, SubmissionRefused
+from grading.store.marks import Progress, Receipt, Result, progress_of, released
 from grading.store.merging import merge
-from grading.store.results import Progress, Receipt, Result, progress_of, released
 from grading.store.rules import NO_EXTENSION, Extension, Rules, student_rules
 from grading.store.settings import SELF_STUDY, Course, load_course
 from grading.store.tables import devices, drafts, extensions, measurements, submissions
@@ -299,7 +299,7 @@ def _rules_for(user: User, course: Course, lab_id: str, extension: Extension, us
 
 
 def _check_is_markable(lab: Lab, handin: HandIn) -> None:
-    from grading.grader import unreadable_answers
+    from grading.marking.grader import unreadable_answers
 
     if not any(device.curves for device in handin.devices):
         raise SubmissionRefused("There is nothing to mark yet. Measure or upload a curve first.")

@@ -2,8 +2,8 @@
 
 from importlib import import_module
 
-from hardware.discovery import resolve_address, serial_port_of
-from hardware.profile import Profile
+from hardware.finding.discovery import resolve_address, serial_port_of
+from hardware.profiles.format import Profile
 from hardware.rig import Rig, RigError
 
 __all__ = ["build_rig", "device_key"]

@@ -3,10 +3,10 @@
 import time
 from dataclasses import replace
 
-from hardware.drivers.arduino_link import PARTS, PROTOCOL_VERSION, ArduinoLink
-from hardware.drivers.bench import BenchDriver
+from hardware.drivers.accessories import BenchDriver
+from hardware.drivers.arduino_protocol import PARTS, PROTOCOL_VERSION, ArduinoLink
 from hardware.drivers.thermostat import FAIL_SAFES
-from hardware.profile import ArduinoProfile
+from hardware.profiles.format import ArduinoProfile
 from hardware.rig import Capability, Point, Reading, RigError, RigInfo
 
 _FULL_SCALE = 4095

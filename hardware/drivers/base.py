@@ -12,9 +12,9 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from hardware.calibration import calibration_path, load_calibration
-from hardware.discovery import resolve_address
-from hardware.profile import Profile
+from hardware.finding.discovery import resolve_address
+from hardware.profiles.calibration import calibration_path, load_calibration
+from hardware.profiles.format import Profile
 from hardware.rig import Capability, Observer, Point, Reading, RigError, RigInfo
 from hardware.sweeping import Sweep, coverage_warnings
 from solver.curve import MIN_POINTS, Conditions, Curve

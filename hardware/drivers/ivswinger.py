@@ -5,8 +5,8 @@ import time
 from contextlib import suppress
 
 from hardware.drivers.base import Driver, LinkError
-from hardware.drivers.serial_line import NoAnswer, SerialLine, garbled, no_answer, restarted
-from hardware.profile import IvSwingerProfile
+from hardware.links.serial_line import NoAnswer, SerialLine, garbled, no_answer, restarted
+from hardware.profiles.format import IvSwingerProfile
 from hardware.rig import Capability, Observer, Point, Reading, RigError, RigInfo, SweepStopped
 
 BAUD = 57_600

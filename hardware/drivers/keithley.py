@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
-from hardware.discovery import serial_port_of
 from hardware.drivers.base import LinkError, PointDriver
-from hardware.drivers.serial_line import NoAnswer, claim_port, garbled, no_answer, restarted, unplugged
-from hardware.profile import VisaProfile
+from hardware.finding.discovery import serial_port_of
+from hardware.links.serial_line import NoAnswer, claim_port, garbled, no_answer, restarted, unplugged
+from hardware.profiles.format import VisaProfile
 from hardware.rig import Capability, Observer, Point, Reading, RigError, RigInfo
 from solver.extras import install_command
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from hardware.drivers.bench import BenchDriver
+from hardware.drivers.accessories import BenchDriver
 from hardware.drivers.ni_device import NiDevice
 from hardware.drivers.thermostat import Thermostat, plausible
-from hardware.profile import NiProfile
+from hardware.profiles.format import NiProfile
 from hardware.rig import Capability, Point, Reading, RigError, RigInfo
 from hardware.sweeping import check_open_circuit
 from solver.curve import Array

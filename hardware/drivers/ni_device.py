@@ -10,7 +10,7 @@ from nidaqmx.constants import AcquisitionType, Edge, Slope, TerminalConfiguratio
 from nidaqmx.system import System
 
 from hardware.drivers.base import LinkError
-from hardware.profile_tables import Flash, NiInput, NiWiring
+from hardware.profiles.tables import Flash, NiInput, NiWiring
 from hardware.rig import RigError
 from solver.curve import Array
 

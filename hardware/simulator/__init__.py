@@ -1,14 +1,14 @@
 """A simulated bench: devices from the literature under a lamp, on a heater and a tilt stage."""
 
-from hardware.simulator.bench import SimulatedRig, simulated_rig
-from hardware.simulator.devices import DEVICES, Device, Nameplate, cec_names, device
+from hardware.simulator.devices import DEVICES, DeviceType, Nameplate, cec_names, device
+from hardware.simulator.rig import SimulatedRig, simulated_rig
 from hardware.simulator.specimen import Seed
 from hardware.simulator.surroundings import THERMISTOR
 
 __all__ = [
     "DEVICES",
     "THERMISTOR",
-    "Device",
+    "DeviceType",
     "Nameplate",
     "Seed",
     "SimulatedRig",

@@ -40,7 +40,7 @@ class Nameplate:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Device:
+class DeviceType:
     """A type of device. `area_cm2` is the whole of it.
 
     `angular_loss` is Martin and Ruiz's a_r. Rsh changes as exp(`shunt_coefficient`·(T − T_ref)). `lifetime_s` sizes
@@ -141,7 +141,7 @@ def _module(*, isc: float, voc: float, cells: int, n: float, rs: float, rsh: flo
 
 
 _CATALOGUE = (
-    Device(
+    DeviceType(
         id="c-Si",
         title="Monocrystalline silicon cell",
         model=_solarlab_cell(iph=0.3292, i0=2.256e-6, n=1.9, rs=0.13, rsh=250, alpha=1.511e-3, gap=1.208, delta=-5e-3),
@@ -150,7 +150,7 @@ _CATALOGUE = (
         bypass_diodes=0,
         angular_loss=0.16,
     ),
-    Device(
+    DeviceType(
         id="mc-Si",
         title="Multicrystalline silicon cell",
         model=_solarlab_cell(iph=0.2833, i0=1.226e-5, n=2.2, rs=0.146, rsh=150, alpha=1.84e-3, gap=1.163, delta=-5e-3),
@@ -160,7 +160,7 @@ _CATALOGUE = (
         angular_loss=0.21,
         lifetime_s=50e-6,
     ),
-    Device(
+    DeviceType(
         id="a-Si",
         title="Amorphous silicon cell",
         model=_solarlab_cell(
@@ -173,7 +173,7 @@ _CATALOGUE = (
         shunt_coefficient=0.0182,  # Warmth frees trapped carriers, so fewer recombine before they are collected.
         lifetime_s=1e-6,
     ),
-    Device(
+    DeviceType(
         id="GaAs",
         title="Gallium arsenide multi-junction cell",
         model=_solarlab_cell(
@@ -186,7 +186,7 @@ _CATALOGUE = (
         shunt_coefficient=-9.52e-3,  # Leakage that grows with warmth.
         lifetime_s=1e-8,
     ),
-    Device(
+    DeviceType(
         id="iriza",
         title="Low-light module, 36 cells (Iriza)",
         short_title="Iriza's module",
@@ -194,7 +194,7 @@ _CATALOGUE = (
         area_cm2=1400.0,
         bypass_diodes=2,
     ),
-    Device(
+    DeviceType(
         id="summhammer",
         title="Flash-tested module, 82 cells (Summhammer)",
         short_title="Summhammer's module",
@@ -202,7 +202,7 @@ _CATALOGUE = (
         area_cm2=82 * 175.5,
         measured_capacitance=SUMMHAMMER_DYNAMIC.capacitance,
     ),
-    Device(
+    DeviceType(
         id="trina",
         title="Trina TSM-400DE09.08 (Nyanamah)",
         short_title="Trina",
@@ -210,14 +210,14 @@ _CATALOGUE = (
         area_cm2=120 * 147.0,
         lifetime_s=500e-6,
     ),
-    Device(
+    DeviceType(
         id="solarworld",
         title="SolarWorld Plus SW 290 Mono (Nyanamah)",
         short_title="SolarWorld",
         model=_module(isc=9.4, voc=39.4, cells=60, n=1.34, rs=0.47, rsh=305),
         area_cm2=14789.0,
     ),
-    Device(
+    DeviceType(
         id="maysun",
         title="Maysun MS410MB-40H (Nyanamah)",
         short_title="Maysun",
@@ -225,7 +225,7 @@ _CATALOGUE = (
         area_cm2=80 * 220.5,
         lifetime_s=500e-6,
     ),
-    Device(
+    DeviceType(
         id="sadia",
         title="5 W module M-4, 36 cells (Sadia et al.)",
         short_title="Sadia's module",
@@ -233,7 +233,7 @@ _CATALOGUE = (
         area_cm2=360.0,
         bypass_diodes=2,
     ),
-    Device(
+    DeviceType(
         id="mystery",
         title="Mystery module, 60 cells",
         model=_module(isc=8.9, voc=37.8, cells=60, n=1.1, rs=0.3, rsh=450),
@@ -244,7 +244,7 @@ _CATALOGUE = (
 DEVICES = {entry.id: entry for entry in _CATALOGUE}
 
 
-def device(device_id: str) -> Device:
+def device(device_id: str) -> DeviceType:
     """A device of `DEVICES`, or `cec:NAME` for a module of the CEC library. Letter case does not matter."""
     wanted = device_id.strip()
     if wanted.lower().startswith(CEC_PREFIX):
@@ -276,7 +276,7 @@ def _cec_library() -> Any:
 
 
 @cache
-def _cec_module(wanted: str) -> Device:
+def _cec_module(wanted: str) -> DeviceType:
     name = wanted if wanted in _cec_library().columns else _cec_name_like(wanted)
     row = _cec_library()[name]
     reference = SingleDiode(
@@ -287,7 +287,7 @@ def _cec_module(wanted: str) -> Device:
         resistance_shunt=float(row["R_sh_ref"]),
     )
     alpha = float(row["alpha_sc"] * (1 - row["Adjust"] / 100))
-    return Device(
+    return DeviceType(
         id=CEC_PREFIX + name,
         title=" ".join(name.replace("_", " ").split()),
         model=DeviceModel.de_soto(reference, cells_in_series=int(row["N_s"]), alpha_isc=alpha),

@@ -10,7 +10,7 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from hardware.request import Fault
-from hardware.simulator.devices import Device
+from hardware.simulator.devices import DeviceType
 from hardware.simulator.tracers import Circuit
 from solver.curve import Array
 from solver.models import DeviceModel, shaded_module
@@ -45,13 +45,13 @@ class _Tabulated:
 class Specimen:
     """`severity` runs from 0 to 1, and sizes whichever fault is present."""
 
-    device: Device
+    device: DeviceType
     model: DeviceModel
     severity: float
     hidden_fault: Fault | None
 
     @classmethod
-    def of(cls, device: Device, seed: Seed) -> Self:
+    def of(cls, device: DeviceType, seed: Seed) -> Self:
         if seed is None:
             return cls(device, device.model, 0.5, None)
         random = random_stream(seed, device.id, "specimen")
@@ -95,7 +95,7 @@ class Specimen:
         return self.device.capacitance.at(junction, diode) / (1 + series * diode.junction_conductance(junction))
 
 
-def _varied(device: Device, random: Generator) -> DeviceModel:
+def _varied(device: DeviceType, random: Generator) -> DeviceModel:
     """Another device from the same production line."""
     model = device.model
     current, voltage, ideality, series, shunt = 1 + random.uniform(-1, 1, 5) * [0.015, 0.008, 0.03, 0.15, 0.10]
@@ -115,6 +115,6 @@ def _varied(device: Device, random: Generator) -> DeviceModel:
     return replace(varied, alpha_isc=varied.alpha_isc + correction)
 
 
-def _isc_coefficient(device: Device, model: DeviceModel) -> float:
+def _isc_coefficient(device: DeviceType, model: DeviceModel) -> float:
     cool, warm = (float(device.at(1000.0, temperature_c, model).current(0.0)) for temperature_c in (25.0, 65.0))
     return (warm / cool - 1) / 40

@@ -51,7 +51,7 @@ def analyze(
     from labs.cli.findings import examine
 
     if plot:
-        from labs import charts
+        from labs.parts import charts
 
         charts.check_format(plot)
     conditions = given_conditions(cells=cells, temperature=temperature, area=area, irradiance=irradiance)

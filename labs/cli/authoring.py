@@ -16,7 +16,7 @@ def new(
     like: Annotated[str | None, typer.Option(help="Start from a copy of this lab instead of the template.")] = None,
 ) -> None:
     """Start a lab from the template."""
-    from exercises.template import start_lab
+    from exercises.lab_file.template import start_lab
 
     start_lab(folder, like)
     print(f"Made {folder}. Edit its lab.toml and theory.md, then run: ivlab lab check {folder}")
@@ -25,9 +25,9 @@ def new(
 @app.command()
 def check(labs: Annotated[list[str], typer.Argument(metavar="LAB...", help="Lab folders or ids.")]) -> None:
     """Check a lab's file, then work it on the simulator with a right, a wrong and an unreadable answer."""
-    from exercises.catalogue import find_lab
-    from exercises.loading import LAB_FILE, lab_error, load_lab
-    from grading.selftest import lab_faults
+    from exercises.lab_file.catalogue import find_lab
+    from exercises.lab_file.loading import LAB_FILE, lab_error, load_lab
+    from grading.marking.selftest import lab_faults
 
     for name in labs:
         path = Path(name)
@@ -40,7 +40,7 @@ def check(labs: Annotated[list[str], typer.Argument(metavar="LAB...", help="Lab 
 @app.command()
 def names() -> None:
     """List the quantities and views that a lab file may name."""
-    from exercises.registry import comparison, quantity, view
+    from exercises.reference.registry import comparison, quantity, view
 
     for title, registry in (("Quantities", quantity), ("Analysis views", view), ("Comparison views", comparison)):
         rows = ((name, ", ".join(registry.parameters(name)), registry.summary(name)) for name in registry.functions)

@@ -7,7 +7,7 @@ from labs.cli.output import JsonFlag, print_json, print_table
 
 def labs(as_json: JsonFlag = False) -> None:
     """List the labs."""
-    from exercises.catalogue import all_labs, broken_labs
+    from exercises.lab_file.catalogue import all_labs, broken_labs
 
     if as_json:
         print_json([{"id": lab.id, "title": lab.title, "minutes": lab.minutes} for lab in all_labs()])

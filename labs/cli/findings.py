@@ -9,7 +9,7 @@ import numpy as np
 from solver.analysis import Analysis, analyze
 from solver.curve import Curve
 from solver.errors import DataError
-from solver.figure import Axis, Figure, Trace
+from solver.figures import Axis, Figure, Trace
 from solver.fitting import ObjectiveName, SingleDiodeFit
 from solver.measurements import CONDITION_COLUMNS, KEY_POINT_COLUMNS, IscVocSeries, KeyPointTable, Measurement
 from solver.notation import format_quantity

@@ -45,7 +45,7 @@ def flash(
     options: ReadOptions = NO_CORRECTIONS,
 ) -> None:
     """Fit flashes into fixed loads, without and with capacitance, and rebuild the I-V curve."""
-    from labs import charts
+    from labs.parts import charts
     from solver.flash import fit_dynamic, fit_figure, fit_quasi_stationary, rebuilt_figure
 
     irradiances = list(dict.fromkeys(at or [1000.0]))

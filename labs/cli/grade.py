@@ -9,7 +9,7 @@ from labs.cli.output import JsonFlag, print_json, print_table
 from solver.errors import IvlabError
 
 if TYPE_CHECKING:
-    from grading.results import Grade
+    from grading.marking.results import Grade
 
 
 def grade(
@@ -17,8 +17,8 @@ def grade(
     as_json: JsonFlag = False,
 ) -> None:
     """Grade hand-ins. One that cannot be read does not stop the rest, and the exit status is then 2."""
-    from grading.grader import grade_handin
     from grading.handin import read_handin
+    from grading.marking.grader import grade_handin
 
     grades, refusals = [], []
     for path in handins:

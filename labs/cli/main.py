@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from labs.cli import analyze, authoring, catalogue, course, flash, grade, measure, rigs, rs, serve
-from labs.refusal import describe
+from labs.parts.refusal import describe
 from solver.errors import IvlabError
 
 app = typer.Typer(

@@ -15,8 +15,8 @@ def rigs(
     as_json: JsonFlag = False,
 ) -> None:
     """List the rigs on this computer, without opening any."""
-    from hardware.discovery import discover
-    from hardware.profile import example_profiles
+    from hardware.finding.discovery import discover
+    from hardware.profiles.format import example_profiles
 
     examples = example_profiles()
     if example is not None:
@@ -45,7 +45,7 @@ def doctor(
     as_json: JsonFlag = False,
 ) -> None:
     """Check this computer's drivers, ports and profiles. The exit status is 1 if a check fails."""
-    from hardware.diagnosis import check_computer, check_rig
+    from hardware.finding.doctor import check_computer, check_rig
 
     checks = check_computer() + ([] if rig is None else check_rig(rig))
     if as_json:

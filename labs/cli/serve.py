@@ -28,7 +28,7 @@ def serve(
     ] = None,
 ) -> None:
     """Run the app."""
-    from labs.shell.launcher import launch
+    from labs.server.launcher import launch
 
     if data_dir is not None:
         os.environ["IVLAB_DATA_DIR"] = str(data_dir.expanduser().absolute())

@@ -10,18 +10,18 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from exercises.view import Shown
-from labs.charts.cells import cell_text
-from labs.charts.export import to_pdf
-from labs.charts.overview import describe, overview
-from labs.lab_page.drawings import Specimen, compared_answers, comparison
-from labs.lab_page.marks import measured_labels, with_marks
-from labs.lab_page.notebook import Notebook, panel_key
+from exercises.views.result import Shown
+from labs.parts.charts.cells import cell_text
+from labs.parts.charts.export import to_pdf
+from labs.parts.charts.overview import describe, overview
+from labs.parts.notebook.drawings import MeasuredDevice, compared_answers, comparison
+from labs.parts.notebook.marks import measured_labels, with_marks
+from labs.parts.notebook.work import Notebook, panel_key
+from labs.parts.verdicts import VERDICTS, given_answer, marks, question_prompt, standing
 from labs.report.markup import Run, runs
-from labs.verdicts import VERDICTS, given_answer, marks, question_prompt, standing
 from solver.curve import Conditions
 from solver.errors import DataError
-from solver.figure import Figure, Table
+from solver.figures import Figure, Table
 
 TEMPLATE = Path(__file__).with_name("report.typ")
 
@@ -59,9 +59,9 @@ class _Document:
 def _add_measurements(document: _Document, notebook: Notebook) -> None:
     document.add("heading", text="Measurements")
     rows, parts = [], list[Shown]()
-    for specimen in notebook.specimens:
-        data = specimen.data
-        name = f"{specimen.name} (simulated)" if specimen.device.simulated else specimen.name
+    for measured in notebook.measured_devices:
+        data = measured.data
+        name = f"{measured.name} (simulated)" if measured.device.simulated else measured.name
         known = data.measurements[0].conditions if data.measurements else Conditions()
         rows.append((name, known.cells_in_series, known.area_cm2, len(data.measurements)))
         parts += [replace(part, title=f"{name}: {part.title}") for part in overview(data.measurements)]
@@ -69,7 +69,7 @@ def _add_measurements(document: _Document, notebook: Notebook) -> None:
     document.parts([Table("", ("Device", "Cells in series", "Area (cm²)", "Measurements"), tuple(rows)), *parts])
 
 
-def _add_analysis(document: _Document, notebook: Notebook, worked: Specimen) -> None:
+def _add_analysis(document: _Document, notebook: Notebook, worked: MeasuredDevice) -> None:
     document.add("heading", text=f"Analysis of {worked.name}")
     listed = ([_text(m.name), _text(describe(m, notebook.lab.asked_settings))] for m in worked.data.measurements)
     document.table("", ["Measurement", "As recorded"], listed)
@@ -92,7 +92,7 @@ def _add_analysis(document: _Document, notebook: Notebook, worked: Specimen) -> 
             document.parts([*parts, *readings])
 
 
-def _add_answers(document: _Document, notebook: Notebook, worked: Specimen) -> None:
+def _add_answers(document: _Document, notebook: Notebook, worked: MeasuredDevice) -> None:
     lab, typed = notebook.lab, worked.device.answers
 
     def given(text: str, options: dict[str, str]) -> list[Run]:
@@ -104,10 +104,10 @@ def _add_answers(document: _Document, notebook: Notebook, worked: Specimen) -> N
         prompt = [*_text("\n"), *runs(worked.fill(answer.prompt))] if answer.prompt else []
         rows.append([[*_text(answer.label, "strong"), *prompt], given(typed.get(answer.id, ""), answer.options)])
     document.table("", ["Quantity", "Answer"], rows)
-    if len(notebook.specimens) > 1 and notebook.rules.show_comparisons:
+    if len(notebook.measured_devices) > 1 and notebook.rules.show_comparisons:
         with suppress(DataError):
-            document.parts([compared_answers(notebook.specimens, {worked.name: typed})])
-        others = tuple(specimen for specimen in notebook.specimens if specimen != worked)
+            document.parts([compared_answers(notebook.measured_devices, {worked.name: typed})])
+        others = tuple(measured for measured in notebook.measured_devices if measured != worked)
         for position, panel in enumerate(lab.comparison):
             with suppress(DataError):
                 parts = comparison(others, position).parts

@@ -3,7 +3,7 @@
 from solver.files.errors import AmbiguityError, Choice, ReadError
 from solver.files.native import measurement_to_bytes, write_curve
 from solver.files.options import ReadOptions
-from solver.files.reader import ReadResult, read_bytes, read_curves, read_file
+from solver.files.pipeline import ReadResult, read_bytes, read_curves, read_file
 
 __all__ = [
     "AmbiguityError",

@@ -14,8 +14,8 @@ import numpy as np
 from solver.curve import Array, Conditions, Curve
 from solver.errors import DataError
 from solver.files.errors import ReadError
-from solver.files.grid import BLANK, NUMBER, Grid
-from solver.files.numbers import parse_number
+from solver.files.layout.grid import BLANK, NUMBER, Grid
+from solver.files.words.numbers import parse_number
 from solver.measurements import FlashTrace, IscVocSeries, KeyPointTable, Measurement
 
 SIGNATURE = "# ivlab measurement"

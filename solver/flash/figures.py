@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from solver.figure import Axis, Figure, Trace
+from solver.figures import Axis, Figure, Trace
 from solver.flash.result import FlashFit
 from solver.notation import format_quantity
 

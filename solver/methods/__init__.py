@@ -31,6 +31,7 @@ from solver.methods.formulas import (
     module_resistance,
     specific_resistance,
 )
+from solver.methods.iec60891 import translate_procedure_1, translate_procedure_2
 from solver.methods.levels import IscVocFit, isc_voc, isc_voc_series, pseudo_fill_factor
 from solver.methods.lines import Line, Window, fit_line
 from solver.methods.rs.from_key_points import compound_resistance
@@ -40,7 +41,6 @@ from solver.methods.sensors import SteinhartHart, divider_resistance, irradiance
 from solver.methods.slopes import Slopes, analytical_parameters, analytical_values, shunt_slope, slope_resistances
 from solver.methods.smoothing import current_at, extrapolate, moving_average, smooth, voltage_at
 from solver.methods.thesis_modules import FIFTEEN_MODULES_CITATION, ThesisModule, fifteen_modules
-from solver.methods.translation import translate_procedure_1, translate_procedure_2
 from solver.methods.werner_plots import RocAnalysis, WernerAnalysis, werner, werner_roc
 
 __all__ = [

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.errors import DataError
-from solver.figure import Table
+from solver.figures import Table
 from solver.methods.formulas import require_positive
 from solver.methods.lines import fit_line, paired
 from solver.methods.rs.registry import RS_METHODS, RsResult

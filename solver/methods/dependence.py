@@ -10,7 +10,7 @@ from scipy.optimize import minimize_scalar
 from solver.constants import STC_IRRADIANCE_W_M2, STC_TEMPERATURE_C
 from solver.curve import Array, Curve, finite_column
 from solver.errors import DataError
-from solver.figure import Axis, Figure, Trace
+from solver.figures import Axis, Figure, Trace
 from solver.measurements import CONDITION_COLUMNS, KEY_POINT_COLUMNS, KeyPointTable
 from solver.methods.lines import Line, fit_line, paired
 from solver.methods.smoothing import light_key_points

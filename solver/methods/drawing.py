@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from solver.curve import Curve
-from solver.figure import Axis, Figure, Trace
+from solver.figures import Axis, Figure, Trace
 from solver.methods.trend import upright
 from solver.models import Device
 from solver.single_diode import KeyPoints

@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.curve import Array, Conditions, Curve
 from solver.errors import DataError
-from solver.figure import Axis, Figure, Trace
+from solver.figures import Axis, Figure, Trace
 from solver.measurements import IscVocSeries
 from solver.methods.formulas import ideality_factor, require_positive
 from solver.methods.lines import Line, Window, fit_line, span, widest_consistent, within

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from solver.curve import Array, finite_column
 from solver.errors import DataError
-from solver.figure import Trace
+from solver.figures import Trace
 
 Window: TypeAlias = tuple[float, float]
 

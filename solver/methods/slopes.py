@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.curve import Array, Curve
 from solver.errors import DataError
-from solver.figure import Figure, Trace
+from solver.figures import Figure, Trace
 from solver.memory import once_per_curve
 from solver.methods.drawing import guide, iv_figure
 from solver.methods.formulas import require_positive

@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.curve import Array, Curve
 from solver.errors import DataError
-from solver.figure import Axis, Figure, Trace
+from solver.figures import Axis, Figure, Trace
 from solver.methods.diode import diode_branch
 from solver.methods.drawing import iv_figure, marks, units
 from solver.methods.formulas import ideality_factor

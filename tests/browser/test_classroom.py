@@ -9,7 +9,7 @@ from contextlib import ExitStack
 import pytest
 from playwright.sync_api import expect
 
-from grading.selftest import right_answers
+from grading.marking.selftest import right_answers
 from tests.support.browser import LAPTOP, PATIENCE_S, RunningApp, click, fill, settle, visit, watch_outside_requests
 from tests.support.course import CANVAS, LAB, hand_in, written_question
 from tests.support.oidc_provider import oidc_provider

@@ -6,10 +6,10 @@ import time
 import pytest
 from playwright.sync_api import expect
 
-from exercises.catalogue import all_labs
-from grading.selftest import right_answers, right_responses, worked_handin
+from exercises.lab_file.catalogue import all_labs
+from grading.marking.selftest import right_answers, right_responses, worked_handin
 from grading.store import Store
-from labs.lab_page.steps import STEPS
+from labs.pages.lab.steps import STEPS
 from tests.support.browser import PATIENCE_S, TABLET, click, fill, settle, visit
 from tests.support.outside import reference_file
 

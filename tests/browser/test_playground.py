@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from labs.playground.stories import STORIES
+from labs.pages.playground.stories import STORIES
 from tests.support.browser import click, settle, visit
 
 pytestmark = pytest.mark.browser

@@ -3,13 +3,13 @@ import re
 import numpy as np
 import pytest
 
-from exercises.bench import simulated_data
-from exercises.catalogue import all_labs, find_lab
-from exercises.line_tool import line_through
+from exercises.lab_file.catalogue import all_labs, find_lab
 from exercises.panels import answer_table, draw_panel, panel_controls
-from exercises.reference import Reference
+from exercises.reference.line_tool import line_through
+from exercises.reference.values import Reference
+from exercises.simulated_work import simulated_data
 from solver.errors import DataError
-from solver.figure import Axis, Figure, Table, Trace
+from solver.figures import Axis, Figure, Table, Trace
 
 
 def words_of(drawing):

@@ -1,8 +1,8 @@
 import pytest
 
 from hardware.connect import connect, lock_name, using
-from hardware.lock import RigLock
 from hardware.rig import Rig, RigError
+from hardware.sharing.lock import RigLock
 
 
 @pytest.mark.parametrize("spec", ["simulated", " Simulated", "arduino:COM3", "ivswinger:COM4", "nidaq:Dev1"])

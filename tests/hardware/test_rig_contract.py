@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
+from hardware.finding.selftest import self_test
 from hardware.rig import Capability, Observer, Rig, RigError, SweepStopped
-from hardware.selftest import self_test
 from solver import key_points
 from tests.support import benches
 

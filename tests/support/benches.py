@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 
 from hardware.drivers import build_rig
-from hardware.profile import default_profile, example_profiles
+from hardware.profiles.format import default_profile, example_profiles
 from hardware.rig import Capability, Rig
 from hardware.simulator import SimulatedRig, device
 from solver import fit_single_diode

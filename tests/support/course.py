@@ -5,9 +5,9 @@ from datetime import UTC, datetime, timedelta
 from functools import cache
 from threading import Barrier
 
-from exercises.catalogue import find_lab
+from exercises.lab_file.catalogue import find_lab
 from grading.handin import HandIn
-from grading.selftest import worked_handin
+from grading.marking.selftest import worked_handin
 from solver.errors import IvlabError
 
 LAB = "first-curve"

@@ -2,15 +2,15 @@
 
 from streamlit.testing.v1 import AppTest
 
-from exercises.reference import PLACEHOLDER
-from grading.selftest import right_answers, right_responses
-from labs import visitor
+from exercises.reference.values import PLACEHOLDER
+from grading.marking.selftest import right_answers, right_responses
+from labs.parts import visitor
 
 
 def _script(lab_id, workspace):
     import streamlit as st
 
-    from labs.lab_page import page
+    from labs.pages.lab import page
 
     only = st.Page(lambda: page.show(workspace, workspace.lab(lab_id), onward=only), title="Lab", url_path="lab")
     st.navigation([only]).run()

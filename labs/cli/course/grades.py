@@ -11,7 +11,7 @@ from labs.cli.output import JsonFlag, print_json, print_table
 
 if TYPE_CHECKING:
     from exercises.lab import Lab
-    from grading.results import GradingOptions
+    from grading.marking.results import GradingOptions
 
 
 def status(as_json: JsonFlag = False, database: Database = None, data_dir: DataDir = None) -> None:
@@ -120,7 +120,7 @@ def regrade(
 def _options(
     lab: "Lab", saved: "GradingOptions", scale: float | None, tolerances: list[str] | None, points: list[str] | None
 ) -> "GradingOptions":
-    from grading.results import GradingOptions
+    from grading.marking.results import GradingOptions
     from grading.store.editing import validated
 
     own = {answer.id: answer.tolerance.absolute for answer in lab.answers}

@@ -31,7 +31,7 @@ def roster(
 ) -> None:
     """Add and update students from a class list."""
     from grading.classroom import read_roster
-    from solver.files.text import load_bytes
+    from solver.files.decoding.text import load_bytes
 
     table = read_roster(load_bytes(file), sheet=sheet, encoding=encoding, has_headings=headings)
     table = table.mapped(**{field: heading or None for field, heading in pairs(column).items()})

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
 from solver.errors import DataError
-from solver.figure import Axis, Figure, Trace
+from solver.figures import Axis, Figure, Trace
 from solver.methods.drawing import guide, iv_figure, key_marks, marks, model_trace
 from solver.methods.lines import regress
 from solver.methods.rs.from_key_points import model_line

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.errors import DataError
-from solver.figure import Axis, Figure, Trace
+from solver.figures import Axis, Figure, Trace
 from solver.methods.diode import DiodeBranch, diode_branch
 from solver.methods.drawing import iv_figure, marks
 from solver.methods.lines import Line, Window, fit_line, within

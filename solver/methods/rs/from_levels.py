@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.curve import Curve
 from solver.errors import DataError
-from solver.figure import Trace
+from solver.figures import Trace
 from solver.methods.drawing import guide, iv_figure, marks, measured
 from solver.methods.levels import lit_points, pseudo_curve, pseudo_fill_factor, voc_at
 from solver.methods.rs.inputs import Estimate, Worksheet

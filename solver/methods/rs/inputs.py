@@ -9,7 +9,7 @@ from typing import Any, Self, TypeAlias
 from solver.constants import STC_TEMPERATURE_C, thermal_voltage
 from solver.curve import Conditions, Curve
 from solver.errors import DataError
-from solver.figure import Figure
+from solver.figures import Figure
 from solver.fitting import SingleDiodeFit
 from solver.fitting.fit import default_fit
 from solver.measurements import IscVocSeries, Measurement

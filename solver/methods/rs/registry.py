@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from solver.errors import DataError
-from solver.figure import Figure, Table
+from solver.figures import Figure, Table
 from solver.methods.rs import from_curve, from_dark, from_key_points, from_levels
 from solver.methods.rs.inputs import Choices, Estimate, MissingData, Number, RsData, Worksheet
 from solver.notation import format_quantity

@@ -2,11 +2,11 @@ import subprocess
 
 import pytest
 
-from exercises.catalogue import find_lab
+from exercises.lab_file.catalogue import find_lab
 from grading.classroom import graders
-from grading.grader import grade_handin
-from grading.results import GradingOptions
-from grading.selftest import worked_handin
+from grading.marking.grader import grade_handin
+from grading.marking.results import GradingOptions
+from grading.marking.selftest import worked_handin
 
 LAB = find_lab("curve-fit")
 OPTIONS = GradingOptions(points={"ideality": 7})

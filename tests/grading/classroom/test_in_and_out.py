@@ -5,7 +5,7 @@ from threading import Event, Thread
 import pytest
 import sqlalchemy as sa
 
-from exercises.catalogue import find_lab
+from exercises.lab_file.catalogue import find_lab
 from grading.classroom import Classroom, read_roster
 from grading.handin import HandIn
 from grading.handin.archive import write_zip

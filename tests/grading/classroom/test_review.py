@@ -3,9 +3,9 @@ from datetime import timedelta
 
 import pytest
 
-from exercises.catalogue import find_lab
-from grading.answers import read_answer
-from grading.results import GradingOptions
+from exercises.lab_file.catalogue import find_lab
+from grading.marking.answers import read_answer
+from grading.marking.results import GradingOptions
 from grading.store import InvalidInput
 from tests.support.course import DEVICE, LAB, START, enrol, hand_in, item, work, written_question
 

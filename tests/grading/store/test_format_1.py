@@ -5,8 +5,8 @@ import shutil
 import pytest
 
 from grading.classroom import Classroom
-from grading.grader import grade_handin
 from grading.handin import read_handin
+from grading.marking.grader import grade_handin
 from grading.store import Store
 from tests.support.course import LAB, item
 from tests.support.outside import ROOT

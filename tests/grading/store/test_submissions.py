@@ -4,7 +4,7 @@ from threading import Barrier, Semaphore, Thread
 import pytest
 import sqlalchemy as sa
 
-from exercises.catalogue import find_lab
+from exercises.lab_file.catalogue import find_lab
 from grading.classroom import Classroom
 from grading.store import NotAllowed, NotFound, Store, StoreError, SubmissionRefused, submissions, tables
 from tests.support.course import DEVICE, LAB, START, at_once, enrol, hand_in, item, work

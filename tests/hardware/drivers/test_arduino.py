@@ -8,8 +8,8 @@ from contextlib import closing, contextmanager
 import numpy as np
 import pytest
 
-from hardware.drivers import arduino_link, build_rig
-from hardware.profile import default_profile
+from hardware.drivers import arduino_protocol, build_rig
+from hardware.profiles.format import default_profile
 from hardware.rig import Capability, RigError
 from tests.support.benches import assert_accurate, example
 from tests.support.emulated_uno import ALL_PARTS, CELL, MODULE, emulated_uno
@@ -118,7 +118,7 @@ def test_an_idle_driver_keeps_the_board_alive_and_reports_a_trip_at_the_next_cal
 
 def test_a_script_that_forgets_to_close_leaves_the_lamp_off():
     script = (
-        "import sys; from hardware.drivers import build_rig; from hardware.profile import default_profile;"
+        "import sys; from hardware.drivers import build_rig; from hardware.profiles.format import default_profile;"
         "rig = build_rig(default_profile('arduino', sys.argv[1])); rig.open(); rig.set_irradiance(500)"
     )
     with emulated_uno() as uno:
@@ -133,13 +133,13 @@ def test_a_missing_part_is_named(missing, message):
 
 
 def test_another_protocol_version_is_refused(monkeypatch):
-    monkeypatch.setattr(arduino_link, "PROTOCOL_VERSION", 2)
+    monkeypatch.setattr(arduino_protocol, "PROTOCOL_VERSION", 2)
     with pytest.raises(RigError, match=r"protocol 1.*ivlab firmware"), opened():
         pass
 
 
 def test_a_board_with_another_sketch_is_told_apart_from_a_silent_one(monkeypatch):
-    monkeypatch.setattr(arduino_link, "_BOOT_S", 0)
+    monkeypatch.setattr(arduino_protocol, "_BOOT_S", 0)
     with fake_iv_swinger() as board:
         rig = build_rig(default_profile("arduino", board.port).model_copy(update={"timeout_s": 1}))
         with pytest.raises(RigError, match="ivswinger:PORT"):

@@ -5,7 +5,7 @@ from contextlib import closing, contextmanager
 import pytest
 import serial
 
-from hardware.drivers.arduino_link import PARTS, ArduinoLink, decode, encode
+from hardware.drivers.arduino_protocol import PARTS, ArduinoLink, decode, encode
 from hardware.rig import RigError
 from tests.support.emulated_uno import emulated_uno
 

@@ -12,7 +12,7 @@ from pvlib.pvsystem import i_from_v
 
 from hardware.drivers import build_rig
 from hardware.drivers.thermostat import Thermostat
-from hardware.profile import default_profile
+from hardware.profiles.format import default_profile
 from hardware.rig import Capability, RigError
 from tests.support.benches import assert_accurate, example
 from tests.support.emulated_uno import CELL, MODULE

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from solver.curve import Conditions, Curve
 from solver.files import ReadError, measurement_to_bytes, read_file, write_curve
+from solver.files.decoding.cells import read_sheets
 from solver.files.safe_csv import csv_bytes, escape_cell, unescape_cell
-from solver.files.sheets import read_sheets
 from solver.measurements import FlashTrace, IscVocSeries, KeyPointTable
 from tests.solver.files.samples import AMPS, V, assert_curve, only, read, workbook
 from tests.support.outside import ROOT

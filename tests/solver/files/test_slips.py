@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from solver.files import AmbiguityError, ReadError
-from solver.files.text import decode_text
+from solver.files.decoding.text import decode_text
 from tests.solver.files.samples import AMPS, DARK, V, assert_curve, lines, only, read, workbook
 
 HEAD = "Voltage (V),Current (mA)\n"

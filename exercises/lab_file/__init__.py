@@ -1,0 +1,1 @@
+"""Lab files: finding, loading and checking them, and starting a new one."""

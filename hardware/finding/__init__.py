@@ -1,0 +1,1 @@
+"""Finding the rigs of this computer, and checking that they work."""

@@ -1,0 +1,1 @@
+"""The connections over which a driver talks to its instrument."""

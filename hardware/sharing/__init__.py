@@ -1,0 +1,1 @@
+"""One rig among several pages, users and processes."""

@@ -1,0 +1,30 @@
+"""What a lab is for, and what it will ask."""
+
+import streamlit as st
+
+from labs.parts.messages import plain
+from labs.parts.notebook.work import Notebook
+
+
+def show(notebook: Notebook) -> None:
+    lab = notebook.lab
+    left, right = st.columns([3, 2], gap="large")
+    with left:
+        with st.container(key="lead"):
+            st.markdown(lab.aim)
+        st.subheader("By the end you can", anchor=False)
+        st.markdown("\n".join(f"- {objective}" for objective in lab.objectives))
+    with right, st.container(key="card-plan", gap="xsmall"):
+        st.markdown("**What you will measure**")
+        st.markdown("\n".join(f"- {plain(n.title)}{' (optional)' if n.optional else ''}" for n in lab.measurements))
+        st.markdown("**What you need**")
+        st.markdown("Nothing but this page: the rig is simulated. A real rig or a file of your own works too.")
+        st.markdown("**What you hand in**")
+        questions = f" and {_count(len(lab.questions), 'question')}" if lab.questions else ""
+        st.markdown(f"Your data, {_count(len(lab.answers), 'value')}{questions}. Everything is saved as you go.")
+    if lab.source:
+        st.caption(f"Source: {lab.source}")
+
+
+def _count(number: int, thing: str) -> str:
+    return f"{number} {thing}{'' if number == 1 else 's'}"

@@ -1,0 +1,199 @@
+"""The answers, beside the chart that they come from, then the comparison, the questions and Submit."""
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import groupby
+
+import streamlit as st
+
+from exercises.lab import Answer, Lab, Panel
+from exercises.units import show as show_value
+from grading.marking.answers import UnreadableAnswer, read_answer, unit_hint
+from grading.store import SubmissionRefused
+from labs.pages.lab.analyse import choose_worked
+from labs.pages.lab.comparison import show_while_answering
+from labs.pages.lab.panel import show_panel
+from labs.pages.lab.questions import show_question
+from labs.pages.lab.saving import attempt, latest, save_outstanding, saver, show_if_unsaved, widget_key
+from labs.pages.lab.steps import go_to
+from labs.pages.lab.tasks import choose_task, numbered_title
+from labs.parts.deadlines import describe_rules
+from labs.parts.messages import plain, refusals, show_refusal
+from labs.parts.notebook.drawings import MeasuredDevice
+from labs.parts.notebook.work import Notebook
+from labs.parts.verdicts import VERDICTS
+
+TYPING_PAUSE = "500ms"
+
+
+def show(notebook: Notebook) -> None:
+    # Taken first: left behind by a run that is cut short, it would submit at the next visit.
+    submitting = st.session_state.pop("submitting", None)
+    worked = choose_worked(notebook)
+    if worked is None:
+        return
+    lab = notebook.lab
+    st.caption("Type each value with its unit, as you would write it: 36.5 mΩ, 0,0365 ohm, 3.1e-7 A or 71 %.")
+    panels = [panel for panel in lab.analysis if any(answer.panel == panel.id for answer in lab.answers)]
+    titles = {panel.id: numbered_title(lab, panel) for panel in panels}
+    with st.container(key="task-answers"):
+        fields, charts = st.columns([5, 7], gap="large")
+        with fields:
+            for panel_id, answers in groupby(_in_order_of_tasks(lab), lambda answer: answer.panel):
+                with st.container(key=f"fields-{panel_id}", gap="xsmall"):
+                    if len(panels) > 1:
+                        st.subheader(titles.get(panel_id or "", "And further"), anchor=False)
+                    for answer in answers:
+                        _show_answer(notebook, worked, answer)
+        if panels:
+            with charts, st.container(key="beside"):
+                _show_task(notebook, worked, panels)
+    show_while_answering(notebook, worked)
+    if lab.questions:
+        with st.container(key="task-questions"):
+            st.subheader("Think it through", anchor=False)
+            for question in lab.questions:
+                with st.container(key=f"card-question-{question.id}", width=820):
+                    show_question(notebook, question)
+    _show_submit(notebook, worked, pressed=submitting)
+
+
+def _in_order_of_tasks(lab: Lab) -> list[Answer]:
+    order = {panel.id: number for number, panel in enumerate(lab.analysis)}
+    return sorted(lab.answers, key=lambda answer: order.get(answer.panel or "", len(order)))
+
+
+@st.fragment
+def _show_task(notebook: Notebook, worked: MeasuredDevice, panels: Sequence[Panel]) -> None:
+    """The page's script opens the task of whichever field the student enters."""
+    panel = choose_task(notebook, "answer", panels)
+    with st.container(key=f"task-{panel.id}"):
+        show_panel(notebook, worked, panel, narrow=True)
+
+
+@st.fragment
+def _show_answer(notebook: Notebook, worked: MeasuredDevice, answer: Answer) -> None:
+    key = widget_key(notebook.lab.id, "answer", worked.name, answer.id)
+    stored = latest(key, worked.device.answers.get(answer.id, ""))
+    save = saver(key, partial(notebook.workspace.save_answer, notebook.lab.id, worked.name, answer.id))
+    label = plain(answer.label or answer.id)
+    with st.container(key=f"card-answer-{answer.id}", gap="xsmall"):
+        st.markdown(f"**{label}**" + (f"  \n{worked.fill(answer.prompt)}" if answer.prompt else ""))
+        if answer.options:
+            options = list(answer.options)
+            st.radio(
+                label,
+                options,
+                index=options.index(stored) if stored in options else None,
+                format_func=answer.options.__getitem__,
+                key=key,
+                on_change=save,
+                label_visibility="collapsed",
+            )
+            note = ""
+        else:
+            text = st.text_input(
+                label,
+                stored,
+                key=key,
+                on_change=save,
+                placeholder=unit_hint(answer.unit),
+                autocomplete="off",
+                live=TYPING_PAUSE,
+                label_visibility="collapsed",
+            )
+            note = _reading(text, answer.unit)
+        _show_note_and_hints(notebook, worked, answer, note)
+        _show_last_verdict(notebook, worked, answer, st.session_state[key])
+        show_if_unsaved(key)
+
+
+def _show_last_verdict(notebook: Notebook, worked: MeasuredDevice, answer: Answer, text: str | None) -> None:
+    """While an answer is as it was last submitted, so that the student sees which ones to improve."""
+    for item in notebook.results[0].items if notebook.results and text else ():
+        if (item.kind, item.id, item.device, item.typed) == ("answer", answer.id, worked.name, text):
+            word, colour, icon = VERDICTS[item.verdict]
+            advice = "" if item.verdict == "correct" else f" {plain(item.feedback)}"
+            st.markdown(f":small[:{colour}[:material/{icon}: Last attempt: {word.lower()}.]{advice}]")
+
+
+def _reading(text: str, unit: str) -> str:
+    """How the grader will read the text. It says nothing of whether the value is right."""
+    if not text.strip():
+        return ""
+    try:
+        number = read_answer(text, unit)
+    except UnreadableAnswer as error:
+        return f":orange[:material/help: Cannot read this.] {plain(str(error))}"
+    other = "" if number.or_value is None else f" or {plain(show_value(number.or_value, unit, 6))}"
+    return f":gray[Read as] {plain(number.shown)}{other}"
+
+
+def _show_note_and_hints(notebook: Notebook, worked: MeasuredDevice, answer: Answer, note: str) -> None:
+    key = widget_key(notebook.lab.id, "hint", answer.id)
+    used = min(notebook.hints.get(answer.id, 0), len(answer.hints))
+
+    def reveal() -> None:
+        notebook.hints[answer.id] = used + 1
+        attempt(key, partial(notebook.workspace.use_hint, notebook.lab.id, answer.id), used + 1)
+
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center", key=f"note-{answer.id}"):
+        st.markdown(note or "&nbsp;", width="stretch")
+        if used < len(answer.hints):
+            label = f"Hint {used + 1} of {len(answer.hints)}"
+            st.button(label, key=key, type="tertiary", icon=":material/lightbulb:", on_click=reveal)
+    for hint in answer.hints[:used]:
+        st.markdown(f":orange[:material/lightbulb:] {worked.fill(hint)}")
+    show_if_unsaved(key)
+
+
+def _ask_to_submit(button: str) -> None:
+    """A tap that also leaves a field reaches the server as a rerun of that field's fragment alone."""
+    st.session_state["submitting"] = button
+    st.rerun()
+
+
+def _unanswered(notebook: Notebook, worked: MeasuredDevice) -> int:
+    lab = notebook.lab
+    draft = notebook.workspace.draft(lab.id)
+    typed = (draft.device(worked.name) or worked.device).answers
+    given = [*(typed.get(one.id, "") for one in lab.answers), *(draft.responses.get(q.id, "") for q in lab.questions)]
+    return sum(not text.strip() for text in given)
+
+
+def _show_submit(notebook: Notebook, worked: MeasuredDevice, *, pressed: str | None) -> None:
+    rules = notebook.rules
+    if not rules.can_submit:
+        st.info(plain(rules.refusal), icon=":material/lock:")
+        return
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        st.button(
+            "Submit",
+            key="submit",
+            type="primary",
+            icon=":material/send:",
+            width=180,
+            on_click=partial(_ask_to_submit, "submit"),
+        )
+        terms = " · ".join(describe_rules(rules)) or "You can correct your answers and submit as often as you like."
+        st.caption(plain(terms))
+    if not pressed:
+        return
+    with refusals():
+        save_outstanding(notebook.lab.id)
+        if pressed == "submit" and rules.attempts_allowed is not None and (blanks := _unanswered(notebook, worked)):
+            st.warning(f"Not answered yet: {blanks}. Submitting now uses an attempt.", icon=":material/warning:")
+            st.button("Hand it in as it is", key="anyway", on_click=partial(_ask_to_submit, "anyway"))
+            return
+        try:
+            with st.spinner("Checking your answers against your data"):
+                receipt = notebook.workspace.submit(notebook.lab.id)
+        except SubmissionRefused as refusal:
+            show_refusal(refusal)
+            labels = {answer.id: answer.label for answer in notebook.lab.answers}
+            for _, answer_id, message in refusal.unreadable:
+                st.markdown(f"**{plain(labels.get(answer_id, answer_id))}:** {plain(message)}")
+            return
+        st.session_state["repeated"] = receipt.repeated
+        go_to("result")
+        st.rerun()

@@ -1,0 +1,127 @@
+"""The frame of a lab: its title, where the student is, the step itself, and what comes next."""
+
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+
+import streamlit as st
+
+from exercises.lab import Lab, Panel
+from grading.store import Workspace
+from labs.pages.lab.exports import show_files_menu
+from labs.pages.lab.saving import show_last_refusal
+from labs.pages.lab.steps import STEPS, go_to
+from labs.pages.lab.tasks import current_task, open_task
+from labs.pages.lab.theory import offer_theory
+from labs.parts.deadlines import describe_rules
+from labs.parts.messages import plain, refusals
+from labs.parts.notebook.work import Notebook
+
+_SCRIPT = Path(__file__).with_name("page.js").read_text(encoding="utf-8")
+_COMING = {
+    "theory": "read the theory",
+    "measure": "take your measurements",
+    "analyse": "analyse your data",
+    "answer": "give your answers",
+}
+
+
+def show(workspace: Workspace, lab: Lab, onward: st.Page) -> None:
+    """`onward` is the page that follows this lab."""
+    notebook = Notebook(workspace, lab)
+    step = next(step for step in (st.query_params.get("step"), notebook.draft.step, "aim") if step in STEPS)
+    if st.query_params.get("step") != step:
+        go_to(step)
+
+    with st.container(horizontal=True, vertical_alignment="bottom", key="lab-head"):
+        with st.container(gap=None):
+            facts = [lab.chapter, f"about {lab.minutes} minutes", *describe_rules(notebook.rules)]
+            st.caption(plain(" · ".join(facts)))
+            st.title(plain(lab.title), anchor=False)
+        if step in ("analyse", "answer"):
+            with st.container(width="content"):
+                offer_theory(lab)
+        show_files_menu(notebook)
+    _show_stepper(notebook, step)
+    show_last_refusal()
+    with st.container(key=f"step-{step}"):
+        if step != notebook.draft.step:
+            with refusals():
+                workspace.save_step(lab.id, step)
+        with refusals():
+            # Each step is a module, loaded when first needed: measuring brings in the drivers and the file readers.
+            import_module(f"labs.pages.lab.{step}").show(notebook)
+    _show_way_on(notebook, step, onward)
+    task = _next_task(notebook) if step == "analyse" else None
+    st.html(f"<script>/* {lab.id} {step} {task and task.id} */{_SCRIPT}</script>", unsafe_allow_javascript=True)
+
+
+def _turn_to(step: str) -> None:
+    """The whole page is run, even if the tap came with a change in one of its fragments."""
+    go_to(step)
+    st.rerun()
+
+
+def _show_stepper(notebook: Notebook, current: str) -> None:
+    worked, submitted = notebook.worked, bool(notebook.results)
+    reached = list(STEPS).index(current)
+    measured = worked is not None and worked.is_complete
+    done = {
+        "aim": reached > 0 or worked is not None,
+        "theory": reached > 1 or worked is not None,
+        "measure": measured,
+        "analyse": submitted or (measured and reached > 3),
+        "answer": submitted,
+        "result": False,
+    }
+    with st.container(horizontal=True, gap=None, key="stepper"):
+        for number, (step, title) in enumerate(STEPS.items(), 1):
+            st.button(
+                title,
+                key=f"to-{step}",
+                icon=":material/check_circle:" if done[step] and step != current else f":material/counter_{number}:",
+                type="primary" if step == current else "tertiary",
+                width="stretch",
+                on_click=_turn_to,
+                args=(step,),
+            )
+
+
+def _show_way_on(notebook: Notebook, step: str, onward: st.Page) -> None:
+    order = list(STEPS)
+    place = order.index(step)
+    with st.container(horizontal=True, vertical_alignment="center", key="way-on"):
+        if place:
+            back = order[place - 1]
+            st.button(
+                f"Back to {STEPS[back].lower()}",
+                key="back",
+                type="tertiary",
+                icon=":material/arrow_back:",
+                on_click=_turn_to,
+                args=(back,),
+            )
+        st.space("stretch")
+        if step == "result":
+            st.page_link(
+                onward, label=f"Next: {plain(onward.title)}", icon=":material/arrow_forward:", icon_position="right"
+            )
+        elif step == "analyse" and (task := _next_task(notebook)):
+            _offer_next(plain(task.title), partial(open_task, notebook, step, task))
+        elif step != "answer":  # There, Submit is the way on.
+            following = order[place + 1]
+            _offer_next(_COMING[following], partial(_turn_to, following))
+
+
+def _next_task(notebook: Notebook) -> Panel | None:
+    tasks = notebook.lab.analysis
+    if not tasks or notebook.worked is None:
+        return None
+    following = tasks.index(current_task(notebook, "analyse", tasks)) + 1
+    return tasks[following] if following < len(tasks) else None
+
+
+def _offer_next(what: str, go: Callable[[], None]) -> None:
+    arrow = ":material/arrow_forward:"
+    st.button(f"Next: {what}", key="next", type="primary", icon=arrow, icon_position="right", on_click=go)

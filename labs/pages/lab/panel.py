@@ -1,0 +1,196 @@
+"""One task of the analysis: its text, its controls, its charts and their tools."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from exercises.lab import Panel
+from exercises.units import show
+from exercises.views.result import Control, Shown
+from labs.pages.lab.saving import attempt, show_if_unsaved, widget_key
+from labs.pages.lab.tools import Tool
+from labs.parts.charts.display import show_all, show_figure, show_table
+from labs.parts.messages import plain, refusals
+from labs.parts.notebook.drawings import MeasuredDevice
+from labs.parts.notebook.marks import measured_labels
+from labs.parts.notebook.work import Notebook, panel_key
+from solver.errors import DataError
+from solver.figures import Figure, Table
+from solver.notation import si_prefix
+
+SIDE_CONTROLS_FROM = 3
+
+
+@st.fragment
+def show_panel(notebook: Notebook, measured: MeasuredDevice, panel: Panel, *, narrow: bool = False) -> None:
+    """`narrow` is for the column beside the answers."""
+    place = panel_key(measured, panel)
+    with refusals():
+        try:
+            controls = measured.controls(panel)
+            stored = notebook.scratch.get(place) or {}
+            chosen = {control.id: control.accept(stored.get(control.id)) for control in controls}
+            drawing = measured.draw(panel, chosen)
+        except DataError as error:
+            st.info(plain(str(error)), icon=":material/info:")
+            if notebook.scratch.get(place):
+                _offer_reset(notebook, place)
+            return
+        if drawing.text:
+            st.markdown(drawing.text, width=820)
+        if len(controls) >= SIDE_CONTROLS_FROM and not narrow:
+            side, main = st.columns([1, 2], gap="large")
+            with side, st.container(key=f"card-controls-{panel.id}", gap="xsmall"):
+                _show_controls(notebook, place, controls, chosen)
+                _offer_reset(notebook, place)
+            with main:
+                _show_parts(notebook, place, panel, drawing.parts, narrow=True)
+            return
+        if controls:
+            with st.container(key=f"controls-{panel.id}"):
+                _show_controls(notebook, place, controls, chosen)
+        _show_parts(notebook, place, panel, drawing.parts, narrow=narrow)
+
+
+def _offer_reset(notebook: Notebook, place: str) -> None:
+    def reset() -> None:
+        resets = (notebook.scratch.get(place) or {}).get("#resets", 0)
+        attempt(widget_key(notebook.lab.id, place), partial(notebook.remember, place), {"#resets": resets + 1})
+
+    key = widget_key(notebook.lab.id, place, "reset")
+    st.button("Reset", key=key, type="tertiary", icon=":material/restart_alt:", on_click=reset)
+
+
+def _show_controls(notebook: Notebook, place: str, controls: Sequence[Control], chosen: dict[str, Any]) -> None:
+    base = widget_key(notebook.lab.id, place)
+
+    def move(control: Control, value: object) -> None:
+        positions = {**(notebook.scratch.get(place) or {}), control.id: value}
+        attempt(base, partial(notebook.remember, place), positions)
+
+    resets = (notebook.scratch.get(place) or {}).get("#resets", 0)
+    for control in controls:
+        key = f"{base}/{resets}/{control.id}"
+        _show_control(control, chosen[control.id], key, move, typed=len(controls) < SIDE_CONTROLS_FROM)
+    show_if_unsaved(base)
+
+
+def _show_control(
+    control: Control, value: Any, key: str, move: Callable[[Control, object], None], *, typed: bool
+) -> None:
+    def moved(convert: Callable[[Any], object] = lambda position: position) -> None:
+        move(control, convert(st.session_state[key]))
+
+    label = plain(control.label)
+    if control.choices:
+        st.selectbox(label, control.choices, control.choices.index(value), key=key, on_change=moved, width=340)
+    elif isinstance(control.default, bool):
+        st.toggle(label, value, key=key, on_change=moved)
+    elif control.log:
+        st.slider(
+            f"{label}: **{plain(show(value, control.unit, 3))}**",
+            math.log10(control.low),
+            math.log10(control.high),
+            math.log10(value),
+            float(control.step),
+            format="10^%.2f",
+            key=key,
+            on_change=moved,
+            args=(lambda exponent: 10.0**exponent,),
+        )
+    else:
+        _show_slider(control, value, key, partial(move, control), typed=typed)
+
+
+def _show_slider(control: Control, value: float, key: str, move: Callable[[float], None], *, typed: bool) -> None:
+    """With `typed`, a field beside the slider takes a value between its steps."""
+    factor, unit = si_prefix(max(abs(control.low), abs(control.high)), control.unit)
+    if control.unit == "fraction":
+        factor, unit = 0.01, "%"
+    low, high, start, step = (float(f"{n / factor:.10g}") for n in (control.low, control.high, value, control.step))
+    decimals = max(0, -math.floor(math.log10(control.step / factor) + 1e-9))
+    label, field = plain(control.label), f"{key}-typed"
+
+    def moved(source: str, other: str) -> None:
+        st.session_state[other] = st.session_state[source]
+        move(st.session_state[source] * factor)
+
+    def show_slider(title: str) -> None:
+        st.session_state.setdefault(key, start)
+        st.slider(title, low, high, step=step, format=f"%.{decimals}f", key=key, on_change=moved, args=(key, field))
+
+    if not typed:
+        show_slider(f"{label}: **{value / factor:.{decimals}f} {plain(unit)}".strip() + "**")
+        return
+    st.session_state.setdefault(field, start)
+    with st.container(horizontal=True, wrap=False, vertical_alignment="bottom", key=f"typed-{key}"):
+        show_slider(f"{label} ({plain(unit)})" if unit else label)
+        st.number_input(
+            label,
+            low,
+            high,
+            step=step,
+            format="%g",
+            key=field,
+            on_change=moved,
+            args=(field, key),
+            width=90,
+            label_visibility="collapsed",
+        )
+
+
+def show_parts(parts: Sequence[Shown], *, narrow: bool = False) -> None:
+    """Figures, tables and notes, with no tools."""
+    waiting: list[Figure | Table] = []
+    figures = sum(isinstance(part, Figure) for part in parts)
+    alone = figures == 1 and not narrow  # Across the whole page it would be too flat to read.
+    height = 380 if alone else 260 if narrow and figures > 1 else 320
+    for part in (*parts, ""):
+        if not isinstance(part, str):
+            waiting.append(part)
+            continue
+        if waiting:
+            with st.container(width=820 if alone else "stretch"):
+                show_all(waiting, abreast=1 if narrow else 2, height=height)
+        waiting = []
+        if part:
+            st.markdown(plain(part), width=820)
+
+
+def _show_with_numbers_in_view(parts: Sequence[Shown], *, narrow: bool) -> None:
+    """A single small table goes above or beside the charts. Below them it would be off the screen."""
+    tables = [part for part in parts if isinstance(part, Table)]
+    figures = sum(isinstance(part, Figure) for part in parts)
+    is_small = len(tables) == 1 and len(tables[0].rows) <= 8 and len(tables[0].headings) <= 3
+    rest = [part for part in parts if not isinstance(part, Table)]
+    if is_small and figures and narrow:
+        show_table(tables[0])
+        show_parts(rest, narrow=True)
+    elif is_small and figures == 1:
+        chart, side = st.columns([2, 1], gap="large")
+        with chart:
+            show_parts(rest)
+        with side:
+            show_table(tables[0])
+    else:
+        with st.container(width=560 if is_small and not figures else "stretch"):
+            show_parts(parts, narrow=narrow)
+
+
+def _show_parts(notebook: Notebook, place: str, panel: Panel, parts: Sequence[Shown], *, narrow: bool) -> None:
+    if panel.tool == "none":
+        _show_with_numbers_in_view(parts, narrow=narrow)
+        return
+    above = st.container() if narrow else None
+    for number, part in enumerate(parts):
+        if isinstance(part, str):
+            st.markdown(plain(part), width=820)
+        elif not isinstance(part, Figure):
+            show_table(part)
+        elif measured_labels(part):
+            Tool(notebook, f"{place}/{number}", part).show(panel.tool, above)
+        else:
+            show_figure(part)

@@ -1,0 +1,125 @@
+"""The marks, with feedback on each, and the worked solution where the rules allow it."""
+
+import streamlit as st
+
+from grading.store import Result, ResultItem
+from labs.pages.lab.comparison import is_comparable, offer_other_devices, show_comparison
+from labs.pages.lab.exports import show_downloads
+from labs.pages.lab.steps import button_to
+from labs.parts.messages import plain
+from labs.parts.notebook.work import Notebook
+from labs.parts.verdicts import KINDS, VERDICTS, given_answer, marks, question_prompt, standing
+
+
+def show(notebook: Notebook) -> None:
+    if not notebook.results:
+        st.info("Your marks and feedback appear here once you have submitted.", icon=":material/info:")
+        button_to("answer", "Go to the answers")
+        return
+    if st.session_state.pop("repeated", False):
+        st.info("Nothing has changed since your last submission, so no attempt was used.", icon=":material/info:")
+    main, side = st.columns([2, 1], gap="large")
+    with side:
+        with st.container(key="card-score"):
+            summary = st.container(gap="xsmall")
+            result = _choose_attempt(notebook)
+            with summary:
+                _show_score(notebook, result)
+        _show_prediction(notebook)
+        with st.container(key="card-downloads", gap="xsmall"):
+            st.markdown("**Take it with you**")
+            show_downloads(notebook, "result")
+    with main:
+        if result.score is None:
+            st.success("Your work is handed in. Your instructor decides when marks and feedback are shown.")
+        for kind, title in KINDS.items():
+            if items := [item for item in result.items if item.kind == kind]:
+                st.subheader(title, anchor=False)
+                with st.container(gap=None):
+                    for number, item in enumerate(items):
+                        with st.container(key=f"mark-{kind}-{item.id}-{number}", gap="xsmall"):
+                            _show_item(notebook, item)
+    if is_comparable(notebook):
+        _show_comparison(notebook, result)
+
+
+def _choose_attempt(notebook: Notebook) -> Result:
+    results = notebook.results
+    if len(results) == 1:
+        return results[0]
+    labels = [f"Attempt {result.attempt}, {notebook.rules.local(result.submitted_at)}" for result in results]
+    return results[labels.index(st.selectbox("Attempt", labels, label_visibility="collapsed"))]
+
+
+def _show_score(notebook: Notebook, result: Result) -> None:
+    in_class = notebook.workspace.in_class
+    if (score := standing(result, in_class=in_class)) is None:
+        st.markdown(f"**Handed in** {plain(notebook.rules.local(result.submitted_at))}")
+        return
+    points, out_of = score
+    st.metric("Your marks", marks(points, out_of))
+    st.progress(min(1.0, max(0.0, points / out_of)) if out_of else 1.0)
+    if result.late_penalty:
+        st.caption(f"Handed in late: {result.late_penalty * 100:.0f} % has been taken off.")
+    if result.pending and in_class:
+        st.caption("Some marks wait for your instructor.")
+    if _all_right(result):
+        st.markdown(":green[:material/verified:] Everything that can be checked automatically is right.")
+    elif notebook.rules.can_submit:
+        button_to("answer", "Improve my answers")
+
+
+def _all_right(result: Result) -> bool:
+    return bool(result.items) and all(item.verdict == "correct" for item in result.items if item.kind != "written")
+
+
+def _show_item(notebook: Notebook, item: ResultItem) -> None:
+    word, colour, icon = VERDICTS[item.verdict]
+    to_check_oneself = item.kind == "written" and not notebook.workspace.in_class
+    with st.container(horizontal=True, wrap=False, vertical_alignment="top"):
+        st.markdown(question_prompt(notebook.lab, item) or f"**{plain(item.title)}**", width="stretch")
+        if to_check_oneself and item.verdict == "needs_review":
+            st.badge("Check it yourself", color="blue", icon=f":material/{icon}:")
+        else:
+            st.badge(f"{word} · {marks(item.points, item.max_points)}", color=colour, icon=f":material/{icon}:")
+    given, is_option = given_answer(notebook.lab, item)
+    if given.strip():
+        st.markdown(f":gray[Your answer:] {given if is_option else plain(given)}")
+    repeats_the_badge = item.verdict == "correct" and " " not in item.feedback
+    if not repeats_the_badge and not (to_check_oneself and given.strip()):
+        st.markdown(plain(item.feedback))
+    if item.comment:
+        st.markdown(f":blue[:material/chat: Your instructor:] {plain(item.comment)}")
+    if item.solution:
+        title = {"answer": "Worked solution", "written": "Model answer"}.get(item.kind, "Explanation")
+        with st.expander(title, type="compact"):
+            st.markdown(item.solution)
+
+
+def _show_prediction(notebook: Notebook) -> None:
+    prediction = notebook.lab.prediction
+    if prediction is None or not notebook.rules.show_feedback:
+        return
+    chosen = notebook.draft.responses.get(prediction.id)
+    if chosen not in prediction.options and not notebook.rules.show_solution:
+        return
+    with st.container(key="card-prediction", gap="xsmall"):
+        st.markdown(":orange[:material/lightbulb:] **The prediction**")
+        st.markdown(prediction.prompt)
+        if chosen in prediction.options:
+            outcome = ":green[It came true.]" if chosen == prediction.correct else ":orange[It turned out otherwise.]"
+            st.markdown(f":gray[You said:] {prediction.options[chosen]}  \n{outcome}")
+        if notebook.rules.show_solution:
+            st.markdown(prediction.explanation or prediction.options.get(prediction.correct or "", ""))
+
+
+def _show_comparison(notebook: Notebook, result: Result) -> None:
+    with st.container(key="task-comparison"):
+        st.subheader("Compare the devices", anchor=False)
+        offer_other_devices(notebook)
+        revealed = (
+            len(notebook.measured_devices) > 1
+            and notebook.rules.show_solution
+            and (_all_right(result) or st.toggle("Include my own device, which shows the solution", key="reveal"))
+        )
+        show_comparison(notebook, hiding=None if revealed else notebook.worked)

@@ -1,0 +1,134 @@
+"""Picking points and fitting a line, with the mouse or with the keyboard."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from labs.pages.lab.saving import attempt, show_if_unsaved, widget_key
+from labs.parts.charts.display import Pair, brush_range, nearest_point, pick_point, show_table
+from labs.parts.charts.vega import scales
+from labs.parts.messages import plain
+from labs.parts.notebook.marks import measured_labels, series_of, with_marks
+from labs.parts.notebook.work import Notebook
+from solver.errors import DataError
+from solver.figures import Figure
+
+MAX_PICKED = 8
+
+
+@dataclass(frozen=True)
+class Tool:
+    """A tool on one figure. `place` is where the scratch pad keeps what it marked."""
+
+    notebook: Notebook
+    place: str
+    figure: Figure
+
+    @property
+    def marked(self) -> dict[str, Any]:
+        return self.notebook.scratch.get(self.place) or {}
+
+    def key(self, part: str) -> str:
+        return widget_key(self.notebook.lab.id, self.place, part)
+
+    def mark(self, **changes: object) -> None:
+        attempt(self.key("marks"), lambda value: self.notebook.remember(self.place, value), self.marked | changes)
+
+    def show(self, kind: str, above: DeltaGenerator | None) -> None:
+        """In a narrow column, what the tool reads goes `above` the charts. Otherwise it stands beside its own."""
+        problem = None
+        try:
+            figure, reading = with_marks(self.figure, self.marked)
+        except DataError as error:
+            figure, reading, problem = self.figure, None, str(error)
+        # A chart keeps its last selection, and would not report the same one again after Clear.
+        chart_key = self.key(f"chart{self.marked.get('cleared', 0)}")
+        if above is not None:
+            chart, side, readings = st.container(), st.container(), above
+        else:
+            chart, column = st.columns([2, 1], gap="large")
+            side, readings = column.container(), column.container()
+        height = 380 if above is None else 300
+        with chart:
+            if kind == "pick":
+                pick_point(figure, key=chart_key, height=height, on_change=self._add_point)
+            else:
+                brush_range(figure, key=chart_key, height=height, on_change=self._set_range)
+        with side:
+            if kind == "pick":
+                self._ask_point()
+            else:
+                self._ask_range()
+            if problem:
+                st.warning(plain(problem))
+            show_if_unsaved(self.key("marks"))
+        if reading:
+            with readings, st.container(horizontal=above is not None, wrap=above is None, gap="xsmall"):
+                show_table(reading)
+                st.button(
+                    "Clear", key=self.key("clear"), type="tertiary", icon=":material/close:", on_click=self._clear
+                )
+
+    def _clear(self) -> None:
+        self.mark(points=[], low=None, high=None, cleared=self.marked.get("cleared", 0) + 1)
+        for part in ("low", "high"):
+            st.session_state[self.key(part)] = None
+
+    def _ask_series(self) -> None:
+        labels, key = measured_labels(self.figure), self.key("series")
+        if len(labels) > 1:
+            index = labels.index(series_of(self.figure, self.marked))
+            st.selectbox("Series", labels, index, key=key, on_change=lambda: self.mark(series=st.session_state[key]))
+
+    def _add_point(self, point: Pair) -> None:
+        others = [earlier for earlier in self.marked.get("points", []) if tuple(earlier) != point]
+        self.mark(points=[*others, list(point)][-MAX_PICKED:])
+
+    def _ask_point(self) -> None:
+        def pick_nearest(axis: str, key: str, factor: float) -> None:
+            label = series_of(self.figure, self.marked)
+            series = replace(self.figure, traces=tuple(t for t in self.figure.traces if t.label == label))
+            wanted = st.session_state[key]
+            if wanted is not None and (point := nearest_point(series, **{axis: wanted * factor})):
+                self._add_point(point)
+            st.session_state[key] = None  # so that the same value can be asked of another series
+
+        st.caption(":material/ads_click: Click a point to read it, or type a value and press Enter.")
+        self._ask_series()
+        with st.container(horizontal=True, wrap=False, vertical_alignment="bottom"):
+            for axis, part, scale in zip("xy", ("near", "level"), scales(self.figure), strict=True):
+                key = self.key(part)
+                st.number_input(
+                    plain(scale.title),
+                    value=None,
+                    format="%g",
+                    key=key,
+                    placeholder="nearest to",
+                    on_change=pick_nearest,
+                    args=(axis, key, scale.factor),
+                )
+
+    def _set_range(self, ends: Pair) -> None:
+        self.mark(low=ends[0], high=ends[1])
+        for end in ("low", "high"):
+            st.session_state[self.key(end)] = self._shown(end)
+
+    def _shown(self, end: str) -> float | None:
+        value = self.marked.get(end)
+        return None if value is None else float(f"{value / scales(self.figure)[0].factor:.4g}")
+
+    def _ask_range(self) -> None:
+        scale = scales(self.figure)[0]
+
+        def typed(end: str) -> None:
+            value = st.session_state[self.key(end)]
+            self.mark(**{end: None if value is None else value * scale.factor})
+
+        st.caption(":material/highlight_alt: Drag across the chart to fit a straight line, or type the range.")
+        self._ask_series()
+        for column, end, word in zip(st.columns(2), ("low", "high"), ("From", "To"), strict=True):
+            st.session_state.setdefault(self.key(end), self._shown(end))
+            label = f"{word} ({plain(scale.unit)})" if scale.unit else word
+            column.number_input(label, value=None, format="%g", key=self.key(end), on_change=typed, args=(end,))

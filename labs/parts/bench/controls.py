@@ -1,0 +1,136 @@
+"""The widgets that make up a `MeasurementRequest`."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import streamlit as st
+
+from hardware.request import FAULT_TITLES, KIND_TITLES, TRACER_TITLES, MeasurementRequest
+from hardware.rig import Capability, RigInfo
+from hardware.simulator import DeviceType
+
+CONTROLS = (*MeasurementRequest.model_fields, "by_hand")
+_LIGHT_LEVELS = (5, 10, 15, 20, 30, 40, 50, 75, *range(100, 1201, 50))
+_NEEDS = {"dark": Capability.DARK_SWEEP, "flash": Capability.FLASH, "isc-voc": Capability.SWEEP}
+
+
+def request_controls(
+    key: str, shown: Sequence[str], defaults: MeasurementRequest, info: RigInfo, device: DeviceType | None
+) -> MeasurementRequest:
+    """Draw the controls that are named in `shown` and apply to the kind of measurement, and return their request."""
+    kind = defaults.kind
+    if "kind" in shown:
+        kinds = [name for name in KIND_TITLES if name not in _NEEDS or _NEEDS[name] in info.capabilities]
+        if len(kinds) > 1:
+            first = kind if kind in kinds else kinds[0]
+            label = "Kind of measurement"
+            kind = st.segmented_control(
+                label,
+                kinds,
+                default=first,
+                required=True,
+                format_func=KIND_TITLES.__getitem__,
+                **_kept(f"{key}:kind"),
+                label_visibility="collapsed",
+            )
+    idle = {
+        "light": {"load_ohm"},
+        "dark": {"load_ohm", "irradiance_w_m2", "angle_deg", "tracer"},
+        "isc-voc": {"load_ohm", "points"},
+        "flash": {"irradiance_w_m2", "tracer", "points", "stray_light"},
+    }[kind]
+    fields = [name for name in _WIDGETS if name in shown and name not in idle]
+    values: dict[str, Any] = {"kind": kind}
+    for start in range(0, len(fields), 2):
+        row = fields[start : start + 2]
+        columns = st.columns(min(2, len(fields)), gap="medium", vertical_alignment="bottom")
+        for column, name in zip(columns, row, strict=False):
+            with column:
+                values[name] = _WIDGETS[name](f"{key}:{name}", getattr(defaults, name), info, device)
+    return defaults.changed(**values)
+
+
+def _kept(key: str) -> dict[str, Any]:
+    """The controls give way to prompts and sweeps, and must come back as they were."""
+    return {"key": key, "persist_state": "page"}
+
+
+def _stepped(label: str, key: str, value: float, options: Sequence[float], limits: tuple[float, float]) -> float:
+    value = min(max(value, limits[0]), limits[1])
+    within = sorted({float(option) for option in (*options, value, *limits) if limits[0] <= option <= limits[1]})
+    return st.select_slider(label, within, value=float(value), format_func=lambda option: f"{option:g}", **_kept(key))
+
+
+def _irradiance(key: str, default: float | None, info: RigInfo, device: DeviceType | None) -> float:
+    low, high = info.irradiance_range_w_m2 or (5, 1200)
+    return _stepped("Irradiance (W/m²)", key, default or 1000, _LIGHT_LEVELS, (max(low, 5), high))
+
+
+def _temperature(key: str, default: float | None, info: RigInfo, device: DeviceType | None) -> float | None:
+    # Heating takes minutes on a real rig, so it is not done unasked.
+    optional = Capability.HEATER in info.capabilities and not info.simulated
+    if optional and not st.toggle("Use the heater", value=default is not None, **_kept(f"{key}:on")):
+        return None
+    limits = info.temperature_range_c or (0, 75)
+    return _stepped("Temperature (°C)", key, 25 if default is None else default, range(0, math.ceil(limits[1])), limits)
+
+
+def _angle(key: str, default: float | None, info: RigInfo, device: DeviceType | None) -> float:
+    low, high = info.angle_range_deg or (0, 85)
+    return _stepped("Tilt (°)", key, default or 0, range(0, 91, 5), (max(low, 0), high))
+
+
+def _points(key: str, default: int | None, info: RigInfo, device: DeviceType | None) -> int | None:
+    return st.number_input("Points", 5, 2000, default, step=10, placeholder="as the tracer usually takes", **_kept(key))
+
+
+def _load(key: str, default: float | None, info: RigInfo, device: DeviceType | None) -> float:
+    matched = float(f"{device.nameplate.vmp / device.nameplate.imp:.2g}") if device else 10.0
+    return st.number_input("Load (Ω)", 0.001, 1e6, float(default or matched), step=1.0, format="%g", **_kept(key))
+
+
+def _choice(label: str, key: str, titles: Mapping[Any, str], default: str | None) -> str | None:
+    """The empty name stands for `None`, which a select box takes for "nothing chosen"."""
+    shown = {name: title[0].upper() + title[1:] for name, title in titles.items()}
+    place = list(shown).index(default) if default else 0
+    return st.selectbox(label, list(shown), place, format_func=shown.__getitem__, **_kept(key)) or None
+
+
+def _tracer(key: str, default: str | None, info: RigInfo, device: DeviceType | None) -> str | None:
+    own: dict[Any, str] = {} if info.simulated else {"": "the rig's own"}
+    return _choice("Tracer", key, own | TRACER_TITLES, default)
+
+
+def _added_resistance(key: str, default: float, info: RigInfo, device: DeviceType | None) -> float:
+    characteristic = device.nameplate.voc / device.nameplate.isc if device else 2.0
+    step = 10.0 ** round(math.log10(characteristic / 20))
+    return st.number_input("Added resistor (Ω)", 0.0, 1e6, float(default), step=step, format="%g", **_kept(key))
+
+
+def _fault(key: str, default: str | None, info: RigInfo, device: DeviceType | None) -> str | None:
+    healthy: dict[Any, str] = {"": "none"}
+    return _choice("Fault", key, healthy | FAULT_TITLES, default)
+
+
+def _four_wire(key: str, default: bool | None, info: RigInfo, device: DeviceType | None) -> bool:
+    explanation = "With two wires, the voltmeter also sees the drop along the current leads."
+    return st.toggle("Four wires", value=default is not False, **_kept(key), help=explanation)
+
+
+def _stray_light(key: str, default: bool, info: RigInfo, device: DeviceType | None) -> bool:
+    return st.toggle("Room light", value=default, **_kept(key), help="Light that the rig's sensor does not count.")
+
+
+_WIDGETS: dict[str, Any] = {
+    "irradiance_w_m2": _irradiance,
+    "temperature_c": _temperature,
+    "angle_deg": _angle,
+    "load_ohm": _load,
+    "tracer": _tracer,
+    "added_resistance_ohm": _added_resistance,
+    "fault": _fault,
+    "points": _points,
+    "four_wire": _four_wire,
+    "stray_light": _stray_light,
+}

@@ -1,0 +1,168 @@
+"""What the panel shows while a measurement is in hand: a prompt, a sweep, a failure, or points taken by hand."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from hardware.request import ManualStep, MeasurementRequest
+from hardware.rig import Point, SweepStopped
+from hardware.sharing.session import Job
+from hardware.simulator import DeviceType
+from labs.parts.bench.jobs import Link, Work
+from labs.parts.charts.display import show_figure
+from labs.parts.messages import plain, refusals, show_refusal
+from solver.curve import MIN_POINTS, Array
+from solver.figures import Axis, Figure, Trace
+from solver.notation import format_quantity
+
+_OPEN = "open circuit"
+_DECADE = (1, 1.2, 1.5, 1.8, 2.2, 2.7, 3.3, 3.9, 4.7, 5.6, 6.8, 8.2)  # the E12 series
+
+
+def show_stage(
+    key: str, link: Link, work: Work, device: DeviceType | None, on_change: Callable[[list[Any]], object]
+) -> None:
+    place = f"{work.total - len(work.queue) + 1} of {work.total}: " if work.total > 1 else ""
+    st.markdown(f"**{plain(place + work.queue[0].describe())}**")
+    if work.job is not None:
+        watch(key, work.job, work.queue[0])
+    elif work.unsaved is not None:
+        with st.container(horizontal=True):
+            st.button("Save it again", type="primary", key=f"{key}:save")
+            _leave_buttons(key, work, on_change)
+    elif steps := work.steps(link):
+        _prompt(key, link, work, steps, on_change)
+    elif work.is_by_hand(link.info):
+        _by_hand(key, link, work, device, on_change)
+    else:
+        _failure(key, link, work, on_change)
+
+
+@st.fragment(run_every=0.5)
+def watch(key: str, job: Job, request: MeasurementRequest | None = None) -> None:
+    """Progress, the points so far and Stop, until the job ends and the page is drawn again."""
+    if job.finished.is_set():
+        st.rerun()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        stopping = job.stop_asked.is_set()
+        st.progress(min(max(job.share_done, 0.0), 1.0), "Stopping" if stopping else plain(job.status))
+        st.button("Stop", icon=":material/stop_circle:", key=f"{key}:stop", on_click=job.stop, disabled=stopping)
+    if request is not None and job.points:
+        _plot(key, list(job.points), request)
+
+
+def _plot(key: str, points: Sequence[Point], request: MeasurementRequest) -> None:
+    voltage, current = np.array(points).T
+    x, y = ("Voc", "Isc") if request.kind == "isc-voc" else ("Voltage", "Current")
+    traces = (Trace("Measured", voltage, current),)
+    title = f"{len(points)} point{'s' * (len(points) > 1)} so far"
+    axes = Axis(x, "V", limits=_from_zero(voltage)), Axis(y, "A", limits=_from_zero(current))
+    show_figure(Figure(title, *axes, traces), key=f"{key}:live", height=280)
+
+
+def _from_zero(values: Array) -> tuple[float, float] | None:
+    """Or the first few points of a sweep would fill the chart with their noise."""
+    low, high = min(0.0, 1.05 * values.min()), max(0.0, 1.05 * values.max())
+    return (low, high) if low < high else None
+
+
+def _leave_buttons(key: str, work: Work, on_change: Callable[[list[Any]], object], cancel: str = "Cancel") -> None:
+    skipped = len(work.queue) > 1 and st.button("Skip this one", type="tertiary", key=f"{key}:skip")
+    if st.button(cancel, type="tertiary", key=f"{key}:cancel") or skipped:
+        if work.hand_points:
+            on_change([])
+        if skipped:
+            work.skip()
+        else:
+            work.start([])
+        st.rerun()
+
+
+def _prompt(
+    key: str, link: Link, work: Work, steps: Sequence[ManualStep], on_change: Callable[[list[Any]], object]
+) -> None:
+    st.caption("This rig cannot do the following by itself.")
+    typed: dict[str, float | None] = {}
+    for step in steps:
+        words, entry = st.columns([3, 2], vertical_alignment="center") if step.label else (st.container(), None)
+        words.markdown(plain(step.text))
+        if entry is not None and step.label is not None:
+            name = f"{key}:typed:{work.serial}:{len(work.queue)}:{step.field}:{step.value}"
+            sensed = getattr(link.reading, step.field, None)
+            start, hint = (float(step.value or 0), None) if sensed is None else (None, "as the sensor reads")
+            value = entry.number_input(step.label, value=start, placeholder=hint, format="%g", key=name)
+            typed[step.field] = float(f"{sensed:.4g}") if value is None and sensed is not None else value
+    with st.container(horizontal=True, vertical_alignment="center"):
+        done = st.button("Done, measure", type="primary", key=f"{key}:confirm")
+        _leave_buttons(key, work, on_change)
+    if done:
+        with refusals():
+            work.confirm(link, typed)
+            st.rerun()
+
+
+def _failure(key: str, link: Link, work: Work, on_change: Callable[[list[Any]], object]) -> None:
+    if isinstance(work.error, SweepStopped):
+        st.info(plain(f"{work.error} The lamp, heater and load are off."), icon=":material/stop_circle:")
+    elif work.error is not None:
+        show_refusal(work.error)
+    if work.partial:
+        _plot(key, work.partial, work.queue[0])
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if st.button("Try again", type="primary", key=f"{key}:retry"):
+            work.retry()
+            st.rerun()
+        keep = len(work.partial) >= MIN_POINTS and st.button("Keep these points", key=f"{key}:keep")
+        _leave_buttons(key, work, on_change)
+    if keep:
+        with refusals():
+            work.keep_partial(link.info)
+            st.rerun()
+
+
+def _by_hand(
+    key: str, link: Link, work: Work, device: DeviceType | None, on_change: Callable[[list[Any]], object]
+) -> None:
+    request, points = work.queue[0], work.hand_points
+    levels = request.kind == "isc-voc"
+    load = None
+    if levels:
+        st.caption("Change the light, for instance by moving the lamp, and record each level. Keep the device cool.")
+    elif link.info.simulated:
+        load = _resistor_box(key, request, device)
+    else:
+        st.caption("Connect a resistor and record the point. Go from a short to an open circuit, densely at the knee.")
+    if work.error is not None:
+        show_refusal(work.error)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if st.button("Record this level" if levels else "Record point", type="primary", key=f"{key}:record"):
+            work.take_point(link, load)
+            st.rerun()
+        enough = len(points) >= (3 if levels else MIN_POINTS)
+        finish = st.button("Finish series" if levels else "Finish curve", key=f"{key}:finish", disabled=not enough)
+        if st.button("Undo", type="tertiary", key=f"{key}:undo", disabled=not points):
+            points.pop()
+            on_change(work.stored_points())
+            st.rerun()
+        _leave_buttons(key, work, on_change, "Discard")
+    if finish:
+        with refusals():
+            work.finish_by_hand(link.info)
+            st.rerun()
+    if points:
+        pairs = [(point.reading.voltage or 0.0, point.reading.current or 0.0) for point in points]
+        st.caption(f"Point {len(pairs)}: {format_quantity(pairs[-1][0], 'V')}, {format_quantity(pairs[-1][1], 'A')}")
+        _plot(key, pairs, request)
+
+
+def _resistor_box(key: str, request: MeasurementRequest, device: DeviceType | None) -> float | None:
+    """The standard resistors that span this device's curve in this light."""
+    matched = device.nameplate.voc / device.nameplate.isc * 1000 / (request.irradiance_w_m2 or 1000) if device else 2.0
+    stock = (step * 10.0**power for power in range(-3, 8) for step in _DECADE)
+    loads: dict[str, float | None] = {"short circuit": 0.0}
+    loads |= {format_quantity(ohm, "Ω", 2): ohm for ohm in stock if matched / 20 < ohm < matched * 40}
+    loads[_OPEN] = None
+    explanation = "Take points from short circuit to open circuit, most of them around the knee."
+    return loads[st.select_slider("Resistor", list(loads), key=f"{key}:resistor", help=explanation)]

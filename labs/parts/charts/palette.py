@@ -1,0 +1,60 @@
+"""A colour and a shape for each label. The colours are mid-tones, which stand out on light and dark pages alike."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.figures import Trace
+
+# After Okabe and Ito (2008), for the common kinds of colour blindness.
+DISTINCT = ("#2583C5", "#DB8500", "#009E73", "#CC6FA5", "#D9531E", "#45A9DE", "#8C74DB", "#9A9423")
+RAMP = ("#6A5ACD", "#2583C5", "#12A08C", "#8FA61F", "#E08E00", "#D9531E")
+ON_RAMP = "#D6409F"
+NEUTRAL = "#868E96"
+SHAPES = ("circle", "square", "triangle-up", "diamond", "triangle-down", "cross", "triangle-right", "triangle-left")
+SOLID = "M-1.3,-0.22H1.3V0.22H-1.3Z"
+DASHED = "M-1.3,-0.18H-0.25V0.18H-1.3ZM0.25,-0.18H1.3V0.18H0.25Z"
+
+_NUMBER = re.compile(r"[-−]?\d+(?:\.\d+)?")
+
+
+@dataclass(frozen=True)
+class Look:
+    colour: str
+    shape: str
+
+
+def _ramp(count: int) -> list[str]:
+    stops = np.array([list(bytes.fromhex(colour[1:])) for colour in RAMP])
+    places = np.linspace(0, len(RAMP) - 1, count)
+    channels = np.column_stack([np.interp(places, np.arange(len(RAMP)), channel) for channel in stops.T])
+    return ["#" + bytes(row.round().astype(np.uint8)).hex() for row in channels]
+
+
+def _is_series(labels: Sequence[str]) -> bool:
+    """Too many to tell apart, or labels such as "200 W/m²" that differ only in a number."""
+    return len(labels) > len(DISTINCT) or (len(labels) > 3 and len({_NUMBER.sub("", label) for label in labels}) == 1)
+
+
+def looks(traces: Sequence[Trace]) -> dict[str, Look]:
+    styles: dict[str, set[str]] = {}
+    for trace in traces:
+        styles.setdefault(trace.label, set()).add(trace.style)
+    coloured = [label for label, used in styles.items() if used != {"guide"}]
+    guides = [label for label in styles if label not in coloured]
+    if len([label for label in guides if label]) > 1 and len(styles) <= len(DISTINCT):
+        coloured += [label for label in guides if label]
+    # A reader's own marks or line come last, and must not change the colours of the series under them.
+    *series, last = coloured or [""]
+    if _is_series(series) and not _NUMBER.search(last) and styles[last].isdisjoint(("points", "joined")):
+        colours = dict(zip(series, _ramp(len(series)), strict=True)) | {last: ON_RAMP}
+    else:
+        colours = dict(zip(coloured, _ramp(len(coloured)) if _is_series(coloured) else DISTINCT, strict=False))
+    dotted = [label for label, used in styles.items() if used - {"line", "guide"}]
+    shapes = {label: SHAPES[place % len(SHAPES)] for place, label in enumerate(dotted)}
+    return {
+        label: Look(colours.get(label, NEUTRAL), shapes.get(label, SOLID if "line" in used else DASHED))
+        for label, used in styles.items()
+    }

@@ -1,0 +1,103 @@
+"""What is computed from a device's data, cached on the data themselves so that no student can get another's."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from hashlib import blake2b
+from typing import Any
+
+from exercises.lab import Lab, Panel
+from exercises.panels import Drawing, answer_table, draw_comparison, draw_panel, panel_controls
+from exercises.reference.checklist import Selection, checklist
+from exercises.reference.values import PLACEHOLDER, Reference
+from exercises.views.result import Control
+from exercises.work import DeviceData
+from grading.store import DraftDevice
+from solver.figures import Table
+
+
+@dataclass(frozen=True)
+class MeasuredDevice:
+    """One device in one lab. Two are equal when the lab and all that was measured are."""
+
+    fingerprint: str
+    lab: Lab = field(compare=False)
+    device: DraftDevice = field(compare=False)
+
+    @classmethod
+    def of(cls, lab: Lab, device: DraftDevice) -> "MeasuredDevice":
+        about = (lab.id, lab.version, device.name, device.cells_in_series, device.area_cm2, dict(device.facts))
+        digest = blake2b(repr(about).encode())
+        for measurement in device.measurements:
+            digest.update(f"{measurement.entry.model_dump_json()}{len(measurement.content)}".encode())
+            digest.update(measurement.content)
+        return cls(digest.hexdigest(), lab, device)
+
+    @property
+    def name(self) -> str:
+        return self.device.name
+
+    @cached_property
+    def data(self) -> DeviceData:
+        return self.device.data()
+
+    @property
+    def checklist(self) -> tuple[Selection, ...]:
+        return _checklist(self)
+
+    @property
+    def unstated(self) -> list[str]:
+        """The simulator states everything itself."""
+        return [] if self.device.simulated else _unstated(self)
+
+    @property
+    def is_complete(self) -> bool:
+        return all(line.complete for line in self.checklist if not line.need.optional)
+
+    def controls(self, panel: Panel) -> tuple[Control, ...]:
+        return _controls(self, panel.id)
+
+    def draw(self, panel: Panel, chosen: Mapping[str, Any]) -> Drawing:
+        return _draw(self, panel.id, tuple(sorted(chosen.items())))
+
+    def fill(self, text: str) -> str:
+        """The lab's text, with this device's value for each `{{name}}`."""
+        return _fill(self, text) if PLACEHOLDER.search(text) else text
+
+    def _panel(self, panel_id: str) -> Panel:
+        return next(panel for panel in self.lab.analysis if panel.id == panel_id)
+
+
+@lru_cache(maxsize=256)
+def _checklist(measured: MeasuredDevice) -> tuple[Selection, ...]:
+    return checklist(measured.lab, measured.data)
+
+
+@lru_cache(maxsize=256)
+def _unstated(measured: MeasuredDevice) -> list[str]:
+    return Reference(measured.lab, measured.data).unstated()
+
+
+@lru_cache(maxsize=1024)
+def _fill(measured: MeasuredDevice, text: str) -> str:
+    return Reference(measured.lab, measured.data).fill(text)
+
+
+@lru_cache(maxsize=256)
+def _controls(measured: MeasuredDevice, panel_id: str) -> tuple[Control, ...]:
+    return panel_controls(measured.lab, measured._panel(panel_id), measured.data)
+
+
+@lru_cache(maxsize=256)
+def _draw(measured: MeasuredDevice, panel_id: str, chosen: tuple[tuple[str, Any], ...]) -> Drawing:
+    return draw_panel(measured.lab, measured._panel(panel_id), measured.data, dict(chosen))
+
+
+@lru_cache(maxsize=64)
+def comparison(measured_devices: tuple[MeasuredDevice, ...], position: int) -> Drawing:
+    lab = measured_devices[0].lab
+    return draw_comparison(lab, lab.comparison[position], [measured.data for measured in measured_devices])
+
+
+def compared_answers(measured_devices: tuple[MeasuredDevice, ...], typed: Mapping[str, Mapping[str, str]]) -> Table:
+    return answer_table(measured_devices[0].lab, [measured.data for measured in measured_devices], typed)

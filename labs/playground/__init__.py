@@ -1,5 +1,0 @@
-"""The model playground: move a parameter and watch the curve."""
-
-from labs.playground.page import show
-
-__all__ = ["show"]

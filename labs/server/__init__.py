@@ -1,0 +1,1 @@
+"""The server: starting it, signing in, and choosing the page."""

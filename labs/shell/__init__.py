@@ -1,1 +1,0 @@
-"""The frame around every page: the server, the theme and the navigation."""

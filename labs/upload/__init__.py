@@ -1,6 +1,0 @@
-"""The step in which a student brings a file or a typed table, checks how it was read, and adds it."""
-
-from labs.upload.review import Upload
-from labs.upload.steps import table_step, upload_step
-
-__all__ = ["Upload", "table_step", "upload_step"]

@@ -1,5 +1,0 @@
-"""The free page that runs every analysis on any file."""
-
-from labs.workbench.page import show
-
-__all__ = ["show"]

@@ -1,0 +1,1 @@
+"""From bytes to rows of cells, whichever way a file was saved."""

@@ -1,0 +1,1 @@
+"""From cells to tables: where the numbers stand, and which headings belong to them."""

@@ -1,0 +1,1 @@
+"""What the text in a file says: numbers, units, column headings and stated conditions."""
