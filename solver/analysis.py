@@ -1,6 +1,5 @@
 """Everything that one curve says about its device."""
 
-import math
 from dataclasses import dataclass
 from typing import Any, get_args
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from solver.constants import STC_TEMPERATURE_C
 from solver.curve import Curve
+from solver.efficiency import efficiency_under
 from solver.errors import DataError
 from solver.fitting import ObjectiveName, SingleDiodeFit, fit_curve
 from solver.fitting.result import finite_or_none
@@ -16,7 +16,6 @@ from solver.measurements import KEY_POINT_COLUMNS
 from solver.shape import Shape, curve_shape
 from solver.single_diode import KeyPoints
 
-_CM2_PER_M2 = 1e4
 # No junction has an open-circuit voltage near this, so a device that does has several in series.
 _MOST_VOLTS_PER_CELL = 3.5
 
@@ -76,7 +75,7 @@ def analyze(curve: Curve, *, objective: ObjectiveName = "auto") -> Analysis:
     if curve.kind == "light":
         left_out = list(fit.rejected + fit.clipped) if fit else []
         shape = curve_shape(np.delete(curve.voltage, left_out), np.delete(curve.current, left_out))
-    efficiency = _efficiency(curve, points)
+    efficiency = efficiency_under(points.pmp, curve.conditions, curve.current_unit == "A/cm2") if points else None
     if efficiency is not None and efficiency > 0.5:
         warnings.append(
             f"An efficiency of {100 * efficiency:.0f} % is beyond any solar cell. "
@@ -84,16 +83,6 @@ def analyze(curve: Curve, *, objective: ObjectiveName = "auto") -> Analysis:
         )
     unique = tuple(dict.fromkeys([*warnings, *shape.warnings]))
     return Analysis(curve=curve, key_points=points, efficiency=efficiency, fit=fit, shape=shape, warnings=unique)
-
-
-def _efficiency(curve: Curve, points: KeyPoints | None) -> float | None:
-    """Pmp over the light that falls on the device, which a tilt reduces by its cosine."""
-    conditions = curve.conditions
-    area_cm2 = 1.0 if curve.current_unit == "A/cm2" else conditions.area_cm2
-    angle_deg = abs(conditions.angle_deg or 0)
-    if points is None or area_cm2 is None or not conditions.irradiance_w_m2 or angle_deg == 90:
-        return None
-    return points.pmp * _CM2_PER_M2 / (conditions.irradiance_w_m2 * area_cm2 * math.cos(math.radians(angle_deg)))
 
 
 def _ideality_warnings(curve: Curve, fit: SingleDiodeFit, points: KeyPoints | None) -> list[str]:

@@ -1,10 +1,11 @@
 """Bring points in any sign convention into ours: forward voltage and delivered current are positive."""
 
+from dataclasses import replace
 from typing import Literal, TypeAlias
 
 import numpy as np
 
-from solver.curve import Array
+from solver.curve import Array, Curve
 from solver.robust import median
 
 Kind: TypeAlias = Literal["light", "dark"]
@@ -21,6 +22,12 @@ def orient(voltage: Array, current: Array, kind: Kind | None = None) -> tuple[Ar
     side = power_side or _forward_side(v, i)
     kind = kind or ("light" if power_side else "dark")
     return (voltage, current, kind) if side > 0 else (-voltage, -current, kind)
+
+
+def upright(curve: Curve) -> Curve:
+    """The curve in this package's convention, whichever way round its two meters were connected."""
+    v, i, _ = orient(curve.voltage, curve.current, curve.kind)
+    return curve if v is curve.voltage and i is curve.current else replace(curve, voltage=v, current=i)
 
 
 def _rises(v: Array, i: Array) -> bool:

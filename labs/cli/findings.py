@@ -122,7 +122,7 @@ def _fit_rows(curve: Curve, fit: SingleDiodeFit) -> list[Sequence[str]]:
 
 
 def _curve_figure(analysis: Analysis) -> Figure:
-    from solver.methods.drawing import iv_figure, key_marks, model_trace
+    from solver.figures.curves import iv_figure, key_marks, model_trace
 
     curve = analysis.curve
     traces = [model_trace("Single-diode fit", analysis.fit.model, curve)] if analysis.fit else []

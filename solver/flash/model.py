@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from solver.checks import require_not_negative, require_positive
 from solver.constants import STC_IRRADIANCE_W_M2, thermal_voltage
 from solver.curve import Array, Conditions, Curve
-from solver.models.checks import require_not_negative, require_positive
 from solver.single_diode import SingleDiode
 
 BUILT_IN_LABEL = "built_in_v"

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from solver.checks import require_positive
 from solver.curve import Array
 from solver.errors import DataError
 from solver.measurements import FlashTrace
-from solver.models.checks import require_positive
 from solver.notation import format_quantity
 
 MIN_IRRADIANCE_W_M2 = 230.0

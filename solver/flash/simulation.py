@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.integrate import odeint
 
+from solver.checks import require_not_negative, require_positive
 from solver.curve import Array
 from solver.errors import DataError
 from solver.flash.model import BUILT_IN_LABEL, Capacitance, FlashModel
 from solver.measurements import FlashTrace
-from solver.models.checks import require_not_negative, require_positive
 
 
 @dataclass(frozen=True, kw_only=True)

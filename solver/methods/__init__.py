@@ -1,5 +1,6 @@
 """The published ways to characterise a device, other than fitting a model to it."""
 
+from solver.efficiency import efficiency
 from solver.methods.comparisons import (
     added_resistor_recovery,
     compare_methods,
@@ -24,7 +25,6 @@ from solver.methods.dependence import (
 from solver.methods.formulas import (
     cable_resistance,
     characteristic_resistance,
-    efficiency,
     fill_factor_with_resistance,
     green_fill_factor,
     ideality_factor,
@@ -37,11 +37,12 @@ from solver.methods.lines import Line, Window, fit_line
 from solver.methods.rs.from_key_points import compound_resistance
 from solver.methods.rs.inputs import Choices, Number, RsData
 from solver.methods.rs.registry import RS_METHODS, RsMethod, RsResult, all_series_resistances, series_resistance
-from solver.methods.sensors import SteinhartHart, divider_resistance, irradiance_from_isc
+from solver.methods.sensors import divider_resistance, irradiance_from_isc
 from solver.methods.slopes import Slopes, analytical_parameters, analytical_values, shunt_slope, slope_resistances
 from solver.methods.smoothing import current_at, extrapolate, moving_average, smooth, voltage_at
 from solver.methods.thesis_modules import FIFTEEN_MODULES_CITATION, ThesisModule, fifteen_modules
 from solver.methods.werner_plots import RocAnalysis, WernerAnalysis, werner, werner_roc
+from solver.thermistor import SteinhartHart
 
 __all__ = [
     "FIFTEEN_MODULES_CITATION",

@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from solver.checks import require_positive
 from solver.errors import DataError
 from solver.figures import Table
-from solver.methods.formulas import require_positive
 from solver.methods.lines import fit_line, paired
 from solver.methods.rs.registry import RS_METHODS, RsResult
 

@@ -2,16 +2,11 @@
 
 import math
 
+from solver.checks import require_positive
 from solver.constants import STC_TEMPERATURE_C, ZERO_CELSIUS_K, thermal_voltage
 from solver.errors import DataError
 
 COPPER_RESISTIVITY_OHM_M = 1.72e-8
-
-
-def require_positive(**values: float) -> None:
-    for name, value in values.items():
-        if not 0 < value < math.inf:
-            raise DataError(f"{name} is {value:g}. It must be a number above zero.")
 
 
 def ideality_factor(nNsVth: float, cells_in_series: int | None = 1, temperature_c: float | None = 25.0) -> float:
@@ -20,12 +15,6 @@ def ideality_factor(nNsVth: float, cells_in_series: int | None = 1, temperature_
     temperature_c = STC_TEMPERATURE_C if temperature_c is None else temperature_c
     require_positive(cells_in_series=cells, temperature_k=temperature_c + ZERO_CELSIUS_K)
     return nNsVth / (cells * thermal_voltage(temperature_c))
-
-
-def efficiency(pmp: float, irradiance_w_m2: float, area_cm2: float) -> float:
-    """η = Pmp/(G·area), from 0 to 1, with Pmp in watts (Spataru et al. 2014, eq. 10)."""
-    require_positive(irradiance_w_m2=irradiance_w_m2, area_cm2=area_cm2)
-    return pmp / (irradiance_w_m2 * area_cm2 * 1e-4)
 
 
 def characteristic_resistance(voc: float, isc: float) -> float:

@@ -3,12 +3,12 @@
 import math
 from dataclasses import replace
 
+from solver.checks import require_positive
 from solver.constants import STC_IRRADIANCE_W_M2, STC_TEMPERATURE_C
 from solver.curve import Array, Conditions, Curve
 from solver.errors import DataError
-from solver.methods.formulas import require_positive
 from solver.methods.smoothing import light_key_points
-from solver.methods.trend import upright
+from solver.orientation import upright
 
 _TRUSTED_CHANGE = 0.3
 

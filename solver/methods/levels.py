@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver.checks import require_positive
 from solver.curve import Array, Conditions, Curve
 from solver.errors import DataError
 from solver.figures import Axis, Figure, Trace
 from solver.measurements import IscVocSeries
-from solver.methods.formulas import ideality_factor, require_positive
+from solver.methods.formulas import ideality_factor
 from solver.methods.lines import Line, Window, fit_line, span, widest_consistent, within
 from solver.methods.smoothing import light_key_points
 from solver.robust import robust_sigma, scatter

@@ -1,56 +1,10 @@
-"""Temperature from a thermistor, and irradiance from the module's own current (Iriza)."""
+"""A thermistor's resistance from its divider, and irradiance from the module's own current (Iriza)."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Self
 
-import numpy as np
-from scipy.optimize import brentq
-
-from solver.constants import STC_IRRADIANCE_W_M2, STC_TEMPERATURE_C, ZERO_CELSIUS_K
+from solver.checks import require_positive
+from solver.constants import STC_IRRADIANCE_W_M2, STC_TEMPERATURE_C
 from solver.errors import DataError
-from solver.methods.formulas import require_positive
-from solver.methods.lines import paired, regress
-
-_LOG_OHM_RANGE = (0.0, math.log(1e9))
-
-
-@dataclass(frozen=True)
-class SteinhartHart:
-    """1/T = A + B·ln R + C·(ln R)³, with T in kelvin and R in ohms (Iriza, whose last term is misprinted)."""
-
-    a: float
-    b: float
-    c: float
-
-    @classmethod
-    def through(cls, resistances_ohm: Sequence[float], temperatures_c: Sequence[float]) -> Self:
-        """The coefficients from three calibration points, or by least squares from more."""
-        ohms, celsius = paired(resistances_ohm, temperatures_c, ("resistance", "temperature"))
-        require_positive(resistance=ohms.min(), temperature_k=celsius.min() + ZERO_CELSIUS_K)
-        if np.unique(ohms).size < 3:
-            raise DataError("Three coefficients need three different calibration points.")
-        x = np.log(ohms)
-        return cls(*regress([x**0, x, x**3], 1 / (celsius + ZERO_CELSIUS_K))[0].tolist())
-
-    def _inverse_kelvin(self, log_ohm: float) -> float:
-        return self.a + self.b * log_ohm + self.c * log_ohm**3
-
-    def temperature_c(self, resistance_ohm: float) -> float:
-        require_positive(resistance_ohm=resistance_ohm)
-        inverse = self._inverse_kelvin(math.log(resistance_ohm))
-        if inverse <= 0:
-            raise DataError(f"These coefficients give no temperature at {resistance_ohm:g} Ω. Check A, B and C.")
-        return 1 / inverse - ZERO_CELSIUS_K
-
-    def resistance(self, temperature_c: float) -> float:
-        require_positive(temperature_k=temperature_c + ZERO_CELSIUS_K)
-        inverse = 1 / (temperature_c + ZERO_CELSIUS_K)
-        low, high = map(self._inverse_kelvin, _LOG_OHM_RANGE)
-        if not low <= inverse <= high:
-            raise DataError(f"No resistance from 1 Ω to 1 GΩ gives {temperature_c:g} °C. Check A, B and C.")
-        return math.exp(brentq(lambda x: self._inverse_kelvin(x) - inverse, *_LOG_OHM_RANGE))
 
 
 def divider_resistance(fraction: float, fixed_ohm: float = 10e3, *, thermistor_to_ground: bool = True) -> float:

@@ -8,7 +8,8 @@ from solver.curve import MIN_POINTS, Array, Curve
 from solver.errors import DataError
 from solver.keypoints import key_points
 from solver.memory import once_per_curve
-from solver.methods.trend import trend_of, upright
+from solver.methods.trend import trend_of
+from solver.orientation import upright
 from solver.shape import curve_shape
 from solver.single_diode import KeyPoints
 

@@ -4,7 +4,7 @@ With v and i scaled to about 1, the curve is turned by 45° to w(u), u = v − i
 steep part, so noise in voltage and noise in current are treated alike.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,12 +58,6 @@ def _read_off(x: float, xs: Array, ys: Array, name: str, unit: str) -> float:
         asked, low, high = (format_quantity(float(value), unit, 3) for value in (x, xs[0], xs[-1]))
         raise DataError(f"A {name} of {asked} is needed, and the curve covers {low} to {high}. Sweep further.")
     return float(np.interp(x, xs, ys))
-
-
-def upright(curve: Curve) -> Curve:
-    """The curve in this package's convention, whichever way round its two meters were connected."""
-    v, i, _ = orient(curve.voltage, curve.current, curve.kind)
-    return curve if v is curve.voltage and i is curve.current else replace(curve, voltage=v, current=i)
 
 
 def _off_the_path(v: Array, i: Array) -> NDArray[np.bool_]:

@@ -9,8 +9,9 @@ import numpy as np
 from solver.curve import Array, Curve
 from solver.errors import DataError
 from solver.figures import Axis, Figure, Trace
+from solver.figures.axes import VOLTAGE
+from solver.figures.curves import iv_figure, marks, units
 from solver.methods.diode import diode_branch
-from solver.methods.drawing import iv_figure, marks, units
 from solver.methods.formulas import ideality_factor
 from solver.methods.levels import light_levels
 from solver.methods.lines import Line, Window, fit_line, span, within
@@ -91,13 +92,13 @@ def werner(
         iv_figure("(a) The curve and the shunt's slope", curve, *shunt_line),
         Figure(
             "(b) Conductance",
-            Axis("Voltage", "V"),
+            VOLTAGE,
             Axis("Conductance G", unit["S"]),
             (Trace("Measured", chords.voltage, g),),
         ),
         Figure(
             "(c) Semilog curve",
-            Axis("Voltage", "V"),
+            VOLTAGE,
             Axis("Diode current Id", unit["A"], log=True),
             (
                 Trace("Measured", branch.voltage, branch.diode_current),

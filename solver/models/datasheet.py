@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
+from solver.checks import require_finite, require_positive
 from solver.constants import STC_TEMPERATURE_C, thermal_voltage
 from solver.curve import Conditions
 from solver.errors import DataError
-from solver.models.checks import require_finite, require_positive
 from solver.models.translation import DeviceModel
 from solver.single_diode import SingleDiode
 

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
+from solver.checks import require_not_negative, require_positive
 from solver.curve import Array
 from solver.errors import DataError
-from solver.models.checks import require_not_negative, require_positive
 from solver.single_diode import KeyPoints
 
 

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass, replace
 from typing import Self
 
+from solver.checks import require_finite, require_positive
 from solver.constants import STC_IRRADIANCE_W_M2, STC_TEMPERATURE_C, thermal_voltage
 from solver.curve import Conditions
 from solver.errors import DataError
-from solver.models.checks import require_finite, require_positive
 from solver.single_diode import SingleDiode
 
 SILICON_BAND_GAP_EV = 1.121

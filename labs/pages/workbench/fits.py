@@ -12,11 +12,11 @@ from labs.pages.workbench.findings import Findings, Value
 from labs.parts.messages import refusals
 from solver import Curve, DataError, FlashTrace, KeyPoints, analyze, fit_curve
 from solver.figures import Axis, Figure, Table, Trace
+from solver.figures.curves import iv_figure, key_marks, measured, model_trace, units
 from solver.fitting import ObjectiveName
 from solver.flash import fit_dynamic, fit_figure, fit_quasi_stationary, rebuilt_figure
 from solver.flash.result import PARAMETER_LABELS
 from solver.methods import extrapolate, moving_average, nrmse, rmse, smooth
-from solver.methods.drawing import iv_figure, key_marks, measured, model_trace, units
 from solver.models import Device, DoubleDiodeFit, fit_device_model, fit_double_diode
 from solver.notation import format_quantity
 

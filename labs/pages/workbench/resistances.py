@@ -10,6 +10,7 @@ from labs.pages.workbench.findings import Cell, Findings, Value
 from labs.parts.messages import plain, refusals
 from solver import Curve, DataError, IscVocSeries, key_points
 from solver.figures import Table
+from solver.figures.curves import iv_figure, model_trace, units
 from solver.methods import (
     RS_METHODS,
     Choices,
@@ -25,7 +26,6 @@ from solver.methods import (
     werner,
     werner_roc,
 )
-from solver.methods.drawing import iv_figure, model_trace, units
 from solver.methods.smoothing import shape_warnings
 from solver.notation import format_quantity
 

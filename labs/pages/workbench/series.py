@@ -11,9 +11,9 @@ from labs.pages.workbench.resistances import voltage_window, window_text
 from labs.parts.messages import plain, refusals
 from solver import DataError, IscVocSeries, KeyPointTable, fit_curve, key_points, methods
 from solver.figures import Table
+from solver.figures.curves import iv_figure, measured, units
 from solver.files import measurement_to_bytes
 from solver.methods.dependence import CONDITION_AXES, KEY_POINT_LABELS
-from solver.methods.drawing import iv_figure, measured, units
 from solver.methods.levels import lit_points
 
 _UNITS = {"isc": "A", "voc": "V", "imp": "A", "vmp": "V", "pmp": "W", "fill_factor": "1"}

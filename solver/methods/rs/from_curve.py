@@ -7,7 +7,8 @@ from scipy.integrate import cumulative_trapezoid
 
 from solver.errors import DataError
 from solver.figures import Axis, Figure, Trace
-from solver.methods.drawing import guide, iv_figure, key_marks, marks, model_trace
+from solver.figures.axes import VOLTAGE
+from solver.figures.curves import guide, iv_figure, key_marks, marks, model_trace
 from solver.methods.lines import regress
 from solver.methods.rs.from_key_points import model_line
 from solver.methods.rs.inputs import Estimate, Worksheet
@@ -131,7 +132,7 @@ def co_content(sheet: Worksheet) -> Estimate:
         Trace("From the curve", key.voc * v[some], watts * content[some]),
         Trace("Regression", key.voc * v[some], watts * (c @ columns)[some], "line"),
     )
-    figure = Figure("The co-content", Axis("Voltage", "V"), Axis("Co-content", sheet.data.unit["W"]), traces)
+    figure = Figure("The co-content", VOLTAGE, Axis("Co-content", sheet.data.unit["W"]), traces)
     return rs * ohm, (figure,)
 
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from solver.errors import DataError
 from solver.figures import Axis, Figure, Trace
+from solver.figures.curves import iv_figure, marks
 from solver.methods.diode import DiodeBranch, diode_branch
-from solver.methods.drawing import iv_figure, marks
 from solver.methods.lines import Line, Window, fit_line, within
 from solver.methods.rs.inputs import Estimate, Worksheet
 from solver.methods.trend import trend_of

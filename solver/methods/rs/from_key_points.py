@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from solver.curve import Array
 from solver.errors import DataError
 from solver.figures import Axis, Figure, Trace
-from solver.methods.drawing import guide, iv_figure, key_marks, marks
+from solver.figures.curves import guide, iv_figure, key_marks, marks
 from solver.methods.rs.inputs import Estimate, Worksheet
 from solver.single_diode import KeyPoints
 

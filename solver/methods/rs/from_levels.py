@@ -5,7 +5,7 @@ import numpy as np
 from solver.curve import Curve
 from solver.errors import DataError
 from solver.figures import Trace
-from solver.methods.drawing import guide, iv_figure, marks, measured
+from solver.figures.curves import guide, iv_figure, marks, measured
 from solver.methods.levels import lit_points, pseudo_curve, pseudo_fill_factor, voc_at
 from solver.methods.rs.inputs import Estimate, Worksheet
 from solver.methods.smoothing import light_key_points, voltage_at

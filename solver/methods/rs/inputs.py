@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Self, TypeAlias
 
+from solver.checks import require_positive
 from solver.constants import STC_TEMPERATURE_C, thermal_voltage
 from solver.curve import Conditions, Curve
 from solver.errors import DataError
 from solver.figures import Figure
+from solver.figures.curves import units
 from solver.fitting import SingleDiodeFit
 from solver.fitting.fit import default_fit
 from solver.measurements import IscVocSeries, Measurement
-from solver.methods.drawing import units
-from solver.methods.formulas import require_positive
 from solver.methods.levels import SAME_TEMPERATURE_K, isc_voc_series, light_levels
 from solver.methods.lines import Window
 from solver.methods.slopes import checked, shunt_slope

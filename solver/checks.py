@@ -1,4 +1,4 @@
-"""Refusals of parameters that no device can have."""
+"""Refuse a number that is out of range, and name it."""
 
 import math
 
