@@ -5,13 +5,16 @@ python run.py test     run the tests; further words go to pytest
 python run.py ...      any ivlab command, such as: python run.py analyze curve.csv
 """
 
+import ast
 import hashlib
 import os
 import subprocess
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
+CONSTRAINTS = ROOT / "constraints.txt"
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
@@ -24,25 +27,68 @@ def succeeds(*command: object) -> bool:
         return False
 
 
+def has_pip(python: object) -> bool:
+    return succeeds(python, "-c", "import importlib.util as u; raise SystemExit(not u.find_spec('pip'))")
+
+
+def make_environment(*options: str) -> None:
+    if not succeeds(sys.executable, "-m", "venv", "--clear", *options, ENVIRONMENT):
+        sys.exit("Python could not make an environment. On Debian or Ubuntu, install python3-venv and try again.")
+
+
+def index_options(pip_settings: str) -> "list[str]":
+    """What `pip config list` says of the package index, as options for uv, which does not read pip's settings."""
+    settings = dict(line.partition("=")[::2] for line in pip_settings.splitlines())
+    options = []
+    for name, option in (("index-url", "--default-index"), ("trusted-host", "--allow-insecure-host")):
+        given = [settings[key] for scope in (":env:", "install", "global") if (key := f"{scope}.{name}") in settings]
+        for value in ast.literal_eval(given[0]).split() if given else []:
+            options += [option, value]
+    return options
+
+
+def install_with_uv(project: "Sequence[object]") -> bool:
+    """uv is several times as fast as pip. It is fetched by pip, and so from the index that the user has set."""
+    if not succeeds(PYTHON, "-c", ""):
+        make_environment(*(["--without-pip"] if has_pip(sys.executable) else []))
+    pip = [str(PYTHON if has_pip(PYTHON) else sys.executable), "-m", "pip", "--disable-pip-version-check"]
+    folder = ENVIRONMENT / "installer"
+    if not any(folder.glob("*/uv*")):
+        fetch = ("install", "--quiet", "--no-compile", "--only-binary=uv", "--no-user", "--target", folder)
+        succeeds(*pip, *fetch, "--constraint", CONSTRAINTS, "uv")
+    uv = next((path for path in folder.glob("*/uv*") if path.name in ("uv", "uv.exe")), None)
+    settings = subprocess.run([*pip, "config", "list"], capture_output=True, text=True, errors="replace", check=False)
+    print("Step 2 of 2: downloading and installing about 80 packages.", file=sys.stderr)
+    # The environment gets pip too: it is how a user adds an extra later.
+    install = ("pip", "install", "--python", PYTHON, "--system-certs", *index_options(settings.stdout), "pip")
+    # A relative path, because uv splits this one at spaces.
+    return uv is not None and succeeds(uv, "--directory", ROOT, *install, "--constraint", CONSTRAINTS.name, *project)
+
+
+def install_with_pip(project: "Sequence[object]") -> bool:
+    if not has_pip(PYTHON):
+        make_environment()
+    return succeeds(PYTHON, "-m", "pip", "install", "--disable-pip-version-check", *project)
+
+
 def prepare(extra: str) -> None:
     """Install once, and again whenever the requirements change or the folder moves."""
-    requirements = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt"))
+    requirements = (ROOT / "pyproject.toml").read_bytes() + CONSTRAINTS.read_bytes()
     wanted = hashlib.sha256(requirements + os.fsencode(ROOT)).hexdigest()
     stamp = ENVIRONMENT / f"installed-{extra or 'app'}"
     if PYTHON.exists() and stamp.exists() and stamp.read_text(encoding="ascii") == wanted:
         return
-    print("Setting up ivlab. The first time takes a few minutes and needs the internet.", file=sys.stderr)
-    has_pip = succeeds(PYTHON, "-c", "import importlib.util as u; raise SystemExit(not u.find_spec('pip'))")
-    if not has_pip and not succeeds(sys.executable, "-m", "venv", "--clear", ENVIRONMENT):
-        sys.exit("Python could not make an environment. On Debian or Ubuntu, install python3-venv and try again.")
-    install = (PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check")
+    print("Setting up ivlab. This happens once, and needs the internet.", file=sys.stderr)
+    print("Step 1 of 2: fetching the installer.", file=sys.stderr)
     project = ("--editable", f"{ROOT}[{extra}]" if extra else ROOT)
     # A Python newer than the pinned versions has no wheels for some of them.
-    pinned = ("--constraint", ROOT / "constraints.txt", "--only-binary", "numpy,scipy,pandas,pyarrow,h5py,pillow")
-    if not succeeds(*install, *pinned, *project):
-        print("The tested versions did not install. Trying the newest that fit.", file=sys.stderr)
-        if not succeeds(*install, *project):
-            sys.exit("The installation failed; pip's message is above. Check the connection and try again.")
+    wheels = [f"--only-binary={name}" for name in ("numpy", "scipy", "pandas", "pyarrow", "h5py", "pillow")]
+    if not install_with_uv([*wheels, *project]):
+        print("The quick installer did not get through. Trying pip, which takes a minute or two.", file=sys.stderr)
+        if not install_with_pip(["--constraint", CONSTRAINTS, *wheels, *project]):
+            print("The tested versions did not install. Trying the newest that fit.", file=sys.stderr)
+            if not install_with_pip(project):
+                sys.exit("The installation failed; pip's message is above. Check the connection and try again.")
     stamp.write_text(wanted, encoding="ascii")
 
 
