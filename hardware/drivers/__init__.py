@@ -2,7 +2,9 @@
 
 from importlib import import_module
 
-from hardware.finding.discovery import resolve_address, serial_port_of
+from hardware.links import local_link
+from hardware.links.link import Link
+from hardware.links.local_port import serial_port_of
 from hardware.profiles.format import Profile
 from hardware.rig import Rig, RigError
 
@@ -16,16 +18,16 @@ _CLASSES = {
 }
 
 
-def build_rig(profile: Profile) -> Rig:
-    """The rig that a profile describes, not yet open."""
+def build_rig(profile: Profile, link: Link | None = None) -> Rig:
+    """The rig that a profile describes, not yet open. Without a `link` it is plugged into this computer."""
     module, name = _CLASSES[profile.driver]
-    return getattr(import_module(f"{__name__}.{module}"), name)(profile)
+    return getattr(import_module(f"{__name__}.{module}"), name)(profile, link or local_link(profile))
 
 
 def device_key(profile: Profile) -> str:
     """The same text for every name of one physical device."""
     try:
-        address = resolve_address(profile)
+        address = local_link(profile).locate()
     except RigError:
         address = profile.address
     port = serial_port_of(profile.driver, address)

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar
 
-from hardware.drivers.base import PointDriver
+from hardware.drivers.base import L, PointDriver
 from hardware.profiles.format import BenchProfile
 from hardware.rig import Capability, Observer, Point, Reading, RigError, RigInfo
 from hardware.sweeping import check_polarity
@@ -16,13 +16,13 @@ B = TypeVar("B", bound=BenchProfile)
 _HEADROOM_K = 5.0
 
 
-class BenchDriver(PointDriver[B]):
+class BenchDriver(PointDriver[B, L]):
     """A rig that may also have a lamp, a heater and a stepper. Zero angle is where the holder first stood."""
 
     _STEPS_AT_ONCE = 100
 
-    def __init__(self, profile: B) -> None:
-        super().__init__(profile)
+    def __init__(self, profile: B, link: L) -> None:
+        super().__init__(profile, link)
         self._lamp_w_m2 = 0.0
         self._position = 0
         self._position_is_sure = True

@@ -4,8 +4,9 @@ import time
 from dataclasses import replace
 
 from hardware.drivers.accessories import BenchDriver
-from hardware.drivers.arduino_protocol import PARTS, PROTOCOL_VERSION, ArduinoLink
+from hardware.drivers.arduino_protocol import PARTS, PROTOCOL_VERSION, Sketch
 from hardware.drivers.thermostat import FAIL_SAFES
+from hardware.links.serial_line import Port
 from hardware.profiles.format import ArduinoProfile
 from hardware.rig import Capability, Point, Reading, RigError, RigInfo
 
@@ -19,10 +20,10 @@ _SETTLE_MS = {"dac": 5, "pwm": 50, "manual": 0}
 _SHUNT_CLIPPED, _CELL_CLIPPED = 1, 2
 
 
-class ArduinoRig(BenchDriver[ArduinoProfile]):
-    def __init__(self, profile: ArduinoProfile) -> None:
-        super().__init__(profile)
-        self._link: ArduinoLink | None = None
+class ArduinoRig(BenchDriver[ArduinoProfile, Port]):
+    def __init__(self, profile: ArduinoProfile, link: Port) -> None:
+        super().__init__(profile, link)
+        self._sketch = Sketch(link, profile.name, profile.timeout_s)
         self._parts: frozenset[str] = frozenset()
         self._load, self._voltmeter, self._thermometer = "manual", "ina219", "none"
         self._range = max(_ADS_RANGES_V)
@@ -33,13 +34,8 @@ class ArduinoRig(BenchDriver[ArduinoProfile]):
         volts = 0.3e-3 * wiring.voltage_divider if self._voltmeter == "ads1115" else 2 * _BUS_V
         return volts, 3 * _SHUNT_V / wiring.shunt_ohm
 
-    def _ask(self, word: str, *arguments: int, results: int = 0, busy_s: float = 0.0) -> tuple[int, ...]:
-        assert self._link is not None
-        return self._link.ask(word, *arguments, results=results, busy_s=busy_s)
-
     def _connect(self) -> RigInfo:
-        self._link = ArduinoLink(self.address, self.profile.name, self.profile.timeout_s)
-        self._parts, self._lamp_w_m2 = self._link.greet(), 0.0
+        self._parts, self._lamp_w_m2 = self._sketch.open(), 0.0
         if "ina219" not in self._parts:
             raise RigError(f"{self.profile.name} finds no INA219. Check its SDA, SCL and supply wires, and try again.")
         loads = {"dac": {"load", "dac"}, "pwm": {"load"}, "manual": set()}
@@ -80,14 +76,14 @@ class ArduinoRig(BenchDriver[ArduinoProfile]):
 
     def _arm_guard(self) -> None:
         limit = self._in_sensor_units(self.profile.limits.max_temperature_c)
-        (accepted,) = self._ask("GUARD", 1 if self._thermometer == "thermistor" else 2, limit, results=1)
+        (accepted,) = self._sketch.ask("GUARD", 1 if self._thermometer == "thermistor" else 2, limit, results=1)
         if accepted < limit:
             raise RigError(
                 "With this thermistor the sketch's own ceiling lies below limits.max_temperature_c. "
                 "Lower that limit, or fit a smaller fixed resistor."
             )
         deadline = time.monotonic() + 2 + self.profile.timeout_s
-        while self._thermometer == "ds18b20" and self._ask("SENSE", results=3)[1] == _NO_READING:
+        while self._thermometer == "ds18b20" and self._sketch.ask("SENSE", results=3)[1] == _NO_READING:
             if time.monotonic() > deadline:
                 raise RigError("The DS18B20 gives no valid reading. Check its supply wire and its 4.7 kΩ pull-up.")
             time.sleep(0.1)
@@ -97,43 +93,38 @@ class ArduinoRig(BenchDriver[ArduinoProfile]):
             return round(16 * temperature_c)
         return round(self.profile.thermistor.share(temperature_c) * _THERMISTOR_COUNTS - 8)
 
-    def _disconnect(self) -> None:
-        if self._link:
-            self._link.close()
-        self._link = None
-
     def _switch_off(self) -> None:
         self._lamp_w_m2 = 0.0
-        self._ask("SAFE")
+        self._sketch.ask("SAFE")
 
     def _tend(self) -> None:
-        self._ask("PING")
+        self._sketch.ask("PING")
 
     def _set_lamp(self, drive: float) -> None:
-        self._ask("LAMP", round(drive * _FULL_SCALE))
+        self._sketch.ask("LAMP", round(drive * _FULL_SCALE))
 
     def _set_heater(self, temperature_c: float | None) -> None:
-        self._ask("HEAT", *([] if temperature_c is None else [self._in_sensor_units(temperature_c)]))
+        self._sketch.ask("HEAT", *([] if temperature_c is None else [self._in_sensor_units(temperature_c)]))
 
     def _step(self, steps: int) -> None:
-        self._ask("STEP", steps, busy_s=0.006 * abs(steps))
+        self._sketch.ask("STEP", steps, busy_s=0.006 * abs(steps))
 
     def _senses_irradiance(self) -> bool:
         return "veml7700" in self._parts and self.profile.wiring.lux_per_w_m2 is not None
 
     def _set_load(self, drive: float | None, *, dark: bool = False) -> None:
         if drive is None:
-            self._ask("LOAD", 0, 0, 0)
+            self._sketch.ask("LOAD", 0, 0, 0)
         else:
             code = round(self.profile.load.command(drive) * _FULL_SCALE)
-            self._ask("LOAD", 1 if self._load == "dac" else 2, code, int(dark))
+            self._sketch.ask("LOAD", 1 if self._load == "dac" else 2, code, int(dark))
 
     def _convert(self) -> tuple[float, float, float, int]:
         """Volts across the shunt, on the bus and at the ADS1115, and the flags of what clipped."""
         samples, settle_ms = self.profile.wiring.samples, self.profile.load.settle_ms
         settle_ms = _SETTLE_MS[self._load] if settle_ms is None else settle_ms
         busy_s = (settle_ms + 15 * samples) / 1000
-        shunt, bus, cell, clipped = self._ask("MEAS", self._range, samples, settle_ms, results=4, busy_s=busy_s)
+        shunt, bus, cell, clipped = self._sketch.ask("MEAS", self._range, samples, settle_ms, results=4, busy_s=busy_s)
         cell_v = cell / samples * _ADS_RANGES_V[self._range] / 32768
         return shunt / samples * _SHUNT_V, bus / samples * _BUS_V, cell_v, clipped
 
@@ -159,7 +150,7 @@ class ArduinoRig(BenchDriver[ArduinoProfile]):
     def _read(self) -> Reading:
         voltage, current = self._calibrated(self._sample())
         reading = replace(self._as_set(), voltage=voltage, current=current)
-        thermistor, ds18b20, light = self._ask("SENSE", results=3)
+        thermistor, ds18b20, light = self._sketch.ask("SENSE", results=3)
         if {"thermistor": thermistor, "ds18b20": ds18b20}.get(self._thermometer) == _NO_READING:
             raise RigError(FAIL_SAFES["sensor"])
         if thermistor != _NO_READING:

@@ -6,9 +6,9 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass
 
-from hardware.drivers.base import LinkError
 from hardware.drivers.thermostat import FAIL_SAFES
-from hardware.links.serial_line import NoAnswer, SerialLine, garbled, no_answer, restarted
+from hardware.links.link import LinkError, NoAnswer, garbled, no_answer, restarted
+from hardware.links.serial_line import Port, SerialLine
 from hardware.rig import RigError
 
 PROTOCOL_VERSION = 1
@@ -45,13 +45,16 @@ def decode(line: bytes) -> Answer | None:
     return Answer(int(match[2]), match[3].decode("ascii"), tuple(map(int, match[4].split())))
 
 
-class ArduinoLink:
-    def __init__(self, port: str, name: str, timeout_s: float) -> None:
-        self._line, self._name, self._timeout_s = SerialLine(port, BAUD, name), name, timeout_s
+class Sketch:
+    """The conversation with ivlab's sketch on one board."""
+
+    def __init__(self, port: Port, name: str, timeout_s: float) -> None:
+        self._line, self._name, self._timeout_s = SerialLine(port, name), name, timeout_s
         self._sequence = 0
 
-    def close(self) -> None:
-        self._line.close()
+    def open(self) -> frozenset[str]:
+        self._line.open(BAUD)
+        return self.greet()
 
     def greet(self) -> frozenset[str]:
         """The parts that the board has. Opening the port resets it, and what is sent while it boots is lost."""

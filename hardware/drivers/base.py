@@ -12,7 +12,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from hardware.finding.discovery import resolve_address
+from hardware.links.link import Link, LinkError
 from hardware.profiles.calibration import calibration_path, load_calibration
 from hardware.profiles.format import Profile
 from hardware.rig import Capability, Observer, Point, Reading, RigError, RigInfo
@@ -22,6 +22,7 @@ from solver.errors import DataError
 from solver.measurements import FlashTrace
 
 P = TypeVar("P", bound=Profile)
+L = TypeVar("L", bound=Link)
 
 MAX_POINTS = 5000
 _TEND_EVERY_S = 0.25
@@ -35,14 +36,11 @@ _LACKS = {
 }
 
 
-class LinkError(RigError):
-    """The connection can no longer be trusted, and has to be opened again."""
-
-
-class Driver(ABC, Generic[P]):
+class Driver(ABC, Generic[P, L]):
     """A rig on real hardware. Subclasses touch the device only inside `_hardware`."""
 
-    def __init__(self, profile: P) -> None:
+    def __init__(self, profile: P, link: L) -> None:
+        self._link = link
         self.profile, self.calibration, self.address = profile, profile.calibration, profile.address
         self._info = self._described(set(), {})
         self._lock = threading.RLock()
@@ -53,11 +51,7 @@ class Driver(ABC, Generic[P]):
 
     @abstractmethod
     def _connect(self) -> RigInfo:
-        """Open the device, with its outputs off."""
-
-    @abstractmethod
-    def _disconnect(self) -> None:
-        """Let go of whatever is held, even after a failed `_connect`."""
+        """Open the link, and switch the device's outputs off."""
 
     @abstractmethod
     def _switch_off(self) -> None: ...
@@ -85,12 +79,12 @@ class Driver(ABC, Generic[P]):
         with self._lock:
             self._release()
             self._unreported = None
-            self.address = resolve_address(self.profile)
+            self.address = self._link.locate()
             self.calibration = load_calibration(self.calibration_file) or self.profile.calibration
             try:
                 self._info = self._connect()
             except BaseException:
-                self._disconnect()
+                self._link.close()
                 raise
             self._connected, self._closed = True, threading.Event()
             atexit.register(self.close)
@@ -235,7 +229,7 @@ class Driver(ABC, Generic[P]):
             with suppress(RigError):
                 self._switch_off()
         finally:
-            self._disconnect()
+            self._link.close()
 
     def _keep_tending(self, closed: threading.Event) -> None:
         while not closed.wait(_TEND_EVERY_S):
@@ -249,7 +243,7 @@ class Driver(ABC, Generic[P]):
                     self._unreported = error
 
 
-class PointDriver(Driver[P]):
+class PointDriver(Driver[P, L]):
     """A rig whose load the host sets point by point."""
 
     _load_steps = 4095

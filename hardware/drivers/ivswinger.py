@@ -4,8 +4,9 @@ import re
 import time
 from contextlib import suppress
 
-from hardware.drivers.base import Driver, LinkError
-from hardware.links.serial_line import NoAnswer, SerialLine, garbled, no_answer, restarted
+from hardware.drivers.base import Driver
+from hardware.links.link import LinkError, NoAnswer, garbled, no_answer, restarted
+from hardware.links.serial_line import Port, SerialLine
 from hardware.profiles.format import IvSwingerProfile
 from hardware.rig import Capability, Observer, Point, Reading, RigError, RigInfo, SweepStopped
 
@@ -32,17 +33,17 @@ _EEPROM = {
 _UNCALIBRATED = {"voltage_slope": 1, "current_slope": 1, "voltage_intercept": 0, "current_intercept": 0, "bandgap_v": 0}
 
 
-class IvSwingerRig(Driver[IvSwingerProfile]):
+class IvSwingerRig(Driver[IvSwingerProfile, Port]):
     """The board takes a whole curve in milliseconds and then prints it, so there are no live readings."""
 
-    def __init__(self, profile: IvSwingerProfile) -> None:
-        super().__init__(profile)
-        self._line: SerialLine | None = None
+    def __init__(self, profile: IvSwingerProfile, link: Port) -> None:
+        super().__init__(profile, link)
+        self._line = SerialLine(link, profile.name)
         self._circuit: dict[str, float] = {}
 
     def _connect(self) -> RigInfo:
-        self._line = SerialLine(self.address, BAUD, self.profile.name)
-        version = self._greeting(self._line)
+        self._line.open(BAUD)
+        version = self._greeting()
         self._configure("CLK_DIV 5")
         stored = self._stored_values()
         self._circuit = _UNCALIBRATED | self.profile.wiring.model_dump() | stored
@@ -52,11 +53,11 @@ class IvSwingerRig(Driver[IvSwingerProfile]):
         details = {"port": self.address, "sketch": version, "tracer": "capacitor", "wiring": "two-wire"}
         return self._described({Capability.SWEEP}, details | {"calibration": "EEPROM" if stored else "profile"})
 
-    def _greeting(self, line: SerialLine) -> str:
+    def _greeting(self) -> str:
         version, deadline = "unknown", time.monotonic() + self.profile.timeout_s + 3
         while time.monotonic() < deadline:
             with suppress(NoAnswer):
-                text = line.receive(0.5).decode("ascii", "replace")
+                text = self._line.receive(0.5).decode("ascii", "replace")
                 if _GREETING in text:  # The first line is sometimes lost, so it is not required.
                     version = text.partition(_GREETING)[2].strip()
                 if text == "Ready":
@@ -75,11 +76,6 @@ class IvSwingerRig(Driver[IvSwingerProfile]):
         last = 4 + 4 * stored.get(4, 0)  # Older boards hold fewer entries.
         return {name: stored[at] * factor for at, (name, factor) in _EEPROM.items() if at in stored and at <= last}
 
-    def _disconnect(self) -> None:
-        if self._line:
-            self._line.close()
-        self._line = None
-
     def _switch_off(self) -> None:
         """The board opens its own relay at the end of each sweep, and has no other output."""
 
@@ -90,7 +86,6 @@ class IvSwingerRig(Driver[IvSwingerProfile]):
         return self._exchange(f"Config: {setting}", until="Config processed")
 
     def _exchange(self, message: str, *, until: str, heard: list[str] | None = None) -> list[str]:
-        assert self._line is not None
         heard, name, timeout_s = [] if heard is None else heard, self.profile.name, self.profile.timeout_s
         self._line.send(message.encode("ascii"))
         deadline = time.monotonic() + timeout_s + 3

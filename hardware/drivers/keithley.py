@@ -1,36 +1,24 @@
 """A Keithley 2400 source meter, over PyVISA."""
 
-import sys
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from typing import Any
+from contextlib import suppress
 
-from hardware.drivers.base import LinkError, PointDriver
-from hardware.finding.discovery import serial_port_of
-from hardware.links.serial_line import NoAnswer, claim_port, garbled, no_answer, restarted, unplugged
+from hardware.drivers.base import PointDriver
+from hardware.links.link import NoAnswer, garbled, restarted
+from hardware.links.visa import VisaLink
 from hardware.profiles.format import VisaProfile
 from hardware.rig import Capability, Observer, Point, Reading, RigError, RigInfo
-from solver.extras import install_command
 
 _IN_COMPLIANCE = 1 << 3
 _OVERFLOW = 9e37
-INSTALL_VISA = f"Install PyVISA with: {install_command('visa')}"
-_PORT_ERRORS: tuple[type[Exception], ...] = (OSError,)
-if sys.platform != "win32":
-    import termios
-
-    _PORT_ERRORS += (termios.error,)
 
 
-class KeithleyRig(PointDriver[VisaProfile]):
+class KeithleyRig(PointDriver[VisaProfile, VisaLink]):
     """Sources a voltage at each point. Open circuit is a source of zero amperes."""
 
     _load_steps = 100_000
 
-    def __init__(self, profile: VisaProfile) -> None:
-        super().__init__(profile)
-        self._held = ExitStack()
-        self._meter: Any = None
+    def __init__(self, profile: VisaProfile, link: VisaLink) -> None:
+        super().__init__(profile, link)
         self._source: str | None = None  # `None` while the output is off
         self._top_v = 0.0
 
@@ -39,15 +27,14 @@ class KeithleyRig(PointDriver[VisaProfile]):
         return 1e-4, 1e-7
 
     def _connect(self) -> RigInfo:
-        self._open_resource()
-        with self._plain_errors():
-            self._meter.write("")  # Ends any half command that an earlier connection left.
-        identity = self._query("*IDN?")
+        self._link.open()
+        self._link.write("")  # Ends any half command that an earlier connection left.
+        identity = self._link.query("*IDN?")
         if "MODEL 24" not in identity.upper():
             raise RigError(f"{self.address} is not a Keithley 2400. It calls itself {identity[:60]!r}.")
         wiring, limits = self.profile.wiring, self.profile.limits
         self._source = None
-        self._write(
+        self._link.write(
             "*RST",
             "*CLS",
             ":OUTP:SMOD HIMP",  # Otherwise "off" is a source of 0 V, which shorts the cell.
@@ -60,75 +47,22 @@ class KeithleyRig(PointDriver[VisaProfile]):
             f":SENS:VOLT:PROT {limits.max_voltage_v:g}",
             ":FORM:ELEM VOLT,CURR,STAT",
         )
-        complaint = self._query(":SYST:ERR?")
+        complaint = self._link.query(":SYST:ERR?")
         if complaint.lstrip("+").partition(",")[0] != "0":
             raise RigError(f"{self.profile.name} refused its set-up: {complaint}. Check [limits] in the profile.")
         wires = "four-wire" if wiring.four_wire else "two-wire"
         details = {"resource": self.address, "identity": identity, "tracer": "source-meter", "wiring": wires}
         return self._described({Capability.SWEEP, Capability.DARK_SWEEP}, details)
 
-    def _open_resource(self) -> None:
-        try:
-            import pyvisa
-        except ImportError:
-            raise RigError(f"A Keithley needs PyVISA. {INSTALL_VISA}") from None
-        wiring, port = self.profile.wiring, serial_port_of("visa", self.address)
-        ending = "\r" if wiring.termination == "cr" or (wiring.termination == "auto" and port) else "\n"
-        if port and port.startswith("/"):  # PyVISA would share the port with whoever has it.
-            self._held.callback(claim_port(port, wiring.baud).close)
-        serial_settings: dict[str, Any] = {"baud_rate": wiring.baud} if port else {}
-        try:
-            self._meter = pyvisa.ResourceManager(wiring.library).open_resource(
-                self.address,
-                read_termination=ending,
-                write_termination=ending,
-                timeout=1000 * self.profile.timeout_s,
-                **serial_settings,
-            )
-        except Exception as error:  # Each VISA library and interface has exceptions of its own.
-            raise LinkError(
-                f"{self.address} cannot be opened: {' '.join(str(error).split())[:200].rstrip('.')}. Check the name, "
-                "that no other program is using it and, for GPIB, that the adapter's VISA library is installed."
-            ) from None
-        self._held.callback(self._meter.close)
-
-    def _disconnect(self) -> None:
-        with suppress(Exception):
-            self._held.close()
-
-    @contextmanager
-    def _plain_errors(self) -> Iterator[None]:
-        from pyvisa.constants import StatusCode
-        from pyvisa.errors import Error
-
-        failures: tuple[type[Exception], ...] = (Error, *_PORT_ERRORS)
-        try:
-            yield
-        except UnicodeDecodeError:
-            raise garbled(self.profile.name) from None
-        except failures as error:
-            if getattr(error, "error_code", None) == StatusCode.error_timeout:
-                raise no_answer(self.profile.name, self.profile.timeout_s, partial=False) from None
-            raise unplugged(self.profile.name) from None
-
-    def _write(self, *commands: str) -> None:
-        with self._plain_errors():
-            for command in commands:
-                self._meter.write(command)
-
-    def _query(self, question: str) -> str:
-        with self._plain_errors():
-            return str(self._meter.query(question)).strip()
-
     def _switch_off(self) -> None:
         self._source = None
-        self._write(":OUTP OFF")
+        self._link.write(":OUTP OFF")
 
     def _apply(self, source: str, level: float) -> None:
         if source == self._source:
-            self._write(f":SOUR:{source} {level:.7g}")
+            self._link.write(f":SOUR:{source} {level:.7g}")
         else:
-            self._write(f":SOUR:{source} {level:.7g}", f":SOUR:FUNC {source}", ":OUTP ON")
+            self._link.write(f":SOUR:{source} {level:.7g}", f":SOUR:FUNC {source}", ":OUTP ON")
         self._source = source
 
     def _set_load(self, drive: float | None, *, dark: bool = False) -> None:
@@ -141,10 +75,10 @@ class KeithleyRig(PointDriver[VisaProfile]):
 
     def _sample(self) -> Point:
         try:
-            answer = self._query(":READ?")
+            answer = self._link.query(":READ?")
         except NoAnswer:
             with suppress(RigError):  # With its output off, it answers a reading with silence.
-                if self._query(":OUTP?") == "0":
+                if self._link.query(":OUTP?") == "0":
                     self._source = None
             if self._source is None:
                 raise restarted(self.profile.name) from None

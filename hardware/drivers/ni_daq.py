@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from hardware.drivers.accessories import BenchDriver
-from hardware.drivers.ni_device import NiDevice
 from hardware.drivers.thermostat import Thermostat, plausible
+from hardware.links.ni_device import NiDevice
 from hardware.profiles.format import NiProfile
 from hardware.rig import Capability, Point, Reading, RigError, RigInfo
 from hardware.sweeping import check_open_circuit
@@ -21,11 +21,10 @@ _STEP_S = 0.003
 _CLIPPING_SHARE = 0.99
 
 
-class NiRig(BenchDriver[NiProfile]):
-    def __init__(self, profile: NiProfile) -> None:
-        super().__init__(profile)
+class NiRig(BenchDriver[NiProfile, NiDevice]):
+    def __init__(self, profile: NiProfile, link: NiDevice) -> None:
+        super().__init__(profile, link)
         self._inputs = profile.wiring.inputs()
-        self._device = NiDevice(profile.address, profile.wiring, profile.name)
         self._thermostat = Thermostat(profile.limits.max_temperature_c)
 
     @property
@@ -36,9 +35,8 @@ class NiRig(BenchDriver[NiProfile]):
 
     def _connect(self) -> RigInfo:
         wiring = self.profile.wiring
-        self._device = NiDevice(self.address, wiring, self.profile.name)
         try:
-            self._device.open()
+            self._link.open()
         except RigError:
             with suppress(RigError):
                 self._switch_off()
@@ -54,47 +52,44 @@ class NiRig(BenchDriver[NiProfile]):
             Capability.SENSORS: wiring.irradiance or wiring.temperature,
             Capability.FLASH: self.profile.flash,
         }
-        details = {"address": self.address, "product": self._device.product}
+        details = {"address": self.address, "product": self._link.product}
         info = self._described({capability for capability, present in has.items() if present}, details)
-        return replace(info, simulated=self._device.simulated)
-
-    def _disconnect(self) -> None:
-        self._device.close()
+        return replace(info, simulated=self._link.simulated)
 
     def _switch_off(self) -> None:
         self._lamp_w_m2 = 0.0
         self._thermostat.set(None)
         with ExitStack() as each:  # Last first, and all are tried even if one fails.
-            each.callback(self._device.set_output, "load", self.profile.load.command(0))
-            each.callback(self._device.set_output, "lamp", 0.0)
-            each.callback(self._device.set_lines, heater=False, bias=False, load=False, flash=False, step=False)
+            each.callback(self._link.set_output, "load", self.profile.load.command(0))
+            each.callback(self._link.set_output, "lamp", 0.0)
+            each.callback(self._link.set_lines, heater=False, bias=False, load=False, flash=False, step=False)
 
     def _tend(self) -> None:
         if "temperature" in self._inputs and (self._lamp_w_m2 or self._thermostat.target_c is not None):
-            temperature_c = self._mean("temperature", self._device.acquire(self.profile.timeout_s))
-            self._device.set_lines(heater=self._thermostat.should_heat(temperature_c, time.monotonic()))
+            temperature_c = self._mean("temperature", self._link.acquire(self.profile.timeout_s))
+            self._link.set_lines(heater=self._thermostat.should_heat(temperature_c, time.monotonic()))
 
     def _set_lamp(self, drive: float) -> None:
-        self._device.set_output("lamp", drive)
+        self._link.set_output("lamp", drive)
 
     def _set_heater(self, temperature_c: float | None) -> None:
         self._thermostat.set(temperature_c)
-        self._device.set_lines(heater=False)
+        self._link.set_lines(heater=False)
         self._tend()
 
     def _step(self, steps: int) -> None:
-        self._device.set_lines(direction=steps > 0)
+        self._link.set_lines(direction=steps > 0)
         for _ in range(abs(steps)):
-            self._device.set_lines(step=True)
-            self._device.set_lines(step=False)
+            self._link.set_lines(step=True)
+            self._link.set_lines(step=False)
             time.sleep(_STEP_S)
 
     def _senses_irradiance(self) -> bool:
         return "irradiance" in self._inputs
 
     def _set_load(self, drive: float | None, *, dark: bool = False) -> None:
-        self._device.set_output("load", self.profile.load.command(drive or 0.0))
-        self._device.set_lines(load=drive is not None, bias=dark and drive is not None)
+        self._link.set_output("load", self.profile.load.command(drive or 0.0))
+        self._link.set_lines(load=drive is not None, bias=dark and drive is not None)
         settle_ms = self.profile.load.settle_ms
         time.sleep((_SETTLE_MS if settle_ms is None else settle_ms) / 1000)
 
@@ -121,10 +116,10 @@ class NiRig(BenchDriver[NiProfile]):
         return self._mean("voltage", volts), self._mean("current", volts)
 
     def _sample(self) -> Point:
-        return self._point(self._device.acquire(self.profile.timeout_s))
+        return self._point(self._link.acquire(self.profile.timeout_s))
 
     def _read(self) -> Reading:
-        volts = self._device.acquire(self.profile.timeout_s)
+        volts = self._link.acquire(self.profile.timeout_s)
         voltage, current = self._calibrated(self._point(volts))
         reading = replace(self._as_set(), voltage=voltage, current=current)
         if "irradiance" in volts:
@@ -142,8 +137,8 @@ class NiRig(BenchDriver[NiProfile]):
         with self._hardware():
             assert self.profile.flash is not None
             before = self._read()
-            self._device.set_lines(heater=False)  # Nothing looks after it while we wait.
-            time_s, volts, delays_s = self._device.capture(self.profile.flash)
+            self._link.set_lines(heater=False)  # Nothing looks after it while we wait.
+            time_s, volts, delays_s = self._link.capture(self.profile.flash)
             return self._flash_trace(time_s, volts, delays_s, load_ohm, before)
 
     def _flash_trace(

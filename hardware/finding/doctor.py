@@ -7,8 +7,9 @@ from importlib.metadata import PackageNotFoundError, version
 
 from hardware.connect import using
 from hardware.data_folder import data_folder
-from hardware.finding.discovery import ni_rigs, serial_port_of, serial_rigs
+from hardware.finding.discovery import ni_rigs, serial_rigs
 from hardware.finding.selftest import Check, self_test
+from hardware.links.local_port import serial_port_of
 from hardware.profiles.format import ProfileError, load_profile
 from hardware.rig import RigError
 from solver.extras import install_command

@@ -5,7 +5,8 @@ from contextlib import closing, contextmanager
 import pytest
 import serial
 
-from hardware.drivers.arduino_protocol import PARTS, ArduinoLink, decode, encode
+from hardware.drivers.arduino_protocol import PARTS, Sketch, decode, encode
+from hardware.links.local_port import LocalPort
 from hardware.rig import RigError
 from tests.support.emulated_uno import emulated_uno
 
@@ -18,8 +19,9 @@ SENSORS = pytest.mark.parametrize("sensor", [THERMISTOR, DS18B20], ids=["thermis
 
 @contextmanager
 def linked(**settings):
-    with emulated_uno(**settings) as uno, closing(ArduinoLink(uno.port, "Uno", 10)) as link:
-        yield uno, link, link.greet()
+    with emulated_uno(**settings) as uno, closing(LocalPort(uno.port)) as port:
+        link = Sketch(port, "Uno", 10)
+        yield uno, link, link.open()
 
 
 @contextmanager

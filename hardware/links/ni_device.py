@@ -9,8 +9,9 @@ from nidaqmx import errors
 from nidaqmx.constants import AcquisitionType, Edge, Slope, TerminalConfiguration
 from nidaqmx.system import System
 
-from hardware.drivers.base import LinkError
-from hardware.profiles.tables import Flash, NiInput, NiWiring
+from hardware.links.link import LinkError, the_only
+from hardware.profiles.format import AUTO, NiProfile
+from hardware.profiles.tables import Flash, NiInput
 from hardware.rig import RigError
 from solver.curve import Array
 
@@ -53,13 +54,17 @@ def local_devices() -> dict[str, str]:
 class NiDevice:
     """All inputs share one task, since a second would find the converter reserved."""
 
-    def __init__(self, address: str, wiring: NiWiring, name: str) -> None:
-        self._address, self._wiring, self._name = address, wiring, name
+    def __init__(self, profile: NiProfile) -> None:
+        self._profile, self._address, self._wiring, self._name = profile, profile.address, profile.wiring, profile.name
         self._tasks: dict[str, nidaqmx.Task] = {}
         self._levels: dict[str, bool] = {}
         self.product, self.simulated, self._fastest_hz = "", False, 0.0
 
+    def locate(self) -> str:
+        return the_only("NI device", list(local_devices())) if self._profile.address == AUTO else self._profile.address
+
     def open(self) -> None:
+        self._address = self.locate()
         devices = local_devices()
         if self._address.lower() not in map(str.lower, devices):
             raise LinkError(f"There is no NI device called {self._address}. Found: {', '.join(devices) or 'none'}.")
