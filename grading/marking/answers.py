@@ -5,31 +5,14 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from exercises.units import FRACTION, conversion, plain_spelling, show
-from solver.constants import ZERO_CELSIUS_K
+from exercises.units import FRACTION, show
 from solver.errors import DataError, IvlabError
+from solver.units import FULL_WIDTH, convert, split_number
 
 MAX_LENGTH = 80
 
-_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
-_MINUS_SIGNS = str.maketrans("−–—‐‑", "-----")
-_NUMBER = re.compile(
-    r"""
-    (?:[^\W\d][\w ,]{0,20}?\ ?[=≈:]|[=≈~])?\ ?          # "Isc =" or "≈"
-    (?P<sign>[+-]?)\ ?
-    (?:
-        (?P<infinite>∞|(?i:inf(?:inity|inite)?)\b)
-      | 10\ ?(?:\^|\*\*)\ ?[({]?(?P<bare_power>[+-]?\d{1,3})[)}]?
-      | (?P<digits>\d{1,3}(?:[ ']\d{3})+(?:[.,]\d*)?(?!\d)|\d[\d.,]*|[.,]\d+)
-        (?:\ ?[eE](?P<exponent>[+-]?\d{1,3})
-         | \ ?[×xX*·⋅]\ ?10\ ?(?:(?:\^|\*\*)\ ?[({]?|(?=-))(?P<power>[+-]?\d{1,3})[)}]?
-        )?
-    )
-    (?:\ ?(?:±|\+/-|\+-)\ ?\d[\d.,]*)?                  # an uncertainty is welcome, and not marked
-    \ ?(?P<unit>(?![\d.,^*]).*)
-    """,
-    re.VERBOSE | re.ASCII,
-)
+_LEAD_IN = re.compile(r"(?:[^\W\d][\w ,]{0,20}? ?[=≈:]|[=≈~])? ?")  # "Isc =" or "≈"
+_INFINITE = re.compile(r"([-+−]?) ?(?:∞|inf(?:inity|inite)?\b) ?(.*)", re.IGNORECASE)
 
 
 class UnreadableAnswer(IvlabError):
@@ -54,55 +37,32 @@ def unit_hint(unit: str) -> str:
 
 def read_answer(text: str, unit: str) -> TypedNumber:
     """A number without a unit is taken in `unit`."""
-    if len(text) > 4 * MAX_LENGTH or len(cleaned := _clean(text)) > MAX_LENGTH:
+    visible = "".join(c for c in text[: 4 * MAX_LENGTH] if unicodedata.category(c) != "Cf")
+    cleaned = " ".join(visible.split()).removesuffix(".")
+    if len(text) > 4 * MAX_LENGTH or len(cleaned) > MAX_LENGTH:
         raise UnreadableAnswer(f"This is too long for one number. Type {unit_hint(unit)}.")
-    match = _NUMBER.fullmatch(cleaned)
-    if match is None:
+    cleaned = _LEAD_IN.sub("", cleaned.translate(FULL_WIDTH), count=1)
+    value, or_value = (_value(cleaned, thousands, unit) for thousands in ("", ","))
+    return TypedNumber(value, show(value, unit, digits=6), None if or_value == value else or_value)
+
+
+def _value(text: str, thousands: str, unit: str) -> float:
+    if infinite := _INFINITE.fullmatch(text):
+        number, typed = -math.inf if infinite[1] in ("-", "−") else math.inf, infinite[2]
+    elif parts := split_number(text, thousands):
+        number, typed = parts
+        if abs(number) > 1e100:
+            raise UnreadableAnswer("This number is too large to be meant. Check its power of ten.")
+    elif digits := re.match(r"[-+]?\d*[.,]\d*[.,][\d.,]*", text):
+        raise UnreadableAnswer(f"{digits[0]} has more than one decimal mark. Type one number.")
+    else:
         raise UnreadableAnswer(f"This is not a number that can be read. Type {unit_hint(unit)}.")
-    readings = [_in_unit(number, match["unit"].strip("[] "), unit) for number in _numbers(match)]
-    return TypedNumber(readings[0], show(readings[0], unit, digits=6), readings[1] if len(readings) > 1 else None)
-
-
-def _clean(text: str) -> str:
-    text = re.sub(r"(?<=10)[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda power: "^" + power[0].translate(_SUPERSCRIPTS), text)
-    visible = "".join(c for c in text.replace("º", "°") if unicodedata.category(c) != "Cf")
-    plain = unicodedata.normalize("NFKC", visible).translate(_MINUS_SIGNS).replace("’", "'")
-    return " ".join(plain.split()).removesuffix(".")
-
-
-def _numbers(match: re.Match[str]) -> list[float]:
-    if match["infinite"]:
-        return [float(match["sign"] + "inf")]
-    power = match["bare_power"] or match["exponent"] or match["power"] or "0"
-    numbers = [float(f"{match['sign']}{digits}e{power}") for digits in _decimal_readings(match["digits"] or "1")]
-    if any(abs(number) > 1e100 for number in numbers):
-        raise UnreadableAnswer("This number is too large to be meant. Check its power of ten.")
-    return numbers
-
-
-def _decimal_readings(digits: str) -> list[str]:
-    digits = re.sub(r"[ ']", "", digits)
-    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", digits):
-        return [digits.replace(",", "."), digits.replace(",", "")]
-    if re.fullmatch(r"\d*[.,]?\d*", digits):
-        return [digits.replace(",", ".")]
-    for group, mark in ((",", "."), (".", ",")):
-        if re.fullmatch(rf"[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+(?:[{mark}]\d*)?", digits):
-            return [digits.replace(group, "").replace(mark, ".")]
-    raise UnreadableAnswer(f"{digits} has more than one decimal mark. Type one number.")
-
-
-def _in_unit(number: float, typed: str, unit: str) -> float:
-    if not typed:
+    if not (typed := typed.strip("[] ")):
         return number
-    if unit == "°C" and plain_spelling(typed) in ("K", "k", "kelvin"):
-        return number - ZERO_CELSIUS_K
-    if unit == "K" and plain_spelling(typed) in ("degC", "C"):
-        return number + ZERO_CELSIUS_K
     try:
-        factor = conversion(typed, unit)
+        value = convert(number, typed, unit)
     except DataError:
         raise UnreadableAnswer(f"“{typed}” is not a unit that can be read. Type {unit_hint(unit)}.") from None
-    if factor is None:
+    if value is None:
         raise UnreadableAnswer(f"“{typed}” does not measure this quantity. Type {unit_hint(unit)}.")
-    return number if math.isinf(number) else float(f"{number * factor:.14g}")
+    return value

@@ -15,8 +15,8 @@ from solver.curve import Array, Conditions, Curve
 from solver.errors import DataError
 from solver.files.errors import ReadError
 from solver.files.layout.grid import BLANK, NUMBER, Grid
-from solver.files.words.numbers import parse_number
 from solver.measurements import FlashTrace, IscVocSeries, KeyPointTable, Measurement
+from solver.units import parse_number
 
 SIGNATURE = "# ivlab measurement"
 VERSION = 1

@@ -20,8 +20,8 @@ from solver.files.native import is_native, read_native
 from solver.files.notes import Notes
 from solver.files.options import ReadOptions
 from solver.files.sheet_grids import load_grids
-from solver.files.words.units import fold
 from solver.measurements import Measurement
+from solver.units import fold
 
 
 @dataclass(frozen=True)

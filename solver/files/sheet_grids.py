@@ -23,7 +23,7 @@ from solver.files.layout.grid import Grid, build_grid, row_chunks, text_chunks, 
 from solver.files.limits import check_lines, check_size
 from solver.files.native import SIGNATURE
 from solver.files.options import ReadOptions
-from solver.files.words.numbers import is_reading
+from solver.units import is_reading
 
 _ONE_QUOTED_CELL = re.compile(r'"(?:[^"]|"")*+"')
 _COLOUR_CODE = re.compile(r"\x1b\[[\d;]*[A-Za-z]")  # left in a log by a terminal

@@ -77,7 +77,7 @@ def _values(changes: list[str] | None, names: Collection[str]) -> dict[str, Any]
 
 def _value(name: str, text: str) -> Any:
     """Pydantic reads the rest: numbers, yes and no."""
-    from solver.files.words.numbers import parse_number
+    from solver.units import parse_number
 
     if name in _LISTS:
         everything = name == "rigs" and text.lower() == "all"

@@ -10,7 +10,7 @@ from solver.figures import Table
 from solver.files import Choice, ReadOptions
 from solver.files.decoding.cells import DELIMITERS
 from solver.files.outline import Outline, outline_bytes
-from solver.files.words.units import CURRENT_UNITS, VOLTAGE_UNITS
+from solver.units import CURRENT_UNITS, VOLTAGE_UNITS
 
 _SIGNS = {"keep": "As in the file", "flip": "Flipped"}
 _MEANING = {

@@ -10,7 +10,7 @@ from solver.files.decoding.text import decode_text
 from solver.files.decoding.workbook import is_workbook, workbook_cells
 from solver.files.errors import ReadError
 from solver.files.limits import MAX_CELLS, MAX_LINES, check_count, check_lines, check_size
-from solver.files.words.numbers import is_reading
+from solver.units import is_reading
 
 # In order of trust: a comma may be a decimal mark, and a space may be anything.
 DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}

@@ -7,8 +7,7 @@ from itertools import pairwise
 
 from solver.files.decoding.cells import spread_sample
 from solver.files.words.headings import parse_heading
-from solver.files.words.numbers import NUMBER_PATTERN
-from solver.files.words.units import parse_unit
+from solver.units import NUMBER_PATTERN, parse_unit
 
 _STAMP = re.compile(r"\s*(?:\d\d?:\d\d:\d\d(?:[.,:]\d+)? ?-?> ?|\[[\d\-/ T]{0,12}\d\d?:\d\d[\d:.,]*\] ?)")
 _PAIR = re.compile(

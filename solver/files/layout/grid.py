@@ -13,8 +13,7 @@ from solver.curve import Array
 from solver.files.decoding.cells import split_cells, trimmed
 from solver.files.errors import AmbiguityError, Choice
 from solver.files.limits import check_extent
-from solver.files.words.numbers import PLAIN_DECIMAL, decimal_mark, is_reading, parse_number, split_number
-from solver.files.words.units import Unit, parse_unit
+from solver.units import PLAIN_DECIMAL, Unit, is_reading, parse_number, parse_unit, split_number
 
 BLANK, TEXT, MISSING, NUMBER = range(4)  # a code above NUMBER is a number with a unit behind it
 PREVIEW_ROWS = 200
@@ -30,6 +29,7 @@ _MISSING = re.compile(
 )
 _MULTIPLIERS = {"k": 1e3, "M": 1e6, "m": 1e-3, "u": 1e-6, "µ": 1e-6, "n": 1e-9}
 _RESISTOR_CODE = re.compile(r"([0-9]{1,3})(R|[kKM](?=[0-9]))([0-9]{0,2})")  # 47R, 4k7
+_EITHER_WAY = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}(?![\deE.,])")
 _CHUNK_ROWS = 1024
 
 
@@ -67,7 +67,7 @@ def thousands_marks(sample: Iterable[Sequence[str]], decimal: str | None) -> tup
     for row in sample:
         numbers = [(column, cell.strip()) for column, cell in enumerate(row) if is_reading(cell)]
         for column, cell in numbers if len(numbers) > 1 else ():
-            if mark := decimal_mark(cell):
+            if mark := _decimal_mark(cell):
                 proven[column].add(mark)
                 continue
             if found := re.search("[.,]", cell):
@@ -97,6 +97,12 @@ def thousands_marks(sample: Iterable[Sequence[str]], decimal: str | None) -> tup
         marks[column] = mark
         notes.append(f"In column {column + 1}, {cell} is read as {cell.replace(mark, '')}.")
     return marks, notes
+
+
+def _decimal_mark(number: str) -> str:
+    """The decimal mark that this number proves: none for `12`, nor for `1,234`, which reads either way."""
+    mark = "," if number.rfind(",") > number.rfind(".") else "."
+    return mark if number.count(mark) == 1 and not _EITHER_WAY.match(number) else ""
 
 
 def text_chunks(lines: list[str], delimiter: str, thousands: dict[int, str]) -> Iterator[Chunk]:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from solver.files.layout.grid import BLANK, TEXT, Grid
 from solver.files.words.headings import parse_heading
-from solver.files.words.units import parse_unit
+from solver.units import parse_unit
 
 _LISTED = re.compile(r"\W*(?:label|column|col|spalte)\W{0,2}(\d{1,3})\s*[:=]\s*(.+)", re.IGNORECASE)
 _UNIT_LINE = re.compile(r"\W*(y_unit_label|units?|einheit(en)?)\W*", re.IGNORECASE)

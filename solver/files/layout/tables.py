@@ -11,8 +11,8 @@ from solver.files.layout.grid import BLANK, NUMBER, TEXT, Grid
 from solver.files.layout.heading_rows import HeadingRows, find_headings
 from solver.files.limits import MAX_BLOCKS, MAX_POINTS, check_count
 from solver.files.words.headings import parse_heading
-from solver.files.words.units import fold
 from solver.files.words.vocabulary import SUMMARIES
+from solver.units import fold
 
 Rows = NDArray[np.intp]
 

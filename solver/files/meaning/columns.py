@@ -12,7 +12,7 @@ from solver.files.layout.grid import NUMBER, TEXT
 from solver.files.layout.tables import NumberTable, Rows
 from solver.files.notes import Notes, listed
 from solver.files.words.headings import Heading, parse_heading
-from solver.files.words.units import CURRENT_UNITS, VOLTAGE_UNITS, Unit, parse_unit
+from solver.units import CURRENT_UNITS, VOLTAGE_UNITS, Unit, parse_unit
 
 # Past these, a number with no unit may as well be in thousandths. The largest cells give 19 A and 47 mA/cm².
 _MOST_VOLTS = 100.0

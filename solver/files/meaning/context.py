@@ -12,7 +12,7 @@ from solver.files.layout.tables import NumberTable, Rows
 from solver.files.notes import Notes
 from solver.files.options import ReadOptions
 from solver.files.words.statements import Statement, find_statements, with_value
-from solver.files.words.units import fold, parse_unit
+from solver.units import fold, parse_unit
 
 _DARK = re.compile(r"(?<![a-z])(dark|drk|dunkel\w*|obscurite|oscuridad|donker|buio)(?![a-z])")
 _ISC_VOC = re.compile(r"(?<![a-z])([ij]sc|suns)[-_ ]?[vu]oc(?![a-z])")

@@ -29,8 +29,8 @@ from solver.files.meaning.sweeps import (
 from solver.files.meaning.unnamed_columns import iv_shape
 from solver.files.notes import Notes, counted, listed
 from solver.files.words.statements import find_statements
-from solver.files.words.units import parse_unit
 from solver.measurements import FlashTrace, Measurement
+from solver.units import parse_unit
 
 _LEVEL_GAPS = {"temperature": 1.5, "angle": 0.9, "group": 0.0}
 _OTHER_CURVE = 0.1  # sweeps up and back that differ by more than this share of Isc are not one curve

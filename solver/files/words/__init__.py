@@ -1,1 +1,1 @@
-"""What the text in a file says: numbers, units, column headings and stated conditions."""
+"""What the text in a file says: column headings and stated conditions."""

@@ -4,9 +4,8 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from solver.files.words.numbers import NUMBER_PATTERN
-from solver.files.words.units import FULL_WIDTH, Unit, fold, parse_unit
 from solver.files.words.vocabulary import DERIVED, NAMES, PHRASES, SECONDARY, SUBSCRIPTS, SYMBOLS
+from solver.units import FULL_WIDTH, NUMBER_PATTERN, Unit, fold, parse_unit
 
 # The kinds of unit that each named quantity may have.
 _UNITS_OF = {

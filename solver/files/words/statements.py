@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 
 from solver.curve import Conditions
 from solver.errors import DataError
-from solver.files.words.numbers import NUMBER_PATTERN, parse_number
-from solver.files.words.units import Unit, fold, parse_unit
 from solver.files.words.vocabulary import NAMES
+from solver.units import NUMBER_PATTERN, Unit, fold, parse_number, parse_unit
 
 _FIELDS = {
     "irradiance": "irradiance_w_m2",

@@ -1,6 +1,6 @@
 """What quantities are called, in the usual course languages. Words are folded: lower case, no accents."""
 
-from solver.files.words.units import fold
+from solver.units import fold
 
 
 def _words(text: str) -> frozenset[str]:

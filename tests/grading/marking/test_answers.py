@@ -67,6 +67,8 @@ from grading.marking.answers import UnreadableAnswer, read_answer
         ("60 degrees", "°", 60),
         ("27 °C", "°C", 27),
         ("300.15 K", "°C", 27),
+        ("77 °F", "°C", 25),
+        ("2 Wh", "J", 7200),
     ],
 )
 def test_usual_spellings_are_read(text, unit, value):
