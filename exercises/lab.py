@@ -1,14 +1,15 @@
-"""The lab file, format 1. docs/writing-a-lab.md explains every key."""
+"""The lab file, formats 1 and 2. docs/writing-a-lab.md explains every key."""
 
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from exercises.work import SETTINGS
 from hardware.request import MeasurementRequest
 
-LAB_FORMAT = 1
+LAB_FORMAT = 2
+KEYS_OF_FORMAT_2 = {"builds_on", "revision", "since", "before", "uncertainty"}
 
 Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]*$", max_length=60)]
 Slug = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9-]*$", max_length=60)]
@@ -19,6 +20,28 @@ Kind = Literal["light", "dark", "isc-voc", "flash", "key-points"]
 
 class Part(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class Marked(Part):
+    """A part that earns marks. The lab gained it in revision `since`.
+
+    `before` holds, for each revision that changed it, the earlier values of the keys that changed.
+    """
+
+    since: int = Field(default=1, ge=1)
+    before: dict[int, dict[str, Any]] = {}
+
+    def as_of(self, revision: int) -> Self:
+        """As it stood in that revision of the lab."""
+        undone = [keys for changed_in, keys in sorted(self.before.items(), reverse=True) if changed_in > revision]
+        earlier = {key: value for keys in undone for key, value in keys.items()}
+        return self.model_validate({**dict(self), **earlier, "before": {}}) if earlier else self
+
+    @model_validator(mode="after")
+    def _was_valid_before(self) -> Self:
+        for changed_in in self.before:
+            self.as_of(changed_in - 1)
+        return self
 
 
 class Equipment(Part):
@@ -38,7 +61,7 @@ class Fact(Part):
     default: float | None = None
 
 
-class Need(Part):
+class Need(Marked):
     """A line of the measurement checklist. A setting that is unknown passes `where` unless `requires` names it."""
 
     id: Name
@@ -124,20 +147,29 @@ class Mistake(Part):
     feedback: str = ""
 
 
-class Answer(Value):
-    """A value that the student works out. With `options` it is a choice, and the value is its position from 0."""
+class Answer(Value, Marked):
+    """A value that the student works out. With `options` it is a choice, and the value is its position from 0.
+
+    `uncertainty` asks for `value ± uncertainty`: true for the standard error that the data give, or else a formula.
+    """
 
     id: Name
     prompt: str = ""
     options: dict[Slug, str] = {}
     scale: Literal["linear", "log", "conductance"] = "linear"
     tolerance: Tolerance = Tolerance()
+    uncertainty: bool | str = False
     follows: str | None = None
     mistakes: tuple[Mistake, ...] = ()
     panel: Slug | None = None
     hints: tuple[str, ...] = ()
     solution: str = ""
     points: Marks = 1
+
+    @property
+    def uncertainty_name(self) -> str:
+        """What formulas and texts call its uncertainty."""
+        return f"{self.id}_uncertainty"
 
 
 class Panel(Source):
@@ -155,7 +187,7 @@ class Criterion(Part):
     points: Marks = 1
 
 
-class Question(Part):
+class Question(Marked):
     """A choice (`options`, `correct`), or a written question (`rubric`, `model_answer`)."""
 
     id: Slug
@@ -194,8 +226,10 @@ class Picture(Part):
 
 
 class LabFile(Part):
-    format: Literal[1]
+    format: Literal[1, 2]
     id: Slug
+    revision: int = Field(default=1, ge=1)
+    builds_on: Slug | None = None
     title: str
     summary: str
     minutes: int = Field(gt=0)
@@ -222,6 +256,24 @@ class Lab(LabFile):
     folder: Path
     theory: tuple[str | Picture, ...]
     version: str
+
+    def as_of(self, revision: int) -> "Lab":
+        """The lab as it is marked for work that was done on an earlier revision.
+
+        A later measurement becomes optional and a later answer a named value, so that formulas can still use both.
+        """
+        if revision >= self.revision:
+            return self
+        needs = (need.as_of(revision) for need in self.measurements)
+        later = {answer.id: answer for answer in self.answers if answer.since > revision}
+        parts = {
+            "revision": revision,
+            "measurements": tuple(n.model_copy(update={"optional": True}) if n.since > revision else n for n in needs),
+            "values": {**self.values, **later},
+            "answers": tuple(answer.as_of(revision) for answer in self.answers if answer.id not in later),
+            "questions": tuple(question.as_of(revision) for question in self.questions if question.since <= revision),
+        }
+        return self.model_copy(update=parts)
 
     @property
     def max_score(self) -> float:

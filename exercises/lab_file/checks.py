@@ -6,7 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from pydantic import TypeAdapter, ValidationError
 
-from exercises.lab import Answer, LabFile, Panel, Source, Value
+from exercises.lab import KEYS_OF_FORMAT_2, Answer, LabFile, Marked, Panel, Part, Source, Value
 from exercises.lab_file.toml_lines import KeyPath
 from exercises.reference.formula import CONSTANTS, parse_formula
 from exercises.reference.registry import Registry, comparison, quantity, view
@@ -23,8 +23,10 @@ def faults(lab: LabFile) -> Iterator[Fault]:
     values: list[tuple[KeyPath, str, Value]] = [(("values", name), name, v) for name, v in lab.values.items()]
     values += [(("answers", k), answer.id, answer) for k, answer in enumerate(lab.answers)]
     names = {*(fact.id for fact in lab.facts), *(name for _, name, _ in values)}
+    names |= {answer.uncertainty_name for answer in lab.answers if answer.uncertainty}
 
     yield from _repeated_ids(lab)
+    yield from _revision_faults(lab)
     for control in lab.bench.controls:
         yield from _unknown(("bench", "controls"), control, (*MeasurementRequest.model_fields, "by_hand"), "a control")
     for k, need in enumerate(lab.measurements):
@@ -69,6 +71,19 @@ def _repeated_ids(lab: LabFile) -> Iterator[Fault]:
             yield path, f"{name!r} has a meaning of its own in formulas. Choose another name"
 
 
+def _revision_faults(lab: LabFile) -> Iterator[Fault]:
+    parts: dict[KeyPath, Part] = {(): lab}
+    for key in ("measurements", "answers", "questions"):
+        parts |= {(key, k): part for k, part in enumerate(getattr(lab, key))}
+    for path, part in parts.items():
+        for key in sorted(part.model_fields_set & KEYS_OF_FORMAT_2) if lab.format == 1 else ():
+            yield (*path, key), f"`{key}` needs `format = 2` at the top of the file"
+        if isinstance(part, Marked) and (latest := max([part.since, *part.before])) > lab.revision:
+            yield path, f"this names revision {latest}. Put `revision = {latest}` at the top of the file"
+    if lab.builds_on == lab.id:
+        yield ("builds_on",), "a lab cannot build on itself"
+
+
 def _value_faults(lab: LabFile, path: KeyPath, value: Value, names: set[str]) -> Iterator[Fault]:
     if value.quantity is not None:
         yield from _call_faults(lab, path, "quantity", value, quantity)
@@ -84,6 +99,10 @@ def _value_faults(lab: LabFile, path: KeyPath, value: Value, names: set[str]) ->
     if value.panel:
         yield from _unknown((*path, "panel"), value.panel, [panel.id for panel in lab.analysis], "a panel")
     yield from _formula_faults((*path, "follows"), value.follows, names)
+    if value.uncertainty and value.options:
+        yield (*path, "uncertainty"), "a choice has no uncertainty"
+    if isinstance(value.uncertainty, str):
+        yield from _formula_faults((*path, "uncertainty"), value.uncertainty, names)
     if isinstance(value.tolerance.absolute, str):
         yield from _formula_faults((*path, "tolerance"), value.tolerance.absolute, {*names, OWN_VALUE})
     for k, mistake in enumerate(value.mistakes):

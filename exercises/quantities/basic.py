@@ -51,3 +51,9 @@ def area(inputs: Inputs) -> Estimate:
         if stated:
             return Estimate(stated)
     raise DataError("The area is not stated. Enter it with the device's details.")
+
+
+@quantity
+def standard_error(inputs: Inputs, *, name: str) -> Estimate:
+    """The standard error that the noise of the data gives the named value, in that value's unit."""
+    return Estimate(inputs.estimate(name).standard_error)

@@ -24,6 +24,10 @@ class Estimate:
         """An estimate with one standard error of its own."""
         return cls(float(value), choices or {}, {"error": value + error} if error else {})
 
+    @property
+    def standard_error(self) -> float:
+        return math.hypot(*(moved - self.value for moved in self.noise.values()))
+
     def with_noise_of(self, owner: str) -> "Estimate":
         """The same, with noise that is independent of that of any other owner."""
         return replace(self, noise={f"{owner}/{source}": value for source, value in self.noise.items()})

@@ -55,6 +55,8 @@ class HandIn:
         student: str,
         work: Iterable[tuple[DeviceData, Mapping[str, str]]],
         responses: Mapping[str, str] | None = None,
+        *,
+        lab_revision: int = 1,
     ) -> Self:
         """Build one from devices and their answers, with each measurement as an ivlab curve file."""
         names = FileNames()
@@ -72,7 +74,10 @@ class HandIn:
                 answers=dict(answers),
             )
             devices.append(entry)
-        return cls(Manifest(lab=lab_id, student=student, devices=devices, responses=dict(responses or {})), names.files)
+        manifest = Manifest(
+            lab=lab_id, lab_revision=lab_revision, student=student, devices=devices, responses=dict(responses or {})
+        )
+        return cls(manifest, names.files)
 
     @property
     def lab(self) -> str:

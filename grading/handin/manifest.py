@@ -9,6 +9,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, field_validator, model_validator
 
+from exercises.working import PanelWorking
 from solver.curve import Conditions
 from solver.errors import IvlabError
 
@@ -122,6 +123,7 @@ class DeviceEntry(_Entry):
     facts: dict[Name, float] = {}
     curves: Annotated[list[CurveEntry], Field(max_length=MAX_CURVES)] = []
     answers: dict[Name, Text] = {}
+    working: dict[Name, PanelWorking] = {}
 
     @property
     def conditions(self) -> Conditions:
@@ -136,6 +138,7 @@ class DeviceEntry(_Entry):
 class Manifest(_Entry):
     format: Annotated[int, Field(ge=1, le=FORMAT)] = FORMAT
     lab: Annotated[Name, Field(min_length=1)]
+    lab_revision: Annotated[int, Field(ge=1)] = 1
     student: Name = ""
     devices: Annotated[list[DeviceEntry], Field(max_length=MAX_DEVICES)] = []
     responses: dict[Name, Text] = {}

@@ -2,25 +2,34 @@
 
 from collections.abc import Mapping, Sequence
 
-from exercises.lab import Lab, Question
+from exercises.lab import Answer, Lab, Question
 from exercises.lab_file.catalogue import find_lab
 from exercises.reference.checklist import Selection
 from exercises.reference.values import Reference
 from exercises.work import DeviceData
 from grading.handin import HandIn
 from grading.marking.answers import UnreadableAnswer
-from grading.marking.judging import Judge, chosen_option, read_typed
+from grading.marking.judging import Judge
 from grading.marking.results import Grade, GradingOptions, Item, Verdict
+from grading.marking.typed import chosen_option, read_typed
 
 Work = tuple[DeviceData, Mapping[str, str]]
 
 
 def grade_handin(handin: HandIn, lab: Lab | None = None, options: GradingOptions | None = None) -> Grade:
     """Bad data and bad answers become verdicts, not errors. Without `lab`, the hand-in's is looked up."""
-    lab = lab or find_lab(handin.lab)
+    lab = lab_as_worked(lab or find_lab(handin.lab), handin)
     work = [(data, entry.answers) for data, entry in zip(handin.devices_data(), handin.devices, strict=True)]
     items = grade_work(lab, work, handin.responses, options)
     return Grade(student=handin.student, lab=lab.id, lab_version=lab.version, items=items)
+
+
+def lab_as_worked(lab: Lab, handin: HandIn) -> Lab:
+    """The revision that the hand-in states, or a later one if it answers something that the lab gained later."""
+    texts = (handin.responses, *(device.answers for device in handin.devices))
+    answered = {key for given in texts for key, text in given.items() if text.strip()}
+    asked: tuple[Answer | Question, ...] = (*lab.answers, *lab.questions)
+    return lab.as_of(max([handin.submission.lab_revision, *(part.since for part in asked if part.id in answered)]))
 
 
 def grade_work(

@@ -8,13 +8,16 @@ from exercises.lab import Answer, Mistake, Tolerance
 from exercises.reference.estimate import Estimate
 from exercises.reference.inputs import NotMeasured
 from exercises.reference.values import OWN_VALUE, Reference
-from grading.marking.answers import TypedNumber, UnreadableAnswer, read_answer
+from grading.marking.answers import UnreadableAnswer
 from grading.marking.bands import NEAR_MISS, Band
 from grading.marking.results import GradingOptions, Item, Verdict
 from grading.marking.slips import feedback_for, likely_mistakes
+from grading.marking.typed import Typed, read_typed
 from solver.errors import DataError
 
 SHARE_OF_MARKS = {"correct": 1.0, "partial": 0.5}
+SHARE_FOR_UNCERTAINTY = 1 / 3
+UNCERTAINTY_WITHIN = 1.5  # a factor, wide enough for an uncertainty that is rounded to one digit
 WEAK_DATA = "Your data do not pin this value down. More points, a wider range or less noise would."
 
 
@@ -23,22 +26,7 @@ class _Finding:
     verdict: Verdict
     feedback: str
     mistake: str | None = None
-
-
-def read_typed(answer: Answer, text: str) -> TypedNumber:
-    """A number, or the position of the chosen option."""
-    if not answer.options:
-        return read_answer(text, answer.unit)
-    key = chosen_option(answer.options, text)
-    return TypedNumber(list(answer.options).index(key), answer.options[key])
-
-
-def chosen_option(options: Mapping[str, str], text: str) -> str:
-    """The key of the option that the text names, by key or in full."""
-    for key, option in options.items():
-        if text.strip().casefold() in (key, option.casefold()):
-            return key
-    raise UnreadableAnswer(f"This is not one of the options: {', '.join(options)}.")
+    share: float | None = None
 
 
 class Judge:
@@ -62,7 +50,7 @@ class Judge:
             kind="answer",
             title=answer.label,
             verdict=finding.verdict,
-            points=max_points * SHARE_OF_MARKS.get(finding.verdict, 0.0),
+            points=max_points * (finding.share or SHARE_OF_MARKS.get(finding.verdict, 0.0)),
             max_points=max_points,
             feedback=finding.feedback,
             typed=answer.options.get(text, text)[:200],
@@ -106,8 +94,28 @@ class Judge:
             other = self._judge_number(answer, estimate, typed.or_value)
             if other.verdict == "correct":
                 self._used[answer.id] = Estimate(typed.or_value)
-                return other
-        return finding
+                finding = other
+        return self._with_uncertainty(answer, typed, finding) if answer.uncertainty else finding
+
+    def _with_uncertainty(self, answer: Answer, typed: Typed, finding: _Finding) -> _Finding:
+        if typed.uncertainty is None:
+            is_fair, remark = False, "The uncertainty is missing: type value ± uncertainty."
+        else:
+            try:
+                fair = [self._reference.estimate(answer.uncertainty_name)]
+                if isinstance(answer.uncertainty, str):
+                    fair.append(self._reference.evaluate(answer.uncertainty, self._used))
+            except DataError as error:
+                return _Finding("needs_review", f"Your data do not give an uncertainty. {error}")
+            self._used[answer.uncertainty_name] = Estimate(typed.uncertainty)
+            sizes = [size for estimate in fair for size in (estimate.value, *estimate.choices.values())]
+            is_fair = any(size / UNCERTAINTY_WITHIN <= typed.uncertainty <= size * UNCERTAINTY_WITHIN for size in sizes)
+            remark = "The uncertainty fits your data." if is_fair else "The uncertainty does not follow from your data."
+        if finding.verdict == "needs_review":
+            return finding
+        share = (1 - SHARE_FOR_UNCERTAINTY) * SHARE_OF_MARKS.get(finding.verdict, 0.0) + SHARE_FOR_UNCERTAINTY * is_fair
+        verdict: Verdict = "correct" if is_fair and finding.verdict == "correct" else "partial" if share else "wrong"
+        return _Finding(verdict, f"{finding.feedback} {remark}", finding.mistake, share)
 
     def _judge_choice(self, answer: Answer, estimate: Estimate, position: float) -> _Finding:
         if position == estimate.value:

@@ -24,9 +24,14 @@ def _as_typed(answer: Answer, value: float) -> str:
     return list(answer.options)[round(value) % len(answer.options)] if answer.options else show(value, answer.unit)
 
 
+def _typed_in_full(reference: Reference, answer: Answer) -> str:
+    text = _as_typed(answer, reference.estimate(answer.id).value)
+    return f"{text} ± {reference.shown(answer.uncertainty_name)}" if answer.uncertainty else text
+
+
 def right_answers(lab: Lab, device: DeviceData) -> dict[str, str]:
     reference = Reference(lab, device)
-    return {answer.id: _as_typed(answer, reference.estimate(answer.id).value) for answer in lab.answers}
+    return {answer.id: _typed_in_full(reference, answer) for answer in lab.answers}
 
 
 def right_responses(lab: Lab) -> dict[str, str]:
@@ -50,7 +55,7 @@ def worked_handin(
     for question in lab.questions:
         if question.options and chance.random() < slips:
             responses[question.id] = chance.choice([key for key in question.options if key != question.correct])
-    return HandIn.from_work(lab.id, student, [(data, answers)], responses)
+    return HandIn.from_work(lab.id, student, [(data, answers)], responses, lab_revision=lab.revision)
 
 
 def lab_faults(lab: Lab) -> Iterator[tuple[KeyPath, str]]:
@@ -87,7 +92,7 @@ def _device_faults(lab: Lab, device: DeviceData) -> Iterator[tuple[KeyPath, str]
         except DataError as error:
             yield ("answers", k), f"there is no reference value: {error}"
             continue
-        right = _mark(lab, device, answer, _as_typed(answer, value))
+        right = _mark(lab, device, answer, _typed_in_full(reference, answer))
         trials = {
             "right": (right, "correct"),
             "wrong": (_mark(lab, device, answer, _as_typed(answer, _far_from(answer, right, value))), "wrong"),

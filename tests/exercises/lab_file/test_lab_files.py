@@ -48,7 +48,8 @@ def test_a_lab_can_start_as_a_copy_and_nothing_is_overwritten(folder):
     [
         ("minutes = 15", 'minutes = "soon"', "minutes"),
         ("minutes = 15", "minutes = = 15", "not valid TOML"),
-        ("format = 1", "format = 2", "newer ivlab"),
+        ("format = 1", "format = 3", "newer ivlab"),
+        ("minutes = 15", 'builds_on = "first-curve"\nminutes = 15', "needs `format = 2`"),
         ('tool = "pick"', 'tol = "pick"', "`tol` is not a key"),
         ('view = "pv"', 'view = "pvv"', "Did you mean 'pv'"),
         ('formula = "vmp / imp"', 'formula = "vmp / impp"', "Did you mean 'imp'"),
