@@ -3,8 +3,8 @@
 from exercises.lab import Lab
 from exercises.work import DeviceData
 from hardware.measuring import measure
+from hardware.simulator import Seed, simulated_rig
 from hardware.simulator import device as simulated_device
-from hardware.simulator import simulated_rig
 
 
 def simulated_facts(lab: Lab, device_id: str) -> dict[str, float]:
@@ -13,11 +13,11 @@ def simulated_facts(lab: Lab, device_id: str) -> dict[str, float]:
     return {fact.id: float(f"{getattr(nameplate, fact.nameplate):.4g}") for fact in lab.facts if fact.nameplate}
 
 
-def simulated_data(lab: Lab, device_id: str | None = None, seed: int = 0) -> DeviceData:
+def simulated_data(lab: Lab, device_id: str | None = None, seed: Seed = 0, *, realistic: bool = False) -> DeviceData:
     """Every series of the lab, each request once, on the simulated device of this seed."""
     device_id = device_id or lab.bench.devices[0]
     requests = dict.fromkeys(request for need in lab.measurements for request in need.series)
-    rig = simulated_rig(device_id, seed)
+    rig = simulated_rig(device_id, seed, realistic=realistic)
     try:
         measurements = tuple(measure(rig, request) for request in requests)
     finally:

@@ -11,8 +11,10 @@ from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
+from scipy.optimize import brentq
 
 from hardware.rig import RigError
+from hardware.simulator.network import Imperfections, Network
 from hardware.simulator.surroundings import ROOM_C
 from solver.constants import STC_IRRADIANCE_W_M2, STC_TEMPERATURE_C, thermal_voltage
 from solver.flash import SUMMHAMMER_DYNAMIC, Capacitance
@@ -44,7 +46,8 @@ class DeviceType:
     """A type of device. `area_cm2` is the whole of it.
 
     `angular_loss` is Martin and Ruiz's a_r. Rsh changes as exp(`shunt_coefficient`·(T − T_ref)). `lifetime_s` sizes
-    the diffusion capacitance, unless a `measured_capacitance` is known.
+    the diffusion capacitance, unless a `measured_capacitance` is known. Only a realistic specimen has the
+    `imperfections`.
     """
 
     id: str
@@ -59,6 +62,7 @@ class DeviceType:
     lifetime_s: float = 150e-6
     measured_capacitance: Capacitance | None = None
     hides_fault: bool = False
+    imperfections: Imperfections | None = None
 
     @property
     def temperature_range_c(self) -> tuple[float, float]:
@@ -75,6 +79,22 @@ class DeviceType:
         """The share of a beam that a tilted device takes in: the cosine law, less reflection (Martin and Ruiz 2001)."""
         cosine = math.cos(math.radians(angle_deg))
         return cosine * math.expm1(-cosine / self.angular_loss) / math.expm1(-1 / self.angular_loss)
+
+    @cached_property
+    def network(self) -> Network | None:
+        """The nominal realistic device, with the second diode that gives it the single diode's maximum power."""
+        if self.imperfections is None:
+            return None
+        diode = self.model.reference
+        network = Network(
+            full_sun=diode, ideality=self.model.ideality, imperfections=self.imperfections, second_share=0
+        )
+        pmp = diode.key_points().pmp
+
+        def excess(share: float) -> float:
+            return replace(network, second_share=share).curve(diode).key_points().pmp - pmp
+
+        return replace(network, second_share=brentq(excess, 0, 1, xtol=1e-6)) if excess(0) > 0 else network
 
     @cached_property
     def capacitance(self) -> Capacitance:
@@ -140,6 +160,7 @@ def _module(*, isc: float, voc: float, cells: int, n: float, rs: float, rsh: flo
     return _silicon(reference, cells, STC_TEMPERATURE_C, alpha)
 
 
+_SILICON = Imperfections(idealities=(1.0, 2.0), distributed_share=0.4)
 _CATALOGUE = (
     DeviceType(
         id="c-Si",
@@ -149,6 +170,7 @@ _CATALOGUE = (
         is_module=False,
         bypass_diodes=0,
         angular_loss=0.16,
+        imperfections=Imperfections(idealities=(1.3, 2.6)),
     ),
     DeviceType(
         id="mc-Si",
@@ -159,6 +181,7 @@ _CATALOGUE = (
         bypass_diodes=0,
         angular_loss=0.21,
         lifetime_s=50e-6,
+        imperfections=Imperfections(idealities=(1.4, 2.9)),
     ),
     DeviceType(
         id="a-Si",
@@ -172,6 +195,7 @@ _CATALOGUE = (
         angular_loss=0.12,
         shunt_coefficient=0.0182,  # Warmth frees trapped carriers, so fewer recombine before they are collected.
         lifetime_s=1e-6,
+        imperfections=Imperfections(idealities=(1.8, 3.2), drift_length=6, leak_share=0.6),
     ),
     DeviceType(
         id="GaAs",
@@ -185,6 +209,7 @@ _CATALOGUE = (
         angular_loss=0.28,
         shunt_coefficient=-9.52e-3,  # Leakage that grows with warmth.
         lifetime_s=1e-8,
+        imperfections=Imperfections(idealities=(2.0, 3.2), distributed_share=0.3),
     ),
     DeviceType(
         id="iriza",
@@ -192,6 +217,7 @@ _CATALOGUE = (
         short_title="Iriza's module",
         model=_module(isc=1.18, voc=21.6, cells=36, n=1.65, rs=0.4, rsh=50.2e3, alpha=0.401e-3 / 1.18),
         area_cm2=1400.0,
+        imperfections=Imperfections(idealities=(1.5, 1.8)),
         bypass_diodes=2,
     ),
     DeviceType(
@@ -208,6 +234,7 @@ _CATALOGUE = (
         short_title="Trina",
         model=_module(isc=12.18, voc=40.1, cells=60, n=1.21, rs=0.29, rsh=306),
         area_cm2=120 * 147.0,
+        imperfections=_SILICON,
         lifetime_s=500e-6,
     ),
     DeviceType(
@@ -216,6 +243,7 @@ _CATALOGUE = (
         short_title="SolarWorld",
         model=_module(isc=9.4, voc=39.4, cells=60, n=1.34, rs=0.47, rsh=305),
         area_cm2=14789.0,
+        imperfections=_SILICON,
     ),
     DeviceType(
         id="maysun",
@@ -223,6 +251,7 @@ _CATALOGUE = (
         short_title="Maysun",
         model=_module(isc=9.8, voc=53.24, cells=80, n=1.18, rs=0.52, rsh=637),
         area_cm2=80 * 220.5,
+        imperfections=_SILICON,
         lifetime_s=500e-6,
     ),
     DeviceType(
@@ -231,6 +260,7 @@ _CATALOGUE = (
         short_title="Sadia's module",
         model=_module(isc=0.312, voc=21.17, cells=36, n=1.2, rs=4.14, rsh=1960),
         area_cm2=360.0,
+        imperfections=_SILICON,
         bypass_diodes=2,
     ),
     DeviceType(
@@ -239,6 +269,7 @@ _CATALOGUE = (
         model=_module(isc=8.9, voc=37.8, cells=60, n=1.1, rs=0.3, rsh=450),
         area_cm2=60 * 243.0,
         hides_fault=True,
+        imperfections=_SILICON,
     ),
 )
 DEVICES = {entry.id: entry for entry in _CATALOGUE}
@@ -287,10 +318,12 @@ def _cec_module(wanted: str) -> DeviceType:
         resistance_shunt=float(row["R_sh_ref"]),
     )
     alpha = float(row["alpha_sc"] * (1 - row["Adjust"] / 100))
+    model = DeviceModel.de_soto(reference, cells_in_series=int(row["N_s"]), alpha_isc=alpha)
     return DeviceType(
         id=CEC_PREFIX + name,
         title=" ".join(name.replace("_", " ").split()),
-        model=DeviceModel.de_soto(reference, cells_in_series=int(row["N_s"]), alpha_isc=alpha),
+        model=model,
+        imperfections=replace(_SILICON, idealities=(0.9 * model.ideality, 1.8 * model.ideality)),
         area_cm2=round(float(row["A_c"]) * 1e4, 1),
         lifetime_s=150e-6 if "c-Si" in row["Technology"] else 1e-6,
     )

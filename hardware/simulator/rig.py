@@ -17,7 +17,7 @@ from hardware.simulator.tracers import TRACERS, Circuit, Meter, Source, spread_a
 from solver.curve import MIN_POINTS, Array, Conditions, Curve
 from solver.flash import FlashModel, simulate_flash
 from solver.measurements import FlashTrace
-from solver.single_diode import SingleDiode
+from solver.single_diode import KeyPoints, SingleDiode
 
 IRRADIANCE_RANGE_W_M2 = (5.0, 1200.0)
 ANGLE_RANGE_DEG = (0.0, 85.0)
@@ -31,12 +31,15 @@ class SimulatedRig:
     """A device under a lamp, on a heater and a tilt stage.
 
     `seed` picks the specimen (`None` is the nominal one), and `seed` and `run` together pick the noise. The bench
-    has its own clock, so nothing takes time, unless `speed` ties that clock to the real one.
+    has its own clock, so nothing takes time, unless `speed` ties that clock to the real one. A `realistic` specimen
+    has two diodes and a distributed resistance; otherwise it is a single diode.
     """
 
-    def __init__(self, device: DeviceType, *, seed: Seed = 0, run: int = 0, speed: float | None = None) -> None:
+    def __init__(
+        self, device: DeviceType, *, seed: Seed = 0, run: int = 0, speed: float | None = None, realistic: bool = False
+    ) -> None:
         self.device = device
-        self._specimen = Specimen.of(device, seed)
+        self._specimen = Specimen.of(device, seed, realistic)
         self._random = random_stream(seed, device.id, "noise", run)
         self._speed = speed
         self._lamp, self._heater = Lamp(self._random), Heater()
@@ -67,8 +70,15 @@ class SimulatedRig:
         return self._specimen.hidden_fault
 
     def true_model(self, irradiance_w_m2: float = 1000.0, temperature_c: float = 25.0) -> SingleDiode:
-        """The specimen at its terminals, with a hidden bad contact or shunt, but with no shade and no wiring."""
+        """The specimen at its terminals, with a hidden bad contact or shunt, but with no shade and no wiring.
+
+        A realistic specimen is no single diode, but has this Rs and, in full sun, this Isc, Voc and nearly this Pmp.
+        """
         return self._specimen.diode(irradiance_w_m2, temperature_c)
+
+    def true_key_points(self, irradiance_w_m2: float = 1000.0, temperature_c: float = 25.0) -> KeyPoints:
+        """Those of the specimen as it is, with any hidden fault, free of noise and wiring."""
+        return self._specimen.circuit(irradiance_w_m2, temperature_c).key_points()
 
     def open(self) -> None:
         self.make_safe()
@@ -268,9 +278,13 @@ class SimulatedRig:
             observer.on_point(*point, (count + 1) / len(points))
 
 
-def simulated_rig(device_id: str = "c-Si", seed: Seed = 0, *, run: int = 0) -> SimulatedRig:
-    """One student's bench, open. The same `seed` is the same specimen; another `run` has other noise."""
-    rig = SimulatedRig(device(device_id), seed=seed, run=run)
+def simulated_rig(device_id: str = "c-Si", seed: Seed = 0, *, run: int = 0, realistic: bool = False) -> SimulatedRig:
+    """One student's bench, open. The same `seed` is the same specimen; another `run` has other noise.
+
+    `device_id` is a key of `DEVICES`, or `cec:NAME`. The device is a single diode, unless it is `realistic`: then it
+    has a second diode, a distributed resistance and, for a-Si, a collection that depends on the voltage.
+    """
+    rig = SimulatedRig(device(device_id), seed=seed, run=run, realistic=realistic)
     rig.open()
     return rig
 

@@ -7,18 +7,19 @@ from typing import Self, TypeAlias
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import ArrayLike
 
 from hardware.request import Fault
 from hardware.simulator.devices import DeviceType
-from hardware.simulator.tracers import Circuit
+from hardware.simulator.network import Network, Tabulated
+from solver.constants import STC_IRRADIANCE_W_M2
 from solver.curve import Array
-from solver.models import DeviceModel, shaded_module
+from solver.models import DeviceModel
 from solver.single_diode import SingleDiode
 
 Seed: TypeAlias = int | str | None
 
 _HIDDEN: tuple[Fault | None, ...] = (None, "shade", "bad-contact", "shunt")
+_BYPASS_DROP_V, _BYPASS_OHM = 0.5, 0.005
 
 
 def random_stream(*key: object) -> Generator:
@@ -28,71 +29,80 @@ def random_stream(*key: object) -> Generator:
 
 
 @dataclass(frozen=True)
-class _Tabulated:
-    """A curve whose voltage is explicit and whose current would otherwise need a slow search."""
-
-    voltages: Array
-    currents: Array
-
-    def current(self, voltage: ArrayLike) -> Array:
-        return np.interp(np.asarray(voltage), self.voltages[::-1], self.currents[::-1])
-
-    def voltage(self, current: ArrayLike) -> Array:
-        return np.interp(np.asarray(current), self.currents, self.voltages)
-
-
-@dataclass(frozen=True)
 class Specimen:
-    """`severity` runs from 0 to 1, and sizes whichever fault is present."""
+    """`severity` runs from 0 to 1, and sizes whichever fault is present. Without a `network` it is a single diode."""
 
     device: DeviceType
     model: DeviceModel
     severity: float
     hidden_fault: Fault | None
+    network: Network | None = None
 
     @classmethod
-    def of(cls, device: DeviceType, seed: Seed) -> Self:
+    def of(cls, device: DeviceType, seed: Seed, realistic: bool = False) -> Self:
+        network = device.network if realistic else None
         if seed is None:
-            return cls(device, device.model, 0.5, None)
+            return cls(device, device.model, 0.5, None, network)
         random = random_stream(seed, device.id, "specimen")
         model = _varied(device, random)
         severity, fault = float(random.uniform()), _HIDDEN[int(random.integers(len(_HIDDEN)))]
-        return cls(device, model, severity, fault if device.hides_fault else None)
+        return cls(device, model, severity, fault if device.hides_fault else None, network)
 
     def diode(
         self, irradiance_w_m2: float, temperature_c: float, fault: Fault | None = None, series_ohm: float = 0.0
     ) -> SingleDiode:
         """With the hidden fault and `fault`, except that one diode cannot hold shade."""
-        diode = self.device.at(irradiance_w_m2, temperature_c, self.model)
-        series, shunt = diode.resistance_series + series_ohm, diode.resistance_shunt
-        characteristic = self.device.nameplate.voc / self.device.nameplate.isc
-        if "bad-contact" in (fault, self.hidden_fault):
-            series += (0.15 + 0.12 * self.severity) * characteristic
-        if "shunt" in (fault, self.hidden_fault):
-            shunt = 1 / (1 / shunt + (0.18 + 0.14 * self.severity) / characteristic)
-        return replace(diode, resistance_series=series, resistance_shunt=shunt)
+        return _with(self.device.at(irradiance_w_m2, temperature_c, self.model), *self._damage(fault, series_ohm))
 
-    def circuit(self, irradiance_w_m2: float, temperature_c: float, fault: Fault | None, series_ohm: float) -> Circuit:
+    def circuit(
+        self, irradiance_w_m2: float, temperature_c: float, fault: Fault | None = None, series_ohm: float = 0.0
+    ) -> SingleDiode | Tabulated:
         """The device with all its faults, behind `series_ohm`."""
+        healthy = self.device.at(irradiance_w_m2, temperature_c, self.model)
         if "shade" not in (fault, self.hidden_fault) or irradiance_w_m2 == 0:
-            return self.diode(irradiance_w_m2, temperature_c, fault, series_ohm)
+            return self._whole(healthy, temperature_c, fault, series_ohm)
         light, groups = 0.6 - 0.25 * self.severity, self.device.bypass_diodes
         if groups == 0:
-            return self.diode(light * irradiance_w_m2, temperature_c, fault, series_ohm)
-        diode = self.diode(irradiance_w_m2, temperature_c, fault)
-        module = shaded_module(diode, [light] + [1.0] * (groups - 1), bypass_diodes=groups)
+            dimmed = self.device.at(light * irradiance_w_m2, temperature_c, self.model)
+            return self._whole(dimmed, temperature_c, fault, series_ohm)
         # Each plateau ends in a narrow range of current, so the table is dense just around both.
         near = np.geomspace(1e-6, 1, 300)
         shares = np.concatenate([light * (1 - near), light * (1 + near), 1 - near, 1 + 0.1 * near])
-        reverse = -np.geomspace(1e-3 * diode.photocurrent, 2 * self.model.reference.photocurrent, 200)
-        currents = np.unique(np.concatenate([shares * diode.photocurrent, reverse]))
-        return _Tabulated(module.voltage(currents) - currents * series_ohm, currents)
+        reverse = -np.geomspace(1e-3 * healthy.photocurrent, 2 * self.model.reference.photocurrent, 200)
+        currents = np.unique(np.concatenate([shares * healthy.photocurrent, reverse]))
+        bypassed = -_BYPASS_DROP_V - _BYPASS_OHM * currents.clip(0)
+        shaded, lit = (
+            np.fmax(self._whole(diode, temperature_c, fault).voltage(currents) / groups, bypassed)
+            for diode in (replace(healthy, photocurrent=light * healthy.photocurrent), healthy)
+        )
+        return Tabulated(shaded + (groups - 1) * lit - currents * series_ohm, currents)
+
+    def _whole(
+        self, healthy: SingleDiode, temperature_c: float, fault: Fault | None, series_ohm: float = 0.0
+    ) -> SingleDiode | Tabulated:
+        """The device in even light, from the single diode that it would be in that light without faults."""
+        damage = self._damage(fault, series_ohm)
+        if self.network is None:
+            return _with(healthy, *damage)
+        full_sun = self.device.at(STC_IRRADIANCE_W_M2, temperature_c, self.model)
+        return replace(self.network, full_sun=full_sun).curve(healthy, *damage)
+
+    def _damage(self, fault: Fault | None, series_ohm: float) -> tuple[float, float]:
+        """The resistance in series and the conductance in parallel that the wiring and the faults add."""
+        characteristic, faults = self.device.nameplate.voc / self.device.nameplate.isc, (fault, self.hidden_fault)
+        contact = (0.15 + 0.12 * self.severity) * characteristic if "bad-contact" in faults else 0.0
+        return series_ohm + contact, (0.18 + 0.14 * self.severity) / characteristic if "shunt" in faults else 0.0
 
     def capacitance_along(self, diode: SingleDiode, series_ohm: float, voltage: Array, current: Array) -> Array:
         """The stored charge per terminal volt, at points of this diode's curve behind `series_ohm`."""
         series = diode.resistance_series + series_ohm
         junction = np.minimum(voltage + current * series, float(diode.voltage(0.0)))
         return self.device.capacitance.at(junction, diode) / (1 + series * diode.junction_conductance(junction))
+
+
+def _with(diode: SingleDiode, series_ohm: float, leak_siemens: float) -> SingleDiode:
+    shunt = 1 / (1 / diode.resistance_shunt + leak_siemens) if leak_siemens else diode.resistance_shunt
+    return replace(diode, resistance_series=diode.resistance_series + series_ohm, resistance_shunt=shunt)
 
 
 def _varied(device: DeviceType, random: Generator) -> DeviceModel:

@@ -13,17 +13,18 @@ SOLARLAB = {
 }
 
 
+@pytest.mark.parametrize("realistic", [False, True])
 @pytest.mark.parametrize("cell", SOLARLAB)
-def test_every_students_cell_matches_the_published_one(cell):
+def test_every_students_cell_matches_the_published_one(cell, realistic):
     isc, voc, (low, high), coefficients = SOLARLAB[cell]
     temperatures = np.arange(25, 66, 10)
     for seed in [None, *range(40)]:
-        rig = simulated_rig(cell, seed)
-        found = rig.true_model(1000, 27).key_points()
+        rig = simulated_rig(cell, seed, realistic=realistic)
+        found = rig.true_key_points(1000, 27)
         assert found.isc == pytest.approx(isc, rel=0.03)
         assert found.voc == pytest.approx(voc, rel=0.03)
         assert low - 0.03 <= found.fill_factor <= high + 0.03
-        points = [rig.true_model(1000, temperature).key_points() for temperature in temperatures]
+        points = [rig.true_key_points(1000, temperature) for temperature in temperatures]
         lines = [np.polyfit(temperatures - 25, [getattr(p, name) for p in points], 1) for name in ("isc", "voc", "pmp")]
         per_kelvin = [100 * slope / value for slope, value in lines]
         assert per_kelvin[:2] == pytest.approx(coefficients[:2], rel=0.05)
