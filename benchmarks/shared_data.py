@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from exercises.work import DeviceData
-from grading.classroom.similarity import matching_groups
+from grading.classroom.submissions.similarity import matching_groups
 from grading.store.fingerprints import Fingerprint, fingerprints
 from hardware.measuring import measure
 from hardware.request import MeasurementRequest

@@ -19,7 +19,7 @@ from benchmarks.crowd.student import LABS, Journey, typical_answers
 from benchmarks.crowd.tab import PageError, Tab
 from exercises.lab_file.catalogue import find_lab
 from grading.classroom import Classroom
-from grading.classroom.access import SignIn
+from grading.classroom.accounts.access import SignIn
 from grading.store import Store
 
 PAUSE_S = 5.0

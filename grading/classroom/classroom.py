@@ -1,17 +1,17 @@
 """The way in to every service of a course."""
 
-from grading.classroom.access import Access
-from grading.classroom.backups import Backups
-from grading.classroom.demonstration import Demonstration
-from grading.classroom.gradebook import Gradebook
-from grading.classroom.importing import Importing
-from grading.classroom.overview import Overview
-from grading.classroom.people import People
-from grading.classroom.planning import Planning
-from grading.classroom.regrading import Regrading
-from grading.classroom.review import Review
+from grading.classroom.accounts.access import Access
+from grading.classroom.accounts.people import People
+from grading.classroom.course.backups import Backups
+from grading.classroom.course.demonstration import Demonstration
+from grading.classroom.course.planning import Planning
+from grading.classroom.grades.gradebook import Gradebook
+from grading.classroom.grades.overview import Overview
 from grading.classroom.service import TERMINAL
-from grading.classroom.similarity import Similarity
+from grading.classroom.submissions.importing import Importing
+from grading.classroom.submissions.regrading import Regrading
+from grading.classroom.submissions.review import Review
+from grading.classroom.submissions.similarity import Similarity
 from grading.store import Store, User, Workspace
 from grading.store.settings import load_course
 

@@ -19,7 +19,7 @@ def demo(
     data_dir: DataDir = None,
 ) -> None:
     """Fill the course with simulated students and their graded work, labelled as simulated."""
-    from grading.classroom.demonstration import USUAL_LABS
+    from grading.classroom.course.demonstration import USUAL_LABS
 
     with opened(database, data_dir, create=not remove) as staff:
         if remove:

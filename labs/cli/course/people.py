@@ -12,7 +12,7 @@ from labs.cli.output import JsonFlag, print_json, print_table
 from solver.errors import DataError
 
 if TYPE_CHECKING:
-    from grading.classroom.people import JoinCode
+    from grading.classroom.accounts.people import JoinCode
 
 
 def roster(
@@ -66,7 +66,7 @@ def codes(
     data_dir: DataDir = None,
 ) -> None:
     """Make one-time join codes for the students who have none. They are shown only once."""
-    from grading.classroom.people import codes_csv
+    from grading.classroom.accounts.people import codes_csv
 
     with opened(database, data_dir) as staff:
         if output is None:

@@ -8,7 +8,7 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from grading.classroom import Staff
-from grading.classroom.importing import Imported
+from grading.classroom.submissions.importing import Imported
 from grading.handin import HandInError
 from grading.handin.manifest import MANIFEST
 from grading.handin.reading import find_handins

@@ -6,8 +6,8 @@ import streamlit as st
 
 from exercises.lab import Lab, Tolerance
 from grading.classroom import Staff
-from grading.classroom.planning import item_points, item_titles
-from grading.classroom.regrading import Change, ItemChange, RegradePreview
+from grading.classroom.course.planning import item_points, item_titles
+from grading.classroom.submissions.regrading import Change, ItemChange, RegradePreview
 from grading.marking.results import GradingOptions
 from grading.store import InvalidInput, ResultItem
 from grading.store.editing import validated

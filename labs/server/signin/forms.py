@@ -8,7 +8,7 @@ from pathlib import Path
 
 from starlette.responses import HTMLResponse
 
-from grading.classroom.credentials import MIN_PASSWORD_LENGTH
+from grading.classroom.accounts.credentials import MIN_PASSWORD_LENGTH
 from labs.parts.theme import LOGO
 
 SIGN_IN = "/signin"

@@ -11,7 +11,7 @@ from starlette.responses import PlainTextResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from streamlit.proto.BackMsg_pb2 import BackMsg
 
-from grading.classroom.access import Access
+from grading.classroom.accounts.access import Access
 from grading.store import StoreError, User
 from labs.parts.site import Site
 from labs.server.signin.downloads import MEDIA, Downloads

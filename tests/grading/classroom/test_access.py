@@ -4,7 +4,8 @@ import pytest
 import sqlalchemy as sa
 from argon2 import PasswordHasher
 
-from grading.classroom import NotOnRoster, SignIn, TooManyTries, credentials, read_roster
+from grading.classroom import NotOnRoster, SignIn, TooManyTries, read_roster
+from grading.classroom.accounts import credentials
 from grading.classroom.service import TERMINAL, Service
 from grading.store import InvalidInput, NotAllowed, User, tables
 from tests.support.course import LAB, at_once, enrol, hand_in, work

@@ -3,7 +3,7 @@ import subprocess
 import pytest
 
 from exercises.lab_file.catalogue import find_lab
-from grading.classroom import graders
+from grading.classroom.submissions import graders
 from grading.marking.grader import grade_handin
 from grading.marking.results import GradingOptions
 from grading.marking.selftest import worked_handin

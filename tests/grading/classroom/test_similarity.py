@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from exercises.work import DeviceData
-from grading.classroom.similarity import matching_groups
+from grading.classroom.submissions.similarity import matching_groups
 from grading.handin import HandIn
 from grading.store.fingerprints import fingerprints
 from hardware.measuring import measure

@@ -8,7 +8,7 @@ from datetime import timedelta
 import sqlalchemy as sa
 
 from exercises.lab import Lab
-from grading.classroom.people import add_member
+from grading.classroom.accounts.people import add_member
 from grading.classroom.service import OnProgress, Service, find_users, no_progress
 from grading.handin import HandIn
 from grading.store import InvalidInput, User

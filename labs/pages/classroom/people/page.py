@@ -5,10 +5,10 @@ from typing import Any
 import streamlit as st
 
 from grading.classroom import Staff
-from grading.classroom.people import ROLES, Member
-from labs.pages.classroom import roster
+from grading.classroom.accounts.people import ROLES, Member
 from labs.pages.classroom.frame import done, one_page, show_tabs
-from labs.pages.classroom.join_codes import remember_codes, show_codes, show_new_codes
+from labs.pages.classroom.people import roster
+from labs.pages.classroom.people.join_codes import remember_codes, show_codes, show_new_codes
 from labs.pages.classroom.tables import link, show_rows, styled, with_note
 from labs.pages.classroom.wording import person
 from labs.parts.messages import plain, refusals

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 import sqlalchemy as sa
 
-from grading.classroom.access import SETUP_PREFIX
+from grading.classroom.accounts.access import SETUP_PREFIX
 from grading.classroom.service import Service
 from grading.store import StoreError, tables
 from grading.store.database import Database

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 import sqlalchemy as sa
 
 from exercises.lab import Lab
-from grading.classroom.graders import grade_all
-from grading.classroom.planning import check_options, differences
+from grading.classroom.course.planning import check_options, differences
 from grading.classroom.service import OnProgress, Service, find_users, no_progress
+from grading.classroom.submissions.graders import grade_all
 from grading.handin import HandIn
 from grading.marking.results import Grade, GradingOptions
 from grading.store import InvalidInput, ResultItem, User

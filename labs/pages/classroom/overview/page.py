@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import streamlit as st
 
 from grading.classroom import Staff
-from grading.classroom.overview import PAGE_SIZE, ClassPage, ItemSummary, LabStatistics, LabSummary
+from grading.classroom.grades.overview import PAGE_SIZE, ClassPage, ItemSummary, LabStatistics, LabSummary
 from grading.classroom.standing import Cell, Standing
-from labs.pages.classroom import getting_started
 from labs.pages.classroom.frame import choose_lab, counted, one_page, show_tabs
+from labs.pages.classroom.overview import getting_started
 from labs.pages.classroom.tables import Html, link, show_rows, styled, with_note
 from labs.pages.classroom.wording import VERDICTS, item_title, percent
 from labs.parts.verdicts import marks

@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo
 
 import sqlalchemy as sa
 
-from grading.classroom.overview import LabSummary, lab_summaries
-from grading.classroom.roster_file import CANVAS_COLUMNS
+from grading.classroom.accounts.roster_file import CANVAS_COLUMNS
+from grading.classroom.grades.overview import LabSummary, lab_summaries
 from grading.classroom.service import BY_STUDENTS, IS_STUDENT, Service, find_users
 from grading.classroom.standing import Cell, Standing, standings
 from grading.store import InvalidInput, User

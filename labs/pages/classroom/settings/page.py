@@ -7,8 +7,8 @@ from zoneinfo import available_timezones
 import streamlit as st
 
 from grading.classroom import Staff
-from labs.pages.classroom import lab_rules
 from labs.pages.classroom.frame import done, show_tabs
+from labs.pages.classroom.settings import lab_rules
 from labs.parts.bench.connecting import RigAccess
 from labs.parts.messages import plain, refusals
 

@@ -10,7 +10,7 @@ import streamlit as st
 
 from exercises.lab import Question
 from grading.classroom import Staff
-from grading.classroom.review import Comment, SubmissionView
+from grading.classroom.submissions.review import Comment, SubmissionView
 from grading.marking.evidence import rubric_points
 from grading.marking.results import Item
 from grading.store.marks import key_of

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
-from grading.classroom.credentials import digest
+from grading.classroom.accounts.credentials import digest
 from grading.store import NotAllowed
 from grading.store.database import Database, lock
 from grading.store.tables import sign_in_tries as tries

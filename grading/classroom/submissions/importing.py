@@ -8,8 +8,8 @@ from typing import Literal
 
 import sqlalchemy as sa
 
-from grading.classroom.enrolment import identifiers, members
-from grading.classroom.people import add_member
+from grading.classroom.accounts.enrolment import identifiers, members
+from grading.classroom.accounts.people import add_member
 from grading.classroom.service import OnProgress, Service, no_progress
 from grading.handin import HandIn
 from grading.handin.reading import Found, find_handins

@@ -9,7 +9,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from exercises.lab import Lab
-from grading.classroom.planning import item_points, item_titles
+from grading.classroom.course.planning import item_points, item_titles
 from grading.classroom.service import BY_STUDENTS, IS_STUDENT, Service, find_users
 from grading.classroom.standing import Standing, standings, waits_for_review
 from grading.store import User, tables

@@ -7,10 +7,10 @@ from typing import Any, Literal
 
 import sqlalchemy as sa
 
-from grading.classroom import limits
-from grading.classroom.credentials import code_digest, new_code
-from grading.classroom.enrolment import RosterPlan, members, plan_import, stored_values
-from grading.classroom.roster_file import Roster
+from grading.classroom.accounts import limits
+from grading.classroom.accounts.credentials import code_digest, new_code
+from grading.classroom.accounts.enrolment import RosterPlan, members, plan_import, stored_values
+from grading.classroom.accounts.roster_file import Roster
 from grading.classroom.service import Service, find_member, find_users
 from grading.store import InvalidInput, NotFound, User
 from grading.store.database import lock

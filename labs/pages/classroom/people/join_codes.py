@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import streamlit as st
 
 from grading.classroom import Staff
-from grading.classroom.people import JoinCode, codes_csv
+from grading.classroom.accounts.people import JoinCode, codes_csv
 from labs.pages.classroom.frame import counted, done
-from labs.pages.classroom.getting_started import show_address
+from labs.pages.classroom.overview.getting_started import show_address
 from labs.pages.classroom.tables import show_rows, styled, with_note
 from labs.parts.messages import refusals
 

@@ -6,12 +6,12 @@ from exercises.panels import draw_panel
 from exercises.units import show as with_unit
 from exercises.work import DeviceData
 from grading.classroom import Staff
-from grading.classroom.review import SubmissionView
-from grading.classroom.similarity import Flag
+from grading.classroom.submissions.review import SubmissionView
+from grading.classroom.submissions.similarity import Flag
 from grading.marking.evidence import band_position, evidence
 from grading.store import ResultItem
 from grading.store.settings import local_time
-from labs.pages.classroom import marking
+from labs.pages.classroom.review import marking
 from labs.pages.classroom.tables import Html, link, show_rows, styled, with_note
 from labs.pages.classroom.wording import VERDICTS, item_title, percent, person
 from labs.parts.charts.display import show_all

@@ -7,9 +7,9 @@ from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
-from grading.classroom import limits
-from grading.classroom.credentials import code_digest, digest, hash_password, new_code, password_matches
-from grading.classroom.people import add_member
+from grading.classroom.accounts import limits
+from grading.classroom.accounts.credentials import code_digest, digest, hash_password, new_code, password_matches
+from grading.classroom.accounts.people import add_member
 from grading.store import NotAllowed, Store, User
 from grading.store.database import lock, put
 from grading.store.settings import load_course

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import sqlalchemy as sa
 
-from grading.classroom.roster_file import RosterEntry
+from grading.classroom.accounts.roster_file import RosterEntry
 from grading.handin.manifest import MAX_NAME_LENGTH
 from grading.store import User, tables
 from grading.store.users import login_of, user_from

@@ -3,11 +3,11 @@
 import streamlit as st
 
 from grading.classroom import Staff
-from grading.classroom.similarity import Flag
+from grading.classroom.submissions.similarity import Flag
 from grading.store import NotFound
 from grading.store.settings import local_time
-from labs.pages.classroom import submission
 from labs.pages.classroom.frame import counted, done, heading, one_page
+from labs.pages.classroom.review import submission
 from labs.pages.classroom.tables import link, show_rows, with_note
 from labs.pages.classroom.wording import person
 from labs.parts.messages import plain, refusals

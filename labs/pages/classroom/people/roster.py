@@ -3,10 +3,10 @@
 import streamlit as st
 
 from grading.classroom import Roster, Staff, read_roster
-from grading.classroom.enrolment import Action, RosterPlan
-from grading.classroom.roster_file import FIELDS
+from grading.classroom.accounts.enrolment import Action, RosterPlan
+from grading.classroom.accounts.roster_file import FIELDS
 from labs.pages.classroom.frame import counted, done
-from labs.pages.classroom.join_codes import remember_codes
+from labs.pages.classroom.people.join_codes import remember_codes
 from labs.pages.classroom.tables import show_rows, styled, with_note
 from labs.pages.classroom.wording import person
 from labs.parts.messages import plain, show_warnings

@@ -1,0 +1,1 @@
+"""Who is in the course: signing in, rosters, roles and groups."""

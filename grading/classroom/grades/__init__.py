@@ -1,0 +1,1 @@
+"""Marks summed up: the overview of the class, and files for gradebooks."""

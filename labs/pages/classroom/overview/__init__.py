@@ -1,0 +1,5 @@
+"""The Class page."""
+
+from labs.pages.classroom.overview.page import show
+
+__all__ = ["show"]
