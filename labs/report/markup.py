@@ -8,6 +8,9 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
+from markdown_it import MarkdownIt
+from markdown_it.rules_inline import StateInline
+
 Run = tuple[str, str]  # the text, and "", "strong", "emph", "sub" or "super"
 
 _SYMBOLS = {
@@ -35,7 +38,8 @@ _SYMBOLS = {
 }
 _UPRIGHT = ("mathrm", "text", "textrm", "operatorname", "mathbf", "mathit")
 _TOKEN = re.compile(r"\\[A-Z][a-z]+ |\\[A-Za-z]+|\\.|.", re.DOTALL)
-_INLINE = re.compile(r"\$\$?(.+?)\$\$?|\*\*(.+?)\*\*|\*(\S.*?)\*|`(.+?)`|\[(.+?)\]\(.+?\)", re.DOTALL)
+_DOLLARS = re.compile(r"(\$\$?)((?:\\.|[^\\$])+)\1", re.DOTALL)
+_STYLES = {"strong_open": "strong", "em_open": "emph"}
 
 
 def _symbol(name: str) -> str:
@@ -82,18 +86,37 @@ def _formula(tokens: Iterator[str]) -> list[Run]:
     return found
 
 
-def runs(markdown: str, style: str = "") -> list[Run]:
-    text = re.sub(r"(?<!\n)\n(?!\n|\s*(?:[-*]|\d+\.) )", " ", markdown.strip()) if not style else markdown
+def _read_formula(state: StateInline, silent: bool) -> bool:
+    """A rule for markdown-it: what stands between dollar signs is LaTeX, where `*` and `_` are no emphasis."""
+    match = _DOLLARS.match(state.src, state.pos, state.posMax)
+    if match:
+        if not silent:
+            state.push("formula", "", 0).content = match[2].replace("\n", " ")
+        state.pos = match.end()
+    return bool(match)
+
+
+_MARKDOWN = MarkdownIt("commonmark", {"html": False})
+_MARKDOWN.inline.ruler.before("escape", "formula", _read_formula)
+
+
+def runs(markdown: str) -> list[Run]:
+    """Paragraphs and list items each start a line. Of a link or a picture only the words remain."""
     found: list[Run] = []
-    position = 0
-    for match in _INLINE.finditer(text):
-        found.append((text[position : match.start()], style))
-        formula, strong, emphasis, code, link = match.groups()
-        if formula:
-            found += _formula(iter(_TOKEN.findall(formula)))
-        elif strong or emphasis:
-            found += runs(strong or emphasis, "strong" if strong else "emph")
-        else:
-            found.append((code or link, style))
-        position = match.end()
-    return [run for run in (*found, (text[position:], style)) if run[0]]
+    styles, bullet = [""], ""
+    for block in _MARKDOWN.parse(markdown):
+        if block.type == "list_item_open":
+            bullet = f"{block.info}. " if block.info else "• "
+        elif block.content:
+            found.append((("\n" if found else "") + bullet, ""))
+            bullet = ""
+            for token in block.children or [block]:
+                if token.type in _STYLES:
+                    styles.append(_STYLES[token.type])
+                elif token.type in ("strong_close", "em_close"):
+                    styles.pop()
+                elif token.type == "formula":
+                    found += _formula(iter(_TOKEN.findall(token.content)))
+                else:
+                    found.append(({"softbreak": " ", "hardbreak": "\n"}.get(token.type, token.content), styles[-1]))
+    return [run for run in found if run[0]]

@@ -320,6 +320,8 @@ def test_the_hand_in_earns_what_the_page_showed(page):
         (r"**Why** is $\Delta V \approx 10^{-3}\,\mathrm{V}$?", "Why is ΔV ≈ 10−3 V?"),
         ("one\nline, [a link](page.md)", "one line, a link"),
         (r"$\frac{1$", "1/"),
+        (r"$a*b$ and $c*d$ cost \$5 or \$6, _not_ \*7\*", "a*b and c*d cost $5 or $6, not *7*"),
+        ("Steps:\n\n1. one\n2. two\n\n- `a_b`", "Steps:\n1. one\n2. two\n• a_b"),
     ],
 )
 def test_formulas_on_paper(markdown, text):
