@@ -33,13 +33,13 @@ def show(notebook: Notebook) -> None:
     left, right = st.columns(2, gap="large")
     with left:
         device = choose_simulated_device(notebook) if source == "simulated" else choose_own_device(notebook)
+        measured = notebook.measured(device)
         with refusals():
             if source in ("simulated", "rig"):
-                _show_rig(notebook, device)
+                _show_rig(notebook, measured)
             else:
                 _show_intake(notebook, device, source)
     with right:
-        measured = MeasuredDevice.of(lab, device)
         with st.container(key="card-checklist", gap="xsmall"):
             _show_checklist(measured)
         if lab.prediction and not notebook.measured_devices and not notebook.draft.responses.get(lab.prediction.id):
@@ -65,8 +65,8 @@ def _show_line(title: str, advice: list[str]) -> None:
     st.markdown("  \n".join([f"{icon} {title}", *(f":small[:gray[{plain(text)}]]" for text in advice)]))
 
 
-def _show_rig(notebook: Notebook, device: DraftDevice) -> None:
-    lab, workspace = notebook.lab, notebook.workspace
+def _show_rig(notebook: Notebook, measured: MeasuredDevice) -> None:
+    lab, workspace, device = notebook.lab, notebook.workspace, measured.device
     by_hand = f"by-hand/{device.name}"
     key = widget_key(lab.id, "rig", device.name)
 
@@ -97,7 +97,7 @@ def _show_rig(notebook: Notebook, device: DraftDevice) -> None:
         access=RigAccess() if device.simulated else RigAccess.for_visitor(workspace.in_class, workspace.rigs()),
         controls=lab.bench.controls,
         defaults=_starting_request(lab.measurements[0]),
-        series=_series_buttons(MeasuredDevice.of(lab, device).checklist),
+        series=_series_buttons(measured.checklist),
         on_measured=on_measured,
         run=max(ids, default=0) + 1,
         initial=notebook.scratch.get(by_hand),

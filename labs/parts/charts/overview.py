@@ -1,14 +1,16 @@
 """Raw measurements as they are: charts and one line of words for each. Nothing here is derived from them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from exercises.units import show
 from exercises.work import SETTINGS, setting_of
 from solver.curve import Curve
-from solver.figures import Axis, Figure, Table, Trace
+from solver.figures import Figure, Table, Trace
+from solver.figures.axes import TIME, VOLTAGE, axis
+from solver.figures.curves import dark_figure, is_per_area, isc_voc_figure
 from solver.measurements import FlashTrace, IscVocSeries, KeyPointTable, Measurement
-
-_VOLTAGE = Axis("Voltage", "V")
+from solver.quantities import QUANTITIES
 
 
 def describe(measurement: Measurement, settings: Sequence[str]) -> str:
@@ -21,33 +23,37 @@ def describe(measurement: Measurement, settings: Sequence[str]) -> str:
     return " · ".join(parts)
 
 
-def _plot(measurement: Curve | IscVocSeries | FlashTrace, label: str) -> tuple[tuple[str, Axis, Axis], Trace]:
+def _plot(measurement: Curve | IscVocSeries | FlashTrace, label: str) -> Figure:
     if isinstance(measurement, FlashTrace):
-        return ("Flashes", Axis("Time", "s"), _VOLTAGE), Trace(label, measurement.time_s, measurement.voltage, "line")
-    unit = "A" if measurement.current_unit == "A" else "A/cm²"
+        return Figure("Flashes", TIME, VOLTAGE, (Trace(label, measurement.time_s, measurement.voltage, "line"),))
+    per_area = is_per_area(measurement)
     if isinstance(measurement, IscVocSeries):
-        axes = ("Isc-Voc series", Axis("Open-circuit voltage", "V"), Axis("Short-circuit current", unit, log=True))
-        return axes, Trace(label, measurement.voc, measurement.isc)
+        return isc_voc_figure("Isc-Voc series", Trace(label, measurement.voc, measurement.isc), per_area=per_area)
     if measurement.kind == "dark":
-        axes = ("Dark curves", _VOLTAGE, Axis("Size of the current", unit, log=True))
-        return axes, Trace(label, measurement.voltage, abs(measurement.current))
+        return dark_figure("Dark curves", Trace(label, measurement.voltage, measurement.current), per_area=per_area)
     order = measurement.voltage.argsort(kind="stable")
     trace = Trace(label, measurement.voltage[order], measurement.current[order], "joined")
-    return ("I-V curves", _VOLTAGE, Axis("Current", unit)), trace
+    return Figure("I-V curves", VOLTAGE, axis("current", per_area=per_area), (trace,))
+
+
+def _key_points(table: KeyPointTable, label: str) -> Table:
+    columns = [(QUANTITIES[name], values) for name, values in table.columns.items()]
+    rows = zip(*((quantity.scale * values).tolist() for quantity, values in columns), strict=True)
+    return Table(label, tuple(quantity.heading() for quantity, _ in columns), tuple(rows))
 
 
 def overview(measurements: Sequence[Measurement]) -> list[Figure | Table]:
     """A chart for each kind of measurement."""
-    charts: dict[tuple[str, Axis, Axis], list[Trace]] = {}
+    charts: dict[Figure, list[Trace]] = {}
     tables, seen = list[Table](), list[str]()
     for measurement in measurements:
         name = measurement.name or measurement.source or "Measurement"
         label = f"{name} ({seen.count(name) + 1})" if name in seen else name
         seen.append(name)
         if isinstance(measurement, KeyPointTable):
-            rows = zip(*(column.tolist() for column in measurement.columns.values()), strict=True)
-            tables.append(Table(f"{label} (SI units)", tuple(measurement.columns), tuple(rows)))
+            tables.append(_key_points(measurement, label))
         else:
-            axes, trace = _plot(measurement, label)
-            charts.setdefault(axes, []).append(trace)
-    return [*(Figure(*axes, tuple(traces)) for axes, traces in charts.items()), *tables]
+            figure = _plot(measurement, label)
+            first = next((other for other in charts if (other.title, other.y) == (figure.title, figure.y)), figure)
+            charts.setdefault(first, []).extend(figure.traces)
+    return [*(replace(figure, traces=tuple(traces)) for figure, traces in charts.items()), *tables]

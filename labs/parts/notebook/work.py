@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import Any
 
 from exercises.lab import Lab, Panel
-from grading.store import Result, Rules, Workspace
+from grading.store import DraftDevice, Result, Rules, Workspace
 from labs.parts.notebook.drawings import MeasuredDevice
 
 
@@ -33,6 +33,11 @@ class Notebook:
     def measured_devices(self) -> tuple[MeasuredDevice, ...]:
         """The devices that have been measured."""
         return tuple(MeasuredDevice.of(self.lab, device) for device in self.draft.devices if device.measurements)
+
+    def measured(self, device: DraftDevice) -> MeasuredDevice:
+        """The one `MeasuredDevice` of this run, so that the device's files are hashed and read once."""
+        known = (measured for measured in self.measured_devices if measured.device is device)
+        return next(known, None) or MeasuredDevice.of(self.lab, device)
 
     @cached_property
     def worked(self) -> MeasuredDevice | None:
