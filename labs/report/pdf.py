@@ -81,12 +81,13 @@ def _add_analysis(document: _Document, notebook: Notebook, worked: MeasuredDevic
             parts = list(worked.draw(panel, chosen).parts)
         except DataError as error:
             parts = [str(error)]
-        readings = []
+        readings: list[Shown] = []
         for number, part in enumerate(parts):
             if isinstance(part, Figure) and measured_labels(part):
                 with suppress(DataError):
-                    parts[number], reading = with_marks(part, notebook.scratch.get(f"{place}/{number}") or {})
-                    readings += [reading] if reading else []
+                    marked = with_marks(part, notebook.scratch.get(f"{place}/{number}") or {})
+                    parts[number] = marked.figure
+                    readings += [extra for extra in (marked.residuals, marked.reading) if extra]
         if parts:
             document.add("subheading", text=panel.title)
             document.parts([*parts, *readings])

@@ -17,6 +17,7 @@ from labs.parts.messages import plain, refusals
 from labs.parts.notebook.drawings import MeasuredDevice
 from labs.parts.notebook.marks import measured_labels
 from labs.parts.notebook.work import Notebook, panel_key
+from labs.parts.sliders import typed_slider
 from solver.errors import DataError
 from solver.figures import Figure, Table
 from solver.notation import si_prefix
@@ -74,13 +75,11 @@ def _show_controls(notebook: Notebook, place: str, controls: Sequence[Control], 
     resets = (notebook.scratch.get(place) or {}).get("#resets", 0)
     for control in controls:
         key = f"{base}/{resets}/{control.id}"
-        _show_control(control, chosen[control.id], key, move, typed=len(controls) < SIDE_CONTROLS_FROM)
+        _show_control(control, chosen[control.id], key, move)
     show_if_unsaved(base)
 
 
-def _show_control(
-    control: Control, value: Any, key: str, move: Callable[[Control, object], None], *, typed: bool
-) -> None:
+def _show_control(control: Control, value: Any, key: str, move: Callable[[Control, object], None]) -> None:
     def moved(convert: Callable[[Any], object] = lambda position: position) -> None:
         move(control, convert(st.session_state[key]))
 
@@ -102,44 +101,16 @@ def _show_control(
             args=(lambda exponent: 10.0**exponent,),
         )
     else:
-        _show_slider(control, value, key, partial(move, control), typed=typed)
+        _show_slider(control, value, key, partial(move, control))
 
 
-def _show_slider(control: Control, value: float, key: str, move: Callable[[float], None], *, typed: bool) -> None:
-    """With `typed`, a field beside the slider takes a value between its steps."""
+def _show_slider(control: Control, value: float, key: str, move: Callable[[float], None]) -> None:
     factor, unit = si_prefix(max(abs(control.low), abs(control.high)), control.unit)
     if control.unit == "fraction":
         factor, unit = 0.01, "%"
     low, high, start, step = (float(f"{n / factor:.10g}") for n in (control.low, control.high, value, control.step))
-    decimals = max(0, -math.floor(math.log10(control.step / factor) + 1e-9))
-    label, field = plain(control.label), f"{key}-typed"
-
-    def moved(source: str, other: str) -> None:
-        st.session_state[other] = st.session_state[source]
-        move(st.session_state[source] * factor)
-
-    def show_slider(title: str) -> None:
-        st.session_state.setdefault(key, start)
-        st.slider(title, low, high, step=step, format=f"%.{decimals}f", key=key, on_change=moved, args=(key, field))
-
-    if not typed:
-        show_slider(f"{label}: **{value / factor:.{decimals}f} {plain(unit)}".strip() + "**")
-        return
-    st.session_state.setdefault(field, start)
-    with st.container(horizontal=True, wrap=False, vertical_alignment="bottom", key=f"typed-{key}"):
-        show_slider(f"{label} ({plain(unit)})" if unit else label)
-        st.number_input(
-            label,
-            low,
-            high,
-            step=step,
-            format="%g",
-            key=field,
-            on_change=moved,
-            args=(field, key),
-            width=90,
-            label_visibility="collapsed",
-        )
+    label = plain(f"{control.label} ({unit})" if unit else control.label)
+    typed_slider(label, low, high, start, step, key=key, on_change=lambda position: move(position * factor))
 
 
 def show_parts(parts: Sequence[Shown], *, narrow: bool = False) -> None:

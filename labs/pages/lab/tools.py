@@ -7,15 +7,16 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from labs.pages.lab.saving import attempt, show_if_unsaved, widget_key
-from labs.parts.charts.display import Pair, brush_range, nearest_point, pick_point, show_table
+from labs.parts.charts.display import Pair, brush_range, nearest_point, pick_point, show_figure, show_table
 from labs.parts.charts.vega import scales
 from labs.parts.messages import plain
-from labs.parts.notebook.marks import measured_labels, series_of, with_marks
+from labs.parts.notebook.marks import Marked, measured_labels, picked_points, series_of, with_marks
 from labs.parts.notebook.work import Notebook
 from solver.errors import DataError
 from solver.figures import Figure
 
 MAX_PICKED = 8
+_LINE_FIELDS = {"low": "From", "high": "To", "at": "Value at"}
 
 
 @dataclass(frozen=True)
@@ -40,22 +41,23 @@ class Tool:
         """In a narrow column, what the tool reads goes `above` the charts. Otherwise it stands beside its own."""
         problem = None
         try:
-            figure, reading = with_marks(self.figure, self.marked)
+            drawn = with_marks(self.figure, self.marked)
         except DataError as error:
-            figure, reading, problem = self.figure, None, str(error)
+            drawn, problem = Marked(self.figure), str(error)
         # A chart keeps its last selection, and would not report the same one again after Clear.
         chart_key = self.key(f"chart{self.marked.get('cleared', 0)}")
         if above is not None:
-            chart, side, readings = st.container(), st.container(), above
+            chart, side, readings = st.container(gap=None), st.container(), above
         else:
-            chart, column = st.columns([2, 1], gap="large")
-            side, readings = column.container(), column.container()
-        height = 380 if above is None else 300
+            chart, side = st.columns([5, 3], gap="large")
+            readings = side
         with chart:
             if kind == "pick":
-                pick_point(figure, key=chart_key, height=height, on_change=self._add_point)
+                pick_point(drawn.figure, key=chart_key, height=340 if above is None else 280, on_change=self._add_point)
             else:
-                brush_range(figure, key=chart_key, height=height, on_change=self._set_range)
+                brush_range(drawn.figure, key=chart_key, height=270, on_change=self._set_range)
+            if drawn.residuals:
+                show_figure(drawn.residuals, height=120)
         with side:
             if kind == "pick":
                 self._ask_point()
@@ -64,16 +66,16 @@ class Tool:
             if problem:
                 st.warning(plain(problem))
             show_if_unsaved(self.key("marks"))
-        if reading:
+        if drawn.reading:
             with readings, st.container(horizontal=above is not None, wrap=above is None, gap="xsmall"):
-                show_table(reading)
+                show_table(drawn.reading)
                 st.button(
                     "Clear", key=self.key("clear"), type="tertiary", icon=":material/close:", on_click=self._clear
                 )
 
     def _clear(self) -> None:
-        self.mark(points=[], low=None, high=None, cleared=self.marked.get("cleared", 0) + 1)
-        for part in ("low", "high"):
+        self.mark(points=[], low=None, high=None, at=None, cleared=self.marked.get("cleared", 0) + 1)
+        for part in _LINE_FIELDS:
             st.session_state[self.key(part)] = None
 
     def _ask_series(self) -> None:
@@ -83,7 +85,7 @@ class Tool:
             st.selectbox("Series", labels, index, key=key, on_change=lambda: self.mark(series=st.session_state[key]))
 
     def _add_point(self, point: Pair) -> None:
-        others = [earlier for earlier in self.marked.get("points", []) if tuple(earlier) != point]
+        others = [earlier for earlier in picked_points(self.figure, self.marked) if tuple(earlier) != point]
         self.mark(points=[*others, list(point)][-MAX_PICKED:])
 
     def _ask_point(self) -> None:
@@ -128,7 +130,8 @@ class Tool:
 
         st.caption(":material/highlight_alt: Drag across the chart to fit a straight line, or type the range.")
         self._ask_series()
-        for column, end, word in zip(st.columns(2), ("low", "high"), ("From", "To"), strict=True):
+        row = st.container(horizontal=True, wrap=False, vertical_alignment="bottom", gap="xsmall")
+        for end, word in _LINE_FIELDS.items():
             st.session_state.setdefault(self.key(end), self._shown(end))
             label = f"{word} ({plain(scale.unit)})" if scale.unit else word
-            column.number_input(label, value=None, format="%g", key=self.key(end), on_change=typed, args=(end,))
+            row.number_input(label, value=None, format="%g", key=self.key(end), on_change=typed, args=(end,))
