@@ -9,7 +9,7 @@ from exercises.work import SETTINGS
 from hardware.request import MeasurementRequest
 
 LAB_FORMAT = 2
-KEYS_OF_FORMAT_2 = {"builds_on", "revision", "since", "before", "uncertainty"}
+KEYS_OF_FORMAT_2 = {"builds_on", "revision", "since", "before", "uncertainty", "decide_first"}
 
 Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]*$", max_length=60)]
 Slug = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9-]*$", max_length=60)]
@@ -77,6 +77,7 @@ class Need(Marked):
     both_ends: bool = False
     steady: bool = True
     optional: bool = False
+    decide_first: bool = False
     series: tuple[MeasurementRequest, ...] = Field(min_length=1)
     points: Marks = 1
 

@@ -3,7 +3,6 @@
 import math
 
 from solver.notation import format_quantity
-from solver.units import convert
 
 FRACTION = "fraction"  # a plain ratio that is shown in per cent
 
@@ -14,8 +13,3 @@ def show(value: float | None, unit: str, digits: int = 4) -> str:
     if unit == "°" and value is not None and math.isfinite(value):
         return format_quantity(value, "", digits) + "°"
     return format_quantity(value, unit, digits)
-
-
-def conversion(unit: str, target: str) -> float | None:
-    """One `unit` in `target`, or `None` if they measure different things."""
-    return convert(1.0, unit, target)

@@ -11,10 +11,10 @@ from exercises.lab_file.toml_lines import KeyPath
 from exercises.reference.formula import CONSTANTS, parse_formula
 from exercises.reference.registry import Registry, comparison, quantity, view
 from exercises.reference.values import OWN_VALUE, PLACEHOLDER
-from exercises.units import conversion
 from exercises.work import SETTINGS
 from hardware.request import MeasurementRequest
 from solver.errors import DataError
+from solver.units import convert
 
 Fault = tuple[KeyPath, str]
 
@@ -93,7 +93,7 @@ def _value_faults(lab: LabFile, path: KeyPath, value: Value, names: set[str]) ->
     if not value.label:
         yield path, "an answer needs a `label`"
     try:
-        conversion(value.unit, value.unit)
+        convert(1.0, value.unit, value.unit)
     except DataError as error:
         yield (*path, "unit"), str(error)
     if value.panel:

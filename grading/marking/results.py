@@ -1,5 +1,6 @@
 """What the grader returns."""
 
+from collections.abc import Iterable
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -48,6 +49,11 @@ class Item(BaseModel):
         return self.model_copy(update={"reference": None, "low": None, "high": None, "solution": ""})
 
 
+def marks_available(items: Iterable[Item], *, in_class: bool) -> float:
+    """What an attempt is marked out of. In self-study nobody marks written answers, so they do not count."""
+    return round(sum(item.max_points for item in items if in_class or item.kind != "written"), 6)
+
+
 class Grade(BaseModel):
     model_config = ConfigDict(frozen=True, ser_json_inf_nan="strings")
 
@@ -62,12 +68,11 @@ class Grade(BaseModel):
 
     @property
     def max_score(self) -> float:
-        return round(sum(item.max_points for item in self.items), 6)
+        return marks_available(self.items, in_class=True)
 
     @property
     def automatic_max(self) -> float:
-        """The marks that need no person."""
-        return round(sum(item.max_points for item in self.items if item.kind != "written"), 6)
+        return marks_available(self.items, in_class=False)
 
     def to_dict(self) -> dict[str, object]:
         """What `ivlab grade --json` prints. It holds no reference value."""

@@ -8,6 +8,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from exercises.work import DeviceData
+from exercises.working import working_in
 from grading.handin import CurveEntry, DeviceEntry, HandIn, Manifest
 from grading.handin.cache import SizedCache
 from grading.handin.contents import FileNames
@@ -82,16 +83,24 @@ class Draft:
     def devices_data(self) -> list[DeviceData]:
         return [device.data() for device in self.devices]
 
-    def handin(self) -> HandIn:
+    def handin(self, lab_revision: int = 1) -> HandIn:
+        """`lab_revision` is that of the lab as the student now sees it."""
         names = FileNames()
         devices = []
         for device in self.devices:
             curves = [
                 m.entry.model_copy(update={"file": names.add(m.filename, m.content)}) for m in device.measurements
             ]
-            devices.append(device.entry().model_copy(update={"curves": curves}))
+            devices.append(
+                device.entry().model_copy(update={"curves": curves, "working": working_in(self.scratch, device.name)})
+            )
         manifest = Manifest(
-            lab=self.lab, student=self.student, devices=devices, responses=dict(self.responses), hints=dict(self.hints)
+            lab=self.lab,
+            lab_revision=lab_revision,
+            student=self.student,
+            devices=devices,
+            responses=dict(self.responses),
+            hints=dict(self.hints),
         )
         return HandIn(manifest, names.files)
 

@@ -1,6 +1,7 @@
 """Bringing a hand-in into a draft without losing what was there."""
 
 from exercises.lab import Lab
+from exercises.working import as_scratch
 from grading.handin import DeviceEntry, HandIn
 from grading.handin.contents import safe_filename
 from grading.handin.manifest import MAX_TEXT_LENGTH
@@ -53,6 +54,8 @@ def _merge_device(editor: DraftEditor, device: DeviceEntry, handin: HandIn) -> l
     for key, text in device.answers.items():
         if key and text.strip():
             editor.save_answer(device.name, key, _fitting(text, f"The answer {key}", notes))
+    for key, marks in as_scratch(device.working, device.name).items():
+        editor.save_scratch(key, marks)
     return notes
 
 

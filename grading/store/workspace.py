@@ -1,7 +1,8 @@
 """The one object that lab pages talk to, the same in self-study and in a class."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
@@ -11,19 +12,21 @@ from exercises.lab import Lab
 from grading.handin import CurveEntry, HandIn
 from grading.handin.contents import safe_filename
 from grading.handin.parsing import measurement_file, options_as_json
+from grading.marking.results import marks_available
 from grading.store import submissions as stored
 from grading.store import users
 from grading.store.database import Database
 from grading.store.draft import Draft, load_draft
 from grading.store.editing import DraftEditor, validated
 from grading.store.errors import NotAllowed, NotFound, SubmissionRefused
-from grading.store.marks import Progress, Receipt, Result, progress_of, released
+from grading.store.marks import Attempt, Progress, Receipt, Result, progress_of, released
 from grading.store.merging import merge
 from grading.store.rules import NO_EXTENSION, Extension, Rules, student_rules
 from grading.store.settings import SELF_STUDY, Course, load_course
 from grading.store.tables import devices, drafts, extensions, measurements, submissions
 from grading.store.tables import users as users_table
 from grading.store.users import User
+from grading.store.worked_device import work_on
 from solver.curve import Conditions
 from solver.measurements import Measurement
 
@@ -85,7 +88,13 @@ class Workspace:
     def progress(self) -> dict[str, Progress]:
         with self._reading() as (connection, user):
             course = self._course(connection)
-            attempts = stored.load_attempts(connection, course, submissions.c.user_id == user.id)
+            # A class's totals are stored. Those of self-study need each attempt's items.
+            own = submissions.c.user_id == user.id
+            attempts: Mapping[tuple[int, str], Sequence[Attempt]] = (
+                stored.load_attempts(connection, course, own)
+                if self.in_class
+                else self._load_results(connection, course, own)
+            )
             granted = stored.load_extensions(connection, extensions.c.user_id == user.id)
             started = connection.execute(sa.select(drafts.c.lab, drafts.c.step).filter_by(user_id=user.id))
             steps = {row.lab: row.step for row in started}
@@ -176,6 +185,11 @@ class Workspace:
         with self._editing(lab_id) as editor:
             editor.save_answer(device, answer_id, text)
 
+    def work_on(self, lab_id: str, device: str) -> None:
+        """Make this the one device whose answers are handed in."""
+        with self._editing(lab_id) as editor:
+            work_on(editor, load_draft(editor.connection, self.user, lab_id), device)
+
     def save_response(self, lab_id: str, question_id: str, text: str) -> None:
         with self._editing(lab_id) as editor:
             editor.save_response(question_id, text)
@@ -190,7 +204,7 @@ class Workspace:
             editor.save_step(step)
 
     def save_scratch(self, lab_id: str, key: str, value: Any) -> None:
-        """Keep a small JSON value that is no part of the hand-in. `None` deletes it."""
+        """Keep a small JSON value, or delete it with `None`. Only the working on panels is handed in."""
         with self._editing(lab_id) as editor:
             editor.save_scratch(key, value)
 
@@ -213,10 +227,10 @@ class Workspace:
         now = self._clock()
         with self._reading() as (connection, user):
             course = self._course(connection)
-            handin = load_draft(connection, user, lab_id).handin()
+            lab = course.lab(lab_id)
+            handin = load_draft(connection, user, lab_id).handin(lab.revision)
             if repeat := self._admit(connection, user, handin, now):
                 return repeat
-        lab = course.lab(lab_id)
         _check_is_markable(lab, handin)
         work = stored.prepare(handin, lab, course.of(lab_id).grading)
         with self._database.writing() as connection:
@@ -253,8 +267,16 @@ class Workspace:
         course = self._course(connection)
         rules = self._rules(connection, course, user, lab_id, self._clock())
         own = sa.and_(submissions.c.user_id == user.id, submissions.c.lab == lab_id)
-        results = stored.load_results(connection, course, own).get((user.id, lab_id), [])
+        results = self._load_results(connection, course, own).get((user.id, lab_id), [])
         return [released(result, rules) for result in reversed(results)]
+
+    def _load_results(
+        self, connection: sa.Connection, course: Course, which: stored.Condition
+    ) -> Mapping[tuple[int, str], Sequence[Result]]:
+        return {
+            owner: [replace(one, max_score=marks_available(one.items, in_class=self.in_class)) for one in results]
+            for owner, results in stored.load_results(connection, course, which).items()
+        }
 
     def _course(self, connection: sa.Connection) -> Course:
         return load_course(connection) if self.in_class else SELF_STUDY

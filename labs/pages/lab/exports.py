@@ -17,7 +17,11 @@ from solver.errors import DataError
 
 def _handin(notebook: Notebook) -> bytes:
     draft = notebook.draft
-    return replace(draft, student=draft.student or notebook.scratch.get("student") or "").handin().to_zip()
+    return (
+        replace(draft, student=draft.student or notebook.scratch.get("student") or "")
+        .handin(notebook.lab.revision)
+        .to_zip()
+    )
 
 
 def show_downloads(notebook: Notebook, place: str) -> None:

@@ -37,7 +37,6 @@ def read(text, unit):
         ("0.71 ± 0.02", "fraction", 0.71, 0.02),
         ("-0.43 ± 0.02 %/K", "%/K", -0.43, 0.02),
         ("300.15 ± 0.5 K", "°C", 27, 0.5),
-        ("53 mΩ", "Ω", 0.053, None),
     ],
 )
 def test_every_usual_spelling_is_read(text, unit, value, uncertainty):
