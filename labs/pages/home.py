@@ -34,7 +34,7 @@ def show(workspace: Workspace, labs: Sequence[Lab], pages: Mapping[str, st.Page]
         st.header(plain(chapter), anchor=False)
         with st.container(key=f"cards-{position}"):
             for lab in (lab for lab in labs if lab.chapter == chapter):
-                _show_card(numbers[lab.id], lab, progress[lab.id], pages[lab.id], in_class=workspace.in_class)
+                _show_card(numbers[lab.id], lab, progress[lab.id], pages[lab.id])
 
 
 def _show_invitation(
@@ -61,20 +61,19 @@ def _show_invitation(
         st.progress(done / len(labs), f"{done} of {len(labs)} labs submitted", width=360)
 
 
-def _show_card(number: int, lab: Lab, progress: Progress, page: st.Page, *, in_class: bool) -> None:
+def _show_card(number: int, lab: Lab, progress: Progress, page: st.Page) -> None:
     with st.container(key=f"labcard-{lab.id}", gap="xsmall"):
         st.page_link(page, label=f":gray[{number}]&ensp;{plain(lab.title)}", disabled=not progress.rules.is_open)
         st.markdown(plain(lab.summary))
         facts = plain(" · ".join([f"{lab.minutes} min", *describe_rules(progress.rules)]))
-        st.markdown(f":gray[:material/schedule: {facts}]&ensp;{_status(lab, progress, in_class=in_class)}")
+        st.markdown(f":gray[:material/schedule: {facts}]&ensp;{_status(progress)}")
 
 
-def _status(lab: Lab, progress: Progress, *, in_class: bool) -> str:
+def _status(progress: Progress) -> str:
     if progress.status == "new":
         return ""
     if progress.status == "started":
         return f":orange-badge[At step: {STEPS.get(progress.step or '', 'Aim')}]"
     if progress.score is None or progress.max_score is None:
         return ":green-badge[:material/check: Handed in]"
-    out_of = progress.max_score if in_class else lab.automatic_score
-    return f":green-badge[:material/check: {marks(progress.score, out_of)} marks]"
+    return f":green-badge[:material/check: {marks(progress.score, progress.max_score)} marks]"

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from exercises.lab import Lab
-from grading.store import Result, ResultItem
+from grading.store import ResultItem
 
 Colour = Literal["green", "orange", "red", "gray", "blue"]
 
@@ -20,14 +20,6 @@ KINDS = {"measurement": "Measurements", "answer": "Values", "choice": "Questions
 
 def marks(points: float, out_of: float) -> str:
     return f"{round(points, 2):g} of {round(out_of, 2):g}"
-
-
-def standing(result: Result, *, in_class: bool) -> tuple[float, float] | None:
-    """The score and its maximum. In self-study nobody marks written answers, so they count for neither."""
-    if result.score is None:
-        return None
-    unmarked = 0 if in_class else sum(item.max_points for item in result.items if item.kind == "written")
-    return result.score, result.max_score - unmarked
 
 
 def given_answer(lab: Lab, item: ResultItem) -> tuple[str, bool]:

@@ -17,7 +17,7 @@ from labs.parts.charts.overview import describe, overview
 from labs.parts.notebook.drawings import MeasuredDevice, compared_answers, comparison
 from labs.parts.notebook.marks import measured_labels, with_marks
 from labs.parts.notebook.work import Notebook, panel_key
-from labs.parts.verdicts import VERDICTS, given_answer, marks, question_prompt, standing
+from labs.parts.verdicts import VERDICTS, given_answer, marks, question_prompt
 from labs.report.markup import Run, runs
 from solver.curve import Conditions
 from solver.errors import DataError
@@ -126,8 +126,7 @@ def _add_result(document: _Document, notebook: Notebook) -> None:
     result = notebook.results[0]
     document.add("heading", text="Result")
     sentence = f"Attempt {result.attempt}, submitted {notebook.rules.local(result.submitted_at)}"
-    score = standing(result, in_class=notebook.workspace.in_class)
-    sentence += f": {marks(*score)} marks." if score else "."
+    sentence += "." if result.score is None else f": {marks(result.score, result.max_score)} marks."
     if notebook.workspace.submitted_handin(result.id).digest() != notebook.draft.handin().digest():
         sentence += " The work above has changed since then."
     document.add("paragraph", runs=_text(sentence))

@@ -8,7 +8,7 @@ from labs.pages.lab.exports import show_downloads
 from labs.pages.lab.steps import button_to
 from labs.parts.messages import plain
 from labs.parts.notebook.work import Notebook
-from labs.parts.verdicts import KINDS, VERDICTS, given_answer, marks, question_prompt, standing
+from labs.parts.verdicts import KINDS, VERDICTS, given_answer, marks, question_prompt
 
 
 def show(notebook: Notebook) -> None:
@@ -53,10 +53,10 @@ def _choose_attempt(notebook: Notebook) -> Result:
 
 def _show_score(notebook: Notebook, result: Result) -> None:
     in_class = notebook.workspace.in_class
-    if (score := standing(result, in_class=in_class)) is None:
+    if result.score is None:
         st.markdown(f"**Handed in** {plain(notebook.rules.local(result.submitted_at))}")
         return
-    points, out_of = score
+    points, out_of = result.score, result.max_score
     st.metric("Your marks", marks(points, out_of))
     st.progress(min(1.0, max(0.0, points / out_of)) if out_of else 1.0)
     if result.late_penalty:
