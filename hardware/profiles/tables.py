@@ -6,9 +6,8 @@ from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, PositiveInt, model_validator
-from scipy.optimize import brentq
 
-from solver.constants import ZERO_CELSIUS_K
+from solver.thermistor import SteinhartHart
 
 
 class Section(BaseModel):
@@ -98,23 +97,23 @@ class Thermistor(Section):
 
     @model_validator(mode="after")
     def _plausible(self) -> Self:
-        if not self._inverse_kelvin(0.0) < 1 / 400 < 1 / 250 < self._inverse_kelvin(25.0):
+        if not self._curve.inverse_kelvin(0.0) < 1 / 400 < 1 / 250 < self._curve.inverse_kelvin(25.0):
             raise ValueError("a, b and c do not describe an NTC thermistor; check their powers of ten")
         return self
 
-    def _inverse_kelvin(self, log_ohm: float) -> float:
-        return self.a + self.b * log_ohm + self.c * log_ohm**3
+    @property
+    def _curve(self) -> SteinhartHart:
+        return SteinhartHart(self.a, self.b, self.c)
 
     def ohm(self, share: float) -> float:
         return self.fixed_ohm * (1 / share - 1)
 
     def temperature_c(self, share: float) -> float:
-        return 1 / self._inverse_kelvin(math.log(self.ohm(share))) - ZERO_CELSIUS_K
+        return self._curve.temperature_c(self.ohm(share))
 
     def share(self, temperature_c: float) -> float:
         """The input, as a share of the supply, at this temperature."""
-        log_ohm = brentq(lambda x: self._inverse_kelvin(x) - 1 / (temperature_c + ZERO_CELSIUS_K), 0, 25)
-        return self.fixed_ohm / (self.fixed_ohm + math.exp(log_ohm))
+        return self.fixed_ohm / (self.fixed_ohm + self._curve.resistance(temperature_c))
 
 
 class ArduinoWiring(Section):
