@@ -1,16 +1,14 @@
 """From the name of a rig, as a user writes it, to a `Rig`."""
 
 import getpass
-import signal
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from types import FrameType
 
 from hardware.drivers import build_rig, device_key
 from hardware.profiles.format import DRIVERS, Profile, default_profile, load_profile
 from hardware.rig import Rig, RigError
+from hardware.safety.exits import safe_exits
 from hardware.sharing.lock import RigLock
 from hardware.simulator import Seed, SimulatedRig, device
 
@@ -40,7 +38,7 @@ def using(spec: str, *, user: str | None = None, device_id: str = "c-Si", seed: 
         with _opened(rig):
             yield rig
         return
-    with _exit_on_termination(), _held(RigLock(lock_name(spec), user or _login_name()), rig), _opened(rig):
+    with safe_exits(), _held(RigLock(lock_name(spec), user or _login_name()), rig), _opened(rig):
         yield rig
 
 
@@ -79,22 +77,3 @@ def _held(lock: RigLock, rig: Rig) -> Iterator[None]:
         yield
     finally:
         lock.release()
-
-
-@contextmanager
-def _exit_on_termination() -> Iterator[None]:
-    """By default `kill` and a closed terminal end Python without running `finally` blocks."""
-
-    def leave(number: int, frame: FrameType | None) -> None:
-        raise SystemExit(128 + number)
-
-    names = ("SIGTERM", "SIGHUP", "SIGBREAK") if threading.current_thread() is threading.main_thread() else ()
-    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
-    unhandled = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
-    for number in unhandled:
-        signal.signal(number, leave)
-    try:
-        yield
-    finally:
-        for number in unhandled:
-            signal.signal(number, signal.SIG_DFL)

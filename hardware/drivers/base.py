@@ -1,6 +1,5 @@
 """What the drivers share: refusals, limits, calibration, and outputs that are safe on every way out."""
 
-import atexit
 import threading
 import time
 from abc import ABC, abstractmethod
@@ -16,6 +15,8 @@ from hardware.links.link import Link, LinkError
 from hardware.profiles.calibration import calibration_path, load_calibration
 from hardware.profiles.format import Profile
 from hardware.rig import Capability, Observer, Point, Reading, RigError, RigInfo
+from hardware.safety.exits import cancel_close_on_exit, close_on_exit
+from hardware.safety.guard import Guard
 from hardware.sweeping import Sweep, coverage_warnings
 from solver.curve import MIN_POINTS, Conditions, Curve
 from solver.errors import DataError
@@ -39,6 +40,8 @@ _LACKS = {
 class Driver(ABC, Generic[P, L]):
     """A rig on real hardware. Subclasses touch the device only inside `_hardware`."""
 
+    _keeps_outputs = False  # True if the device leaves its outputs on when ivlab falls silent.
+
     def __init__(self, profile: P, link: L) -> None:
         self._link = link
         self.profile, self.calibration, self.address = profile, profile.calibration, profile.address
@@ -48,6 +51,7 @@ class Driver(ABC, Generic[P, L]):
         self._closed = threading.Event()
         self._unreported: RigError | None = None
         self._tended_at = 0.0
+        self._guard: Guard | None = None
 
     @abstractmethod
     def _connect(self) -> RigInfo:
@@ -83,11 +87,12 @@ class Driver(ABC, Generic[P, L]):
             self.calibration = load_calibration(self.calibration_file) or self.profile.calibration
             try:
                 self._info = self._connect()
+                self._start_guard()
             except BaseException:
                 self._link.close()
                 raise
             self._connected, self._closed = True, threading.Event()
-            atexit.register(self.close)
+            close_on_exit(self.close)
             threading.Thread(target=self._keep_tending, args=[self._closed], name="ivlab rig", daemon=True).start()
 
     def close(self) -> None:
@@ -198,7 +203,7 @@ class Driver(ABC, Generic[P, L]):
 
     @contextmanager
     def _hardware(self) -> Iterator[None]:
-        """Sole use of the device. Held for one exchange, so that another thread can always close the rig."""
+        """Lock the device for one exchange. The lock is held no longer, so that another thread can close the rig."""
         with self._lock:
             self._require_open()
             with self._safe_on_failure():
@@ -213,7 +218,7 @@ class Driver(ABC, Generic[P, L]):
             yield
         except BaseException as error:
             with self._lock, suppress(RigError):
-                # An interrupt may leave half an exchange behind.
+                # After a broken link or an interrupt, half an answer may be waiting: only a new connection is safe.
                 if isinstance(error, LinkError) or not isinstance(error, RigError):
                     self._release()
                 self.make_safe()
@@ -224,12 +229,26 @@ class Driver(ABC, Generic[P, L]):
             return
         self._connected = False
         self._closed.set()
-        atexit.unregister(self.close)
         try:
             with suppress(RigError):
                 self._switch_off()
+            # Not reached after an interrupt, so the guard then finishes the job.
+            if self._guard:
+                self._guard.dismiss()
+                self._guard = None
         finally:
             self._link.close()
+            cancel_close_on_exit(self.close)
+
+    def _start_guard(self) -> None:
+        if self._keeps_outputs and not self._guard:
+            try:
+                self._guard = Guard(self.profile.model_copy(update={"address": self.address}).model_dump_json())
+            except OSError as error:
+                raise RigError(
+                    f"The process that switches {self.profile.name} off after a crash cannot be started ({error}). "
+                    "Close other programs, or allow Python to start processes, and try again."
+                ) from None
 
     def _keep_tending(self, closed: threading.Event) -> None:
         while not closed.wait(_TEND_EVERY_S):

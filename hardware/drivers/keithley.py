@@ -15,6 +15,7 @@ _OVERFLOW = 9e37
 class KeithleyRig(PointDriver[VisaProfile, VisaLink]):
     """Sources a voltage at each point. Open circuit is a source of zero amperes."""
 
+    _keeps_outputs = True
     _load_steps = 100_000
 
     def __init__(self, profile: VisaProfile, link: VisaLink) -> None:

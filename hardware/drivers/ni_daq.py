@@ -22,6 +22,8 @@ _CLIPPING_SHARE = 0.99
 
 
 class NiRig(BenchDriver[NiProfile, NiDevice]):
+    _keeps_outputs = True
+
     def __init__(self, profile: NiProfile, link: NiDevice) -> None:
         super().__init__(profile, link)
         self._inputs = profile.wiring.inputs()

@@ -87,7 +87,7 @@ DRIVERS = tuple(_KINDS)
 
 def default_profile(driver: str, address: str) -> Profile:
     """The profile behind a short name such as `arduino:COM3`."""
-    return _validated({"format": FORMAT, "driver": driver, "address": address}, f"{driver}:{address}")
+    return validated_profile({"format": FORMAT, "driver": driver, "address": address}, f"{driver}:{address}")
 
 
 def example_profiles() -> dict[str, Path]:
@@ -108,7 +108,7 @@ def load_profile(path: Path | str) -> Profile:
     except tomllib.TOMLDecodeError as error:
         advice = 'Put text in straight quotes, as in address = "COM3", and write numbers with a point and no unit.'
         raise ProfileError(f"{path.name} is not valid TOML: {error}. {advice}") from None
-    return _validated(data, path.name)
+    return validated_profile(data, path.name)
 
 
 def check_format(data: Mapping[str, Any], source: str) -> None:
@@ -119,7 +119,7 @@ def check_format(data: Mapping[str, Any], source: str) -> None:
         raise ProfileError(f"{source} has format {version}, and this ivlab reads up to {FORMAT}. Upgrade ivlab.")
 
 
-def _validated(data: dict[str, Any], source: str) -> Profile:
+def validated_profile(data: dict[str, Any], source: str) -> Profile:
     check_format(data, source)
     driver = data.get("driver")
     if driver not in DRIVERS:

@@ -3,12 +3,14 @@
 import hashlib
 import json
 import math
+import os
 import threading
 import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from filelock import FileLock
 
@@ -21,6 +23,13 @@ _FORMAT = 1
 
 class RigBusy(RigError):
     """Somebody else is using the rig."""
+
+
+class _Lease(NamedTuple):
+    token: str
+    user: str
+    expires: float
+    pid: int
 
 
 class RigLock:
@@ -38,12 +47,18 @@ class RigLock:
         self._released = threading.Event()
         self._keeper: threading.Thread | None = None
 
-    def acquire(self) -> None:
+    def acquire(self, *, dead_pid: int | None = None) -> None:
+        """Take or extend the lease, or raise `RigBusy`. A lease of the process `dead_pid` is taken over."""
         with self._guard():
             lease = self._read()
-            if lease and lease[0] != self._token and (left := lease[2] - time.time()) > 0:
+            if (
+                lease
+                and lease.token != self._token
+                and lease.pid != dead_pid
+                and (left := lease.expires - time.time()) > 0
+            ):
                 raise RigBusy(
-                    f"The rig is in use by {lease[1]}. Try again when they have finished. If their program "
+                    f"The rig is in use by {lease.user}. Try again when they have finished. If their program "
                     f"has crashed, the rig is free in {math.ceil(left)} s."
                 )
             self._write()
@@ -77,7 +92,7 @@ class RigLock:
             self._keeper.join()
         with suppress(RigError), self._guard():
             lease = self._read()
-            if lease and lease[0] == self._token:
+            if lease and lease.token == self._token:
                 self.path.unlink()
 
     @contextmanager
@@ -92,8 +107,8 @@ class RigLock:
                 "Check that this folder is writable."
             ) from None
 
-    def _read(self) -> tuple[str, str, float] | None:
-        """Token, user and expiry. A damaged file holds nobody's lease."""
+    def _read(self) -> _Lease | None:
+        """`None` if the file is absent or damaged."""
         try:
             lease = json.loads(self.path.read_text(encoding="utf-8"))
             if lease["format"] > _FORMAT:
@@ -101,10 +116,10 @@ class RigLock:
             expires = float(lease["expires"])
             # A lease from the far future was written before the clock was put back.
             stale = not expires < time.time() + 10 * max(self.lease_s, LEASE_S)
-            return None if stale else (str(lease["token"]), str(lease["user"]), expires)
+            return None if stale else _Lease(str(lease["token"]), str(lease["user"]), expires, lease.get("pid", 0))
         except (FileNotFoundError, ValueError, KeyError, TypeError):
             return None
 
     def _write(self) -> None:
-        lease = {"format": _FORMAT, "token": self._token, "user": self.user, "expires": time.time() + self.lease_s}
-        self.path.write_text(json.dumps(lease), encoding="utf-8")
+        lease = _Lease(self._token, self.user, time.time() + self.lease_s, os.getpid())
+        self.path.write_text(json.dumps({"format": _FORMAT, **lease._asdict()}), encoding="utf-8")

@@ -1,6 +1,5 @@
 """A rig owned by a background thread, so that the connection outlives a page and its reloads."""
 
-import atexit
 import logging
 import queue
 import threading
@@ -10,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from hardware.rig import Observer, Point, Reading, Rig, RigError, RigInfo, SweepStopped
+from hardware.safety.exits import cancel_close_on_exit, close_on_exit
 from hardware.sharing.lock import RigBusy, RigLock
 from solver.errors import IvlabError
 
@@ -22,7 +22,7 @@ _log = logging.getLogger(__name__)
 
 @dataclass(eq=False)
 class Job:
-    """One piece of work on the rig. Any thread may watch it. `points` outlive a fault or a stop."""
+    """One piece of work on the rig, which any thread may watch. `points` are kept after a fault or a stop."""
 
     action: Callable[[Rig, Observer], Any]
     status: str = "Starting"
@@ -52,10 +52,18 @@ class RigSession:
     Between jobs it looks after the heater and keeps `reading` fresh. It ends, with the outputs safe, on `close`,
     after `idle_limit_s` without a job, when the lock is lost, and when the process exits. After a fault the next
     job connects again. `notes` keeps whatever a page needs to find again after a reload.
+    With `keep_when_idle`, the idle limit switches the outputs off but does not end the session.
     """
 
     def __init__(
-        self, rig: Rig, *, spec: str, user: str, lock: RigLock | None = None, idle_limit_s: float = IDLE_LIMIT_S
+        self,
+        rig: Rig,
+        *,
+        spec: str,
+        user: str,
+        lock: RigLock | None = None,
+        idle_limit_s: float = IDLE_LIMIT_S,
+        keep_when_idle: bool = False,
     ) -> None:
         self.spec, self.user = spec, user
         self.info: RigInfo = rig.info
@@ -65,7 +73,7 @@ class RigSession:
         self.notes: dict[str, Any] = {}
         self.job: Job | None = None
         self._rig, self._lock, self._idle_limit_s = rig, lock, idle_limit_s
-        self._connected = False
+        self._keep_when_idle, self._connected = keep_when_idle, False
         self._jobs: queue.SimpleQueue[Job | None] = queue.SimpleQueue()
         self._admission = threading.Lock()
         self._last_used = time.monotonic()
@@ -80,7 +88,7 @@ class RigSession:
         if self._lock is not None:
             self._lock.hold(on_lost=lambda error: self._end(str(error)))
         self._thread.start()
-        atexit.register(self.close)
+        close_on_exit(self.close)
         try:
             self.reading = self.submit(lambda rig, observer: rig.read()).outcome()
         except IvlabError:
@@ -131,14 +139,18 @@ class RigSession:
             if self.job is not None and self.busy:
                 self.job.error = RigError(f"{self.ended} Connect again.")
                 self.job.finished.set()
-            atexit.unregister(self.close)
+            cancel_close_on_exit(self.close)
 
     def _idle(self) -> None:
-        if time.monotonic() - self._last_used > self._idle_limit_s:
+        unused = time.monotonic() - self._last_used > self._idle_limit_s
+        if unused and not self._keep_when_idle:
             minutes = self._idle_limit_s / 60
             self._end(f"The rig was not used for {minutes:.3g} minutes, so it was switched off and released.")
         elif self._connected:
             try:
+                if unused:
+                    self._last_used = time.monotonic()
+                    self._rig.make_safe()
                 self._rig.wait(_TICK_S / 5)
                 self.reading = self._rig.read()
             except RigError as error:
@@ -201,9 +213,11 @@ def session_of(user: str) -> RigSession | None:
     return _sessions.get(user)
 
 
-def start_session(rig: Rig, *, spec: str, user: str, lock: RigLock | None = None) -> RigSession:
+def start_session(
+    rig: Rig, *, spec: str, user: str, lock: RigLock | None = None, keep_when_idle: bool = False
+) -> RigSession:
     """Give `user` this rig, in place of any other that they hold. Raises `RigBusy` if somebody else has it."""
-    session = RigSession(rig, spec=spec, user=user, lock=lock)
+    session = RigSession(rig, spec=spec, user=user, lock=lock, keep_when_idle=keep_when_idle)
     if earlier := _sessions.get(user):
         earlier.close()
         if earlier.spec == spec:

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,13 +10,14 @@ import typer
 
 from labs.cli.output import print_table
 from solver.errors import DataError
-from solver.notation import format_quantity
+from solver.quantities import QUANTITIES
 
 if TYPE_CHECKING:
     from hardware.request import MeasurementRequest
     from hardware.rig import Point, Rig
     from solver.measurements import Measurement
 
+_IRRADIANCE = QUANTITIES["irradiance_w_m2"].definition
 _SET_UP = "Set-up (the simulator changes it; on a real rig, you do)"
 
 
@@ -32,7 +34,9 @@ def measure(
             "maysun, sadia, mystery or cec:NAME."
         ),
     ] = None,
-    irradiance: Annotated[float | None, typer.Option(metavar="W", help="In W/m². 0 gives a dark curve.")] = None,
+    irradiance: Annotated[
+        float | None, typer.Option(metavar="W", help=f"In W/m². {_IRRADIANCE} 0 gives a dark curve.")
+    ] = None,
     temperature: Annotated[float | None, typer.Option(metavar="C", help="In °C.")] = None,
     angle: Annotated[float | None, typer.Option(metavar="DEG", help="The tilt from the beam, in degrees.")] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Picks the simulated specimen and its noise.")] = None,
@@ -123,6 +127,10 @@ def _measure_keeping_points(rig: "Rig", request: "MeasurementRequest", output: P
             return measuring.measure(rig, request, observer)
         except KeyboardInterrupt:
             raise RigError(f"Stopped.{_keep(seen, request, output)}") from None
+        except SystemExit:
+            with suppress(OSError):  # The terminal may be gone.
+                print(f"Stopped.{_keep(seen, request, output)}", file=sys.stderr)
+            raise
         except RigError as error:
             raise RigError(f"{error}{_keep(list(error.points) or seen, request, output)}") from None
 
@@ -145,8 +153,7 @@ def _summarise(measurement: "Measurement", output: Path) -> None:
 
     conditions, labels = measurement.conditions, measurement.labels
     rows = [("Rig", ", ".join(labels[key] for key in ("rig", "device") if key in labels))]
-    known = (("Irradiance", conditions.irradiance_w_m2, "W/m²"), ("Temperature", conditions.temperature_c, "°C"))
-    rows += [(name, format_quantity(value, unit)) for name, value, unit in known if value is not None]
+    known = {name: getattr(conditions, name) for name in ("irradiance_w_m2", "temperature_c")}
     warnings = list(measurement.warnings)
     if isinstance(measurement, Curve) and measurement.kind == "light":
         try:
@@ -154,8 +161,10 @@ def _summarise(measurement: "Measurement", output: Path) -> None:
         except DataError as error:
             warnings.append(str(error))
         else:
-            values = (("Isc", found.isc, "A"), ("Voc", found.voc, "V"), ("Pmp", found.pmp, "W"))
-            rows += [(name, format_quantity(value, unit)) for name, value, unit in values]
+            known |= {name: getattr(found, name) for name in ("isc", "voc", "pmp")}
+    rows += [
+        (QUANTITIES[name].label, QUANTITIES[name].text(value)) for name, value in known.items() if value is not None
+    ]
     print_table("", ("Measurement", measurement.name), rows)
     print(f"Wrote {len(measurement)} points to {output}")
     for warning in warnings:

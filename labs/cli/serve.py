@@ -26,6 +26,9 @@ def serve(
     trusted_proxy: Annotated[
         list[str] | None, typer.Option(metavar="IP", help="A proxy whose X-Forwarded-For is believed. May be repeated.")
     ] = None,
+    rig: Annotated[
+        str | None, typer.Option(metavar="SPEC", help="Start with this rig connected. `ivlab rigs` lists them.")
+    ] = None,
 ) -> None:
     """Run the app."""
     from labs.server.launcher import launch
@@ -41,4 +44,5 @@ def serve(
         classroom=classroom,
         public_url=public_url,
         trusted_proxies=trusted_proxy or (),
+        rig=rig,
     )

@@ -7,12 +7,13 @@ import socket
 import threading
 import webbrowser
 from collections.abc import AsyncIterator, Sequence
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from grading.classroom import Classroom
 from hardware.data_folder import data_folder
+from hardware.safety.exits import Terminated, safe_exits
 from labs.parts import visitor
 from labs.parts.site import Site, is_loopback, public_origin
 from labs.parts.theme import THEME
@@ -107,6 +108,7 @@ def launch(
     classroom: bool,
     public_url: str | None = None,
     trusted_proxies: Sequence[str] = (),
+    rig: str | None = None,
 ) -> None:
     """Serve until interrupted."""
     if not classroom and (public_url or not is_loopback(host)):
@@ -127,6 +129,7 @@ def launch(
     from starlette.middleware import Middleware
 
     from labs.parts.messages import show_unexpected
+    from labs.server.bench_rig import start_with_rig
     from labs.server.signin.gate import IDENTITY_HEADER, SignedInOnly
     from labs.server.signin.own_pages import OwnPagesOnly
     from labs.server.signin.routes import SignInRoutes
@@ -142,11 +145,18 @@ def launch(
 
     @asynccontextmanager
     async def announce(_: st.App) -> AsyncIterator[None]:
-        print(f"ivlab is running at {url}", *notes, "Press Ctrl+C to stop.", sep="\n", flush=True)
-        if open_browser:
-            threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
-        yield
+        # Uvicorn has just put in its own signal handlers. They wait for every client, which a heater cannot.
+        with safe_exits():
+            print(f"ivlab is running at {url}", *notes, "Press Ctrl+C to stop.", sep="\n", flush=True)
+            if open_browser:
+                threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+            yield
 
     app = st.App(SCRIPT, lifespan=announce, routes=routes, middleware=middleware, on_script_error=show_unexpected)
-    with suppress(KeyboardInterrupt):
-        app.run(config=options)
+    try:
+        with safe_exits():
+            if rig is not None:
+                notes.append(start_with_rig(rig, classroom=classroom))
+            app.run(config=options)
+    except (KeyboardInterrupt, Terminated):
+        pass  # Being asked to stop is no failure.

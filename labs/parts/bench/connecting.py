@@ -15,6 +15,12 @@ from labs.parts.messages import plain, refusals
 
 _PRACTICE = "simulated"
 _TYPED = "Another port, device or profile…"
+_always_offered: dict[str, str] = {}
+
+
+def always_offer(title: str, spec: str) -> None:
+    """Put a rig first in every visitor's list, for as long as the server runs."""
+    _always_offered[title] = spec
 
 
 @dataclass(frozen=True)
@@ -28,9 +34,10 @@ class RigAccess:
     def for_visitor(cls, classroom: bool, allowed: Collection[str] | None = None) -> Self:
         """A class may use the `allowed` profiles in the server's `rigs` folder; one person, whatever is plugged in."""
         if not classroom:
-            return cls(free_choice=True)
+            return cls(dict(_always_offered), free_choice=True)
         profiles = sorted((data_folder() / "rigs").glob("*.toml"))
-        return cls({path.stem: str(path) for path in profiles if allowed is None or path.stem in allowed})
+        saved = {path.stem: str(path) for path in profiles if allowed is None or path.stem in allowed}
+        return cls(_always_offered | saved)
 
     def allows(self, spec: str) -> bool:
         return self.free_choice or spec in self.offered.values()

@@ -110,6 +110,13 @@ def test_an_idle_rig_is_switched_off_and_released(begin):
         session.submit(sweep)
 
 
+def test_a_bench_s_own_rig_is_switched_off_when_idle_but_stays_connected(begin):
+    _, session = begin(idle_limit_s=0.3, keep_when_idle=True)
+    session.submit(lambda rig, observer: rig.set_irradiance(800)).outcome()
+    eventually(lambda: session.peek(lambda rig: rig.read().irradiance_w_m2) < 1)
+    assert session.ended is None and not is_free()
+
+
 def test_a_session_that_loses_its_lease_lets_go(begin, monkeypatch):
     rig, session = begin(lease_s=0.5)
     now = time.time()
