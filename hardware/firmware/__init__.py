@@ -1,10 +1,25 @@
-"""The Arduino Uno sketch, shipped with the package."""
+"""The Arduino sketch, and the image that it compiles to for an Uno or Nano."""
 
 from pathlib import Path
 
 from solver.errors import IvlabError
 
 SKETCH = Path(__file__).with_name("ivlab_rig")
+IMAGE = SKETCH.with_suffix(".hex")
+
+
+def read_hex(text: str) -> bytes:
+    """The flash memory that an Intel HEX file of at most 64 KiB describes, from address zero."""
+    memory = bytearray()
+    for line in text.split():
+        record = bytes.fromhex(line.removeprefix(":"))
+        if sum(record) % 256:
+            raise IvlabError("The sketch's image is damaged. Install ivlab again.")
+        address, is_data, data = int.from_bytes(record[1:3]), record[3] == 0, record[4:-1]
+        if is_data:
+            memory = memory.ljust(address, b"\xff")
+            memory[address : address + len(data)] = data
+    return bytes(memory)
 
 
 def write_sketch(folder: Path, *, overwrite: bool = False) -> Path:

@@ -19,6 +19,23 @@ bool answers(uint8_t address) {
   return Wire.endTransmission() == 0;
 }
 
+uint8_t firstAnswering(uint8_t first, uint8_t last) {
+  for (uint8_t address = first; address <= last; address++) {
+    if (answers(address)) return address;
+  }
+  return 0;
+}
+
+// A loose pin that is pulled low and let go stays low. A powered breakout's resistor lifts it at once.
+bool pulledUp(uint8_t pin) {
+  digitalWrite(pin, LOW);
+  pinMode(pin, OUTPUT);
+  delayMicroseconds(10);
+  pinMode(pin, INPUT);
+  delayMicroseconds(20);
+  return digitalRead(pin) == HIGH;
+}
+
 bool writeWord(uint8_t address, uint8_t reg, uint16_t value) {
   Wire.beginTransmission(address);
   Wire.write(reg);
@@ -62,10 +79,8 @@ bool readAds1115(bool &ready, int16_t &count) {
 }
 
 bool findDac() {
-  for (dacAddress = ADDRESS_MCP4725_FIRST; dacAddress <= ADDRESS_MCP4725_LAST; dacAddress++) {
-    if (answers(dacAddress)) return true;
-  }
-  return false;
+  dacAddress = firstAnswering(ADDRESS_MCP4725_FIRST, ADDRESS_MCP4725_LAST);
+  return dacAddress != 0;
 }
 
 bool writeDac(uint16_t code) { return writeWord(dacAddress, 0x40, code << 4); }  // never its EEPROM

@@ -1,11 +1,16 @@
-// ivlab's rig for the Arduino Uno. It needs no library beyond the Arduino core (1.8.3 or newer).
+// ivlab's rig for the Arduino Uno R3, Nano and Mega. It needs no library beyond the Arduino core (1.8.3 or newer).
 // The board only switches and converts: units, calibration and sweeps are the host's work.
 // Wiring and protocol: docs/arduino.md in ivlab. MIT licence.
+#if ((defined(ARDUINO_AVR_UNO) || defined(ARDUINO_AVR_NANO)) && defined(__AVR_ATmega328P__)) || defined(ARDUINO_AVR_MEGA2560)
 #include <avr/sleep.h>
 
 #include "i2c_parts.h"
 #include "link.h"
 #include "outputs.h"
+#else
+// Other boards have other timers and pins, so the lamp, load or thermometer would fail without a sign.
+#error "ivlab's sketch runs only on an Arduino Uno R3, a Nano with an ATmega328P or a Mega 2560. Choose one under Tools > Board."
+#endif
 
 const long PROTOCOL_VERSION = 1;
 const uint8_t STEP_MS = 5;
@@ -130,6 +135,16 @@ const char *sense() {
   return OK;
 }
 
+// WIRES: whether SDA and SCL lead to a powered part, and the first address of an INA219's 16 that answers, or 0.
+const char *wires() {
+  Wire.end();
+  report(i2c::pulledUp(SDA));
+  report(i2c::pulledUp(SCL));
+  i2c::begin();
+  report(values[0] && values[1] ? i2c::firstAnswering(ADDRESS_INA219, ADDRESS_INA219 + 15) : 0);
+  return OK;
+}
+
 // LAMP <duty>
 const char *lamp() {
   if (!within(0, 0, outputs::FULL_SCALE)) return BAD_ARGUMENT;
@@ -171,7 +186,8 @@ const struct {
   const char *word;
   const char *(*handle)();
 } COMMANDS[] = {{"HELLO", hello},  {"SAFE", safe},   {"PING", ping}, {"GUARD", guard}, {"LOAD", load},
-                {"MEAS", measure}, {"SENSE", sense}, {"LAMP", lamp}, {"HEAT", heat},   {"STEP", step}};
+                {"MEAS", measure}, {"SENSE", sense}, {"LAMP", lamp}, {"HEAT", heat},   {"STEP", step},
+                {"WIRES", wires}};
 
 const char *dispatch() {
   for (const auto &command : COMMANDS) {

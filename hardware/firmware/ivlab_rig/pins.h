@@ -2,15 +2,23 @@
 #pragma once
 #include <Arduino.h>
 
-const uint8_t PIN_DS18B20 = 2;
+// The load and lamp need timer 1's two outputs, and the DS18B20 on D2 is reached through its port's registers.
+#ifdef ARDUINO_AVR_MEGA2560
+const uint8_t PIN_LOAD_PWM = 11, PIN_LAMP = 12, DS18B20_BIT = _BV(PE4);
+#define DS18B20_DIRECTION DDRE
+#define DS18B20_INPUT PINE
+#else
+const uint8_t PIN_LOAD_PWM = 9, PIN_LAMP = 10, DS18B20_BIT = _BV(PD2);
+#define DS18B20_DIRECTION DDRD
+#define DS18B20_INPUT PIND
+#endif
+
 const uint8_t PIN_STEP = 3;
 const uint8_t PIN_DIRECTION = 4;
 const uint8_t PIN_STEPPER_OFF = 5;  // the driver's active-low ENABLE
 const uint8_t PIN_HEATER = 6;
 const uint8_t PIN_LOAD_ON = 7;
 const uint8_t PIN_BIAS = 8;
-const uint8_t PIN_LOAD_PWM = 9;  // OC1A: cannot be moved
-const uint8_t PIN_LAMP = 10;     // OC1B: cannot be moved
 const uint8_t PIN_THERMISTOR = A0;
 
 const uint8_t ADDRESS_VEML7700 = 0x10;

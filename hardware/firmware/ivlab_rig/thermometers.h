@@ -34,11 +34,10 @@ int16_t latest = NO_READING;  // in 1/16 degree Celsius
 uint8_t failures = 0;
 unsigned long startedAt = 0;
 
-// pinMode and digitalRead are too slow for a 15 us slot. Pins 0 to 7 are port D.
-static_assert(PIN_DS18B20 < 8, "the DS18B20 must be on port D");
-inline void pullLow() { DDRD |= _BV(PIN_DS18B20); }
-inline void release() { DDRD &= ~_BV(PIN_DS18B20); }
-inline bool level() { return PIND & _BV(PIN_DS18B20); }
+// pinMode and digitalRead are too slow for a 15 us slot.
+inline void pullLow() { DS18B20_DIRECTION |= DS18B20_BIT; }
+inline void release() { DS18B20_DIRECTION &= ~DS18B20_BIT; }
+inline bool level() { return DS18B20_INPUT & DS18B20_BIT; }
 
 bool reset() {
   if (!level()) return false;

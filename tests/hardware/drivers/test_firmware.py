@@ -5,7 +5,7 @@ from contextlib import closing, contextmanager
 import pytest
 import serial
 
-from hardware.drivers.arduino_protocol import PARTS, Sketch, decode, encode
+from hardware.drivers.arduino_protocol import BAUD, PARTS, Sketch, decode, encode
 from hardware.links.local_port import LocalPort
 from hardware.rig import RigError
 from tests.support.emulated_uno import emulated_uno
@@ -84,7 +84,7 @@ def test_it_reports_exactly_the_parts_that_are_fitted():
     ],
 )
 def test_an_unsound_request_switches_nothing_on(line, answer):
-    with emulated_uno() as uno, serial.Serial(uno.port, timeout=10) as port:
+    with emulated_uno() as uno, serial.Serial(uno.port, BAUD, timeout=10) as port:
         port.write(encode("1 HELLO") + b"\n")
         while decode(port.readline().strip()).word != "OK":
             pass

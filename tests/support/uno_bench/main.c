@@ -1,36 +1,60 @@
-/* Runs a sketch in simavr with its UART on a pty. Usage: bench FIRMWARE.elf PORT_LINK
+/* Runs a board in simavr with its UART on a pty. Usage: bench CHIP FLASH.bin BOOTLOADER_ADDRESS PORT_LINK
  *
  * Each line on standard input is answered with the bench's state in JSON:
- *   set NAME VALUE | run SECONDS | reset | hang | plug | unplug | spoil MODE | state
- * The clock runs freely while a request is being answered, and otherwise follows the wall clock. */
+ *   set NAME VALUE | run SECONDS | reset | hang | plug | unplug | spoil MODE | pace | state
+ * The clock runs freely while a request is being answered, and otherwise follows the wall clock. After `pace` it
+ * always follows the wall clock. A bootloader waits ten times as long as a real one, so a busy host is never late. */
 #define _GNU_SOURCE
 #include <avr_extint.h>
 #include <avr_uart.h>
 #include <fcntl.h>
 #include <poll.h>
-#include <sim_elf.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/inotify.h>
 #include <termios.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "bench.h"
 
 enum { SOUND, GARBAGE, PARTIAL, MUTE };
+enum { MCUSR = 0x54, POWER_ON = 1, RESET_PIN = 2, UCSR0A = 0xC0, UBRR0 = 0xC4 };
 static const int IDLE_MS = 20;
 
 avr_t *avr;
-static int master = -1, port_open, uart_ready, spoil, column, unanswered_ms;
+static int master = -1, openings, port_open, uart_ready, spoil, column, unanswered_ms;
+static double paced_ms;
 static const char *link_path;
 static avr_irq_t *uart;
+
+static int in_bootloader(void) { return avr->reset_pc && avr->pc >= avr->reset_pc; }
+
+static double wall_ms(void) {
+  struct timespec now;
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  return 1e3 * now.tv_sec + now.tv_nsec / 1e6;
+}
+
+/* A byte arrives as rubbish when the two ends differ in speed. */
+static unsigned char carried(unsigned char byte) {
+  struct termios host;
+  tcgetattr(master, &host);
+  double host_baud = cfgetospeed(&host) == B115200 ? 115200 : cfgetospeed(&host) == B57600 ? 57600 : 9600;
+  double baud = (avr->data[UCSR0A] & 2 ? 2e6 : 1e6) / (1 + avr->data[UBRR0] + 256 * avr->data[UBRR0 + 1]);
+  return fabs(baud / host_baud - 1) < 0.05 ? byte : 0xF8;
+}
 
 static void on_output(avr_irq_t *irq, uint32_t value, void *unused) {
   unsigned char byte = value;
   int position = column++;
   if (byte == '\n') column = unanswered_ms = 0;
+  if (in_bootloader()) unanswered_ms = 3;
   if (spoil == GARBAGE && position == 3) byte ^= 0xA5;
   if (spoil == MUTE || (spoil == PARTIAL && position > 4) || !port_open) return;
+  byte = carried(byte);
   if (write(master, &byte, 1) < 0) port_open = 0;
 }
 
@@ -42,7 +66,7 @@ static void run_ms(int milliseconds) {
   while (milliseconds-- > 0) {
     uint32_t flags = 0; /* a reset brings back simavr's own console and its sleep on polling */
     avr_ioctl(avr, AVR_IOCTL_UART_SET_FLAGS('0'), &flags);
-    for (int pin = 0; pin < 2; pin++) avr_extint_set_strict_lvl_trig(avr, pin, 0); /* or D2 and D3 are polled every cycle */
+    for (int pin = 0; pin < 8; pin++) avr_extint_set_strict_lvl_trig(avr, pin, 0); /* or they are polled every cycle */
     for (avr_cycle_count_t start = avr->cycle; avr->cycle - start < 16000;) {
       if (avr_run(avr) == cpu_Crashed) abort();
     }
@@ -50,8 +74,9 @@ static void run_ms(int milliseconds) {
   }
 }
 
-static void reset(void) {
+static void reset(int cause) {
   avr_reset(avr);
+  avr->data[MCUSR] = cause;
   column = uart_ready = 0;
   run_ms(5);
 }
@@ -68,7 +93,7 @@ static void unplug(void) {
   master = -1;
   port_open = 0;
   unlink(link_path);
-  reset();
+  reset(POWER_ON);
 }
 
 static void plug(void) {
@@ -81,6 +106,7 @@ static void plug(void) {
   cfmakeraw(&raw);
   tcsetattr(slave, TCSANOW, &raw);
   close(slave);
+  inotify_add_watch(openings, link_path, IN_OPEN);
 }
 
 static void obey(const char *line) {
@@ -93,36 +119,41 @@ static void obey(const char *line) {
   }
   if (!strcmp(word, "run")) run_ms(value * 1000);
   if (!strcmp(word, "spoil")) spoil = value;
-  if (!strcmp(word, "reset")) reset();
+  if (!strcmp(word, "reset")) reset(RESET_PIN);
+  if (!strcmp(word, "pace")) paced_ms = wall_ms();
   if (!strcmp(word, "hang")) hang();
   if (!strcmp(word, "plug")) plug();
   if (!strcmp(word, "unplug")) unplug();
   printf("{\"lamp\": %g, \"heater\": %d, \"load\": %d, \"bias\": %d, \"temperature\": %g, \"steps\": %g}\n", lamp_duty(),
-         pin_high(6), pin_high(7), pin_high(8), bench.temperature, bench.steps);
+         pin_high(HEATER), pin_high(LOAD_ON), pin_high(BIAS), bench.temperature, bench.steps);
   fflush(stdout);
 }
 
 static void serve_port(void) {
   struct pollfd port = {master, POLLIN};
   poll(&port, 1, 0);
-  int was_open = port_open;
   port_open = master >= 0 && !(port.revents & POLLHUP);
-  if (port_open && !was_open) reset(); /* as DTR does on a real Uno */
+  struct inotify_event event;
+  while (read(openings, &event, sizeof event) > 0) {
+    if (event.mask & IN_OPEN) reset(RESET_PIN); /* as DTR does on a real board */
+  }
   unsigned char byte;
   while (master >= 0 && uart_ready && read(master, &byte, 1) == 1) {
-    avr_raise_irq(uart + UART_IRQ_INPUT, byte);
-    unanswered_ms = 1500;
+    avr_raise_irq(uart + UART_IRQ_INPUT, carried(byte));
+    unanswered_ms = in_bootloader() ? 450 : 1500;
   }
 }
 
 int main(int count, char **arguments) {
-  static elf_firmware_t firmware;
   avr_global_logger_set(no_log);
-  if (count != 3 || elf_read_firmware(arguments[1], &firmware)) return 2;
-  link_path = arguments[2];
-  avr = avr_make_mcu_by_name("atmega328p");
+  if (count != 5) return 2;
+  avr = avr_make_mcu_by_name(arguments[1]);
   avr_init(avr);
-  avr_load_firmware(avr, &firmware);
+  if (!fread(avr->flash, 1, avr->flashend + 1, fopen(arguments[2], "rb"))) return 2;
+  avr->codeend = avr->flashend;
+  avr->reset_pc = atoi(arguments[3]);
+  link_path = arguments[4];
+  openings = inotify_init1(IN_NONBLOCK);
   avr->frequency = 16000000;
   avr->vcc = avr->avcc = avr->aref = 5000;
   avr->sleep = no_sleep;
@@ -130,22 +161,24 @@ int main(int count, char **arguments) {
   avr_irq_register_notify(uart + UART_IRQ_OUTPUT, on_output, NULL);
   avr_irq_register_notify(uart + UART_IRQ_OUT_XON, on_flow, uart);
   avr_irq_register_notify(uart + UART_IRQ_OUT_XOFF, on_flow, NULL);
-  attach_parts();
+  attach_parts(!strcmp(arguments[1], "atmega2560"));
   setvbuf(stdin, NULL, _IONBF, 0);
   for (;;) {
-    struct pollfd sources[] = {{0, POLLIN}, {port_open && uart_ready ? master : -1, POLLIN}};
-    int woken = poll(sources, 2, unanswered_ms ? 0 : IDLE_MS);
+    struct pollfd sources[] = {{0, POLLIN}, {port_open && uart_ready ? master : -1, POLLIN}, {openings, POLLIN}};
+    int woken = poll(sources, 3, paced_ms ? 1 : unanswered_ms ? 0 : IDLE_MS);
     serve_port();
     if (sources[0].revents) {
       char line[128];
       if (!fgets(line, sizeof line, stdin)) return 0;
       obey(line);
     }
-    if (unanswered_ms) {
+    if (paced_ms) {
+      for (double now = wall_ms(); paced_ms < now; paced_ms++) run_ms(1);
+    } else if (unanswered_ms) {
       unanswered_ms--;
       run_ms(1);
     } else if (!woken) {
-      run_ms(IDLE_MS);
+      run_ms(in_bootloader() ? IDLE_MS / 10 : IDLE_MS);
     }
   }
 }

@@ -8,7 +8,13 @@
 
 #include "bench.h"
 
-enum { PINB = 0x23, PORTC = 0x28, PIND = 0x29, TCCR1A = 0x80, ICR1 = 0x86, OCR1A = 0x88, OCR1B = 0x8A };
+enum { TCCR1A = 0x80, ICR1 = 0x86, OCR1A = 0x88, OCR1B = 0x8A };
+enum { INPUT, DDR, PORT }; /* a port's three registers, in the order of their addresses */
+
+/* The port and bit behind each wire, from the boards' schematics: D2 to D8, the two PWM pins, A0, SDA and SCL. */
+static const char *const UNO[WIRES] = {"D2", "D3", "D4", "D5", "D6", "D7", "B0", "B1", "B2", "C0", "C4", "C5"};
+static const char *const MEGA[WIRES] = {"E4", "E5", "G5", "E3", "H3", "H4", "H5", "B5", "B6", "F0", "D1", "D0"};
+static const char *const *pins;
 static const double SWITCH_OHM = 0.06, BIAS_OHM = 22, ROOM_C = 22, COOLING_S = 120;
 
 struct bench bench;
@@ -18,28 +24,28 @@ static double clamp(double x, double low, double high) { return fmin(fmax(x, low
 static double noise(void) { return (drand48() + drand48() + drand48() - 1.5) * 2; }
 static avr_cycle_count_t after_us(double us) { return avr->cycle + (avr_cycle_count_t)(16 * us); }
 
-int pin_high(int pin) {
-  int base = pin < 8 ? PIND : PINB;
-  return (avr->data[base + 1] & avr->data[base + 2]) >> (pin % 8) & 1;
-}
+static int port_of(enum wire wire) { return pins[wire][0] == 'H' ? 0x100 : 0x20 + 3 * (pins[wire][0] - 'A'); }
+static int bit_of(enum wire wire) { return pins[wire][1] - '0'; }
+static int is_set(enum wire wire, int reg) { return avr->data[port_of(wire) + reg] >> bit_of(wire) & 1; }
+int pin_high(enum wire wire) { return is_set(wire, DDR) && is_set(wire, PORT); }
 
-static double pwm(int pin, int connected_bit, int compare) {
-  if (!(avr->data[PINB + 1] >> (pin % 8) & 1)) return 0;
-  if (!(avr->data[TCCR1A] >> connected_bit & 1)) return pin_high(pin);
+static double pwm(enum wire wire, int connected_bit, int compare) {
+  if (!is_set(wire, DDR)) return 0;
+  if (!(avr->data[TCCR1A] >> connected_bit & 1)) return pin_high(wire);
   return (1.0 + avr->data[compare] + 256 * avr->data[compare + 1]) / (1 + avr->data[ICR1] + 256 * avr->data[ICR1 + 1]);
 }
 
-double lamp_duty(void) { return bench.lamp ? pwm(10, 5, OCR1B) : 0; }
+double lamp_duty(void) { return bench.lamp ? pwm(LAMP, 5, OCR1B) : 0; }
 
 static double suns(void) { return bench.daylight + 1.2 * pow(lamp_duty(), 1.6); }
 
 /* The current that the circuit takes from the cell at a terminal voltage, given the cell's own current. */
 static double drawn(double volts, double amperes) {
   double node = volts - amperes * bench.shunt_ohm, total = node / bench.resistor_ohm;
-  if (bench.bias && pin_high(8)) total -= (5 - node) / BIAS_OHM;
-  if (bench.load && node < -0.3) total += (node + 0.3) / SWITCH_OHM; /* the Schottky diode */
-  if (bench.load && pin_high(7)) {
-    double command = bench.dac ? dac_code / 4096.0 : pwm(9, 7, OCR1A);
+  if (bench.bias && pin_high(BIAS)) total -= (5 - node) / BIAS_OHM;
+  if (node < -0.3) total += (node + 0.3) / SWITCH_OHM; /* the Schottky diode */
+  if (bench.load && pin_high(LOAD_ON)) {
+    double command = bench.dac ? dac_code / 4096.0 : pwm(LOAD_PWM, 7, OCR1A);
     double wanted = bench.current_sink_a ? command * bench.current_sink_a : 1e4 * (volts - command * bench.span_v);
     total += clamp(wanted, 0, fmax(node, 0) / SWITCH_OHM);
   }
@@ -68,8 +74,9 @@ static uint16_t veml_config = 1;
 static uint8_t selected, written[3], written_count, read_count, pointer[128];
 
 static int fitted(int address) {
-  return (address == 0x40 && bench.ina219) || (address == 0x48 && bench.ads1115) || (address == 0x62 && bench.dac) ||
-         (address == 0x10 && bench.veml7700);
+  if (bench.sda_loose || bench.scl_loose || bench.vcc_loose || bench.i2c_swapped) return 0;
+  return (address == 0x40 + bench.ina219_jumpers && bench.ina219) || (address == 0x48 && bench.ads1115) ||
+         (address == 0x62 && bench.dac) || (address == 0x10 && bench.veml7700);
 }
 
 static int finished(struct converter *part) {
@@ -85,8 +92,10 @@ static void write_register(int address, int reg, uint16_t value) {
   solve(&volts, &amperes);
   if (address == 0x40 && reg == 0) {
     double limit = 4000 << (value >> 11 & 3), shunt = (amperes + bench.current_offset_a) * bench.shunt_ohm;
+    double bus = bench.ground_loose ? 0 : volts - (bench.shunt_swapped ? 0 : amperes * bench.shunt_ohm);
+    if (bench.shunt_swapped) shunt = -shunt;
     ina.pending[0] = (int16_t)clamp(round(shunt / 10e-6 + 0.7 * noise()), -limit, limit);
-    ina.pending[1] = (int)clamp(round((volts - amperes * bench.shunt_ohm) / 4e-3 + 0.3 * noise()), 0, 8000) << 3;
+    ina.pending[1] = (int)clamp(round(bus / 4e-3 + 0.3 * noise()), 0, 8000) << 3;
     ina.ready_at = after_us(ina_conversion_us(value >> 3) + ina_conversion_us(value >> 7));
   } else if (address == 0x48 && reg == 1 && value >> 12 == 8) { /* start, A0 against A1 */
     static const double ranges[] = {6.144, 4.096, 2.048, 1.024, 0.512, 0.256, 0.256, 0.256};
@@ -160,7 +169,7 @@ static void fill_scratchpad(void) {
 }
 
 static void on_direction(avr_irq_t *irq, uint32_t direction, void *unused) {
-  int pulled = direction >> 2 & 1;
+  int pulled = direction >> bit_of(ONE_WIRE) & 1;
   if (pulled == wire.pulled) return;
   wire.pulled = pulled;
   if (pulled) {
@@ -189,45 +198,53 @@ static void on_direction(avr_irq_t *irq, uint32_t direction, void *unused) {
   }
 }
 
+static int level(enum wire which) {
+  if (is_set(which, DDR)) return is_set(which, PORT);
+  int held = (which == STEP && bench.stepper) || (which == HEATER && bench.heater) || (which == LOAD_ON && bench.load) ||
+             (which == BIAS && bench.bias) || (which == LAMP && bench.lamp);
+  int pulled_up = bench.ina219 && !bench.vcc_loose && ((which == SDA && !bench.sda_loose) || (which == SCL && !bench.scl_loose));
+  int released = which == ONE_WIRE && bench.ds18b20 && !(avr->cycle >= wire.low_from && avr->cycle < wire.low_until);
+  return (is_set(which, PORT) && !held) || pulled_up || released;
+}
+
 static uint8_t read_pins(avr_t *core, avr_io_addr_t address, void *unused) {
-  uint8_t direction = core->data[address + 1], port = core->data[address + 2], held, raised = 0;
-  if (address == PIND) {
-    held = !!bench.stepper << 3 | !!bench.heater << 6 | !!bench.load << 7;
-    raised = (bench.ds18b20 && !(core->cycle >= wire.low_from && core->cycle < wire.low_until)) << 2;
-  } else {
-    held = !!bench.bias | !!bench.lamp << 2;
+  uint8_t value = core->data[address + PORT];
+  for (enum wire which = 0; which < WIRES; which++) {
+    if (port_of(which) == address) value = (value & ~(1 << bit_of(which))) | level(which) << bit_of(which);
   }
-  return (port & direction) | (~direction & ((port & ~held) | raised));
+  return value;
 }
 
 static void on_step(avr_irq_t *irq, uint32_t level, void *unused) {
-  int enabled = (avr->data[PIND + 1] & ~avr->data[PIND + 2]) >> 5 & 1;
-  if (level && !irq->value && enabled && bench.stepper) bench.steps += pin_high(4) ? 1 : -1;
+  int enabled = is_set(STEPPER_OFF, DDR) && !is_set(STEPPER_OFF, PORT);
+  if (level && !irq->value && enabled && bench.stepper) bench.steps += pin_high(DIRECTION) ? 1 : -1;
 }
 
 /* A 10 k NTC, from its beta equation, between 5 V and A0, over 10 k to ground. */
 static void on_conversion(avr_irq_t *irq, uint32_t value, void *input) {
   double ntc = bench.thermistor_short ? 1e-3 : 1e4 * exp(3950 * (1 / (bench.temperature + 273.15) - 1 / 298.15));
-  int pulled_up = avr->data[PORTC] & 1;
+  int pulled_up = is_set(THERMISTOR, PORT);
   double upper = 1 / ntc + (pulled_up ? 1 / 35e3 : 0);
   double share = bench.thermistor ? upper / (upper + 1e-4) : pulled_up ? 1 : 0.3;
   if (bench.thermistor < 0) share = 0; /* the thermistor's lead has broken */
   avr_raise_irq(input, clamp(5000 * share + 2.5 * noise(), 0, 5000));
 }
 
-void attach_parts(void) {
+static avr_irq_t *port_irqs(enum wire which) { return avr_io_getirq(avr, AVR_IOCTL_IOPORT_GETIRQ(pins[which][0]), 0); }
+
+void attach_parts(int is_mega) {
+  pins = is_mega ? MEGA : UNO;
   avr_irq_t *twi = avr_io_getirq(avr, AVR_IOCTL_TWI_GETIRQ(0), 0), *adc = avr_io_getirq(avr, AVR_IOCTL_ADC_GETIRQ, 0);
-  avr_irq_t *port_d = avr_io_getirq(avr, AVR_IOCTL_IOPORT_GETIRQ('D'), 0);
   avr_irq_register_notify(twi + TWI_IRQ_OUTPUT, on_i2c, twi + TWI_IRQ_INPUT);
   avr_irq_register_notify(adc + ADC_IRQ_OUT_TRIGGER, on_conversion, adc + ADC_IRQ_ADC0);
-  avr_irq_register_notify(port_d + IOPORT_IRQ_DIRECTION_ALL, on_direction, NULL);
-  avr_irq_register_notify(port_d + 3, on_step, NULL);
-  avr->io[AVR_DATA_TO_IO(PINB)].r.c = avr->io[AVR_DATA_TO_IO(PIND)].r.c = read_pins;
+  avr_irq_register_notify(port_irqs(ONE_WIRE) + IOPORT_IRQ_DIRECTION_ALL, on_direction, NULL);
+  avr_irq_register_notify(port_irqs(STEP) + bit_of(STEP), on_step, NULL);
+  for (enum wire which = 0; which < WIRES; which++) avr->io[AVR_DATA_TO_IO(port_of(which))].r.c = read_pins;
 }
 
 /* The plate has a temperature; the cell keeps its parameters, so that the truth stays known. */
 void advance_parts(double seconds) {
   if (bench.heating_rate == 0) return;
-  double heating = bench.heater && pin_high(6) ? bench.heating_rate : 0;
+  double heating = bench.heater && pin_high(HEATER) ? bench.heating_rate : 0;
   bench.temperature += seconds * (heating - (bench.temperature - ROOM_C) / COOLING_S);
 }
