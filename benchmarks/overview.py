@@ -32,7 +32,7 @@ def time_class(store: Store, students: int, work: list[list[submissions.Prepared
         for number in range(students):
             student = add_user(connection, username=f"s{number}", name=f"Student {number:04}", role="student")
             for of_lab in work:
-                submissions.record(connection, student.id, of_lab[number % DISTINCT_HANDINS], store.clock())
+                submissions.record(connection, student, of_lab[number % DISTINCT_HANDINS], store.clock())
     classroom, lab_id = Classroom(store), work[0][0].graded.grade.lab
     staff, workspace = classroom.terminal(), classroom.workspace(student)
     workspace.import_handin(workspace.submitted_handin(workspace.results(lab_id)[0].id))

@@ -16,9 +16,13 @@ Folders = Iterable[Path | str]
 
 def all_labs(folders: Folders = ()) -> tuple[Lab, ...]:
     """In course order. An outside lab replaces a built-in one with its id, and a broken one is left out."""
-    outside = [lab for lab in _outside(folders) if isinstance(lab, Lab)]
-    by_id = {lab.id: lab for lab in (*_built_in(), *outside)}
+    by_id = {lab.id: lab for lab in (*_built_in(), *own_labs(folders))}
     return tuple(sorted(by_id.values(), key=lambda lab: (lab.order, lab.id)))
+
+
+def own_labs(folders: Folders = ()) -> tuple[Lab, ...]:
+    """The labs that do not ship with ivlab."""
+    return tuple(lab for lab in _outside(folders) if isinstance(lab, Lab))
 
 
 def broken_labs(folders: Folders = ()) -> tuple[str, ...]:

@@ -67,8 +67,9 @@ def standings(
     granted = load_extensions(connection, theirs(extensions))
     started = {tuple(row) for row in connection.execute(sa.select(*drafts.c["user_id", "lab"]).where(theirs(drafts)))}
 
-    def cell(key: tuple[int, str]) -> Cell:
-        settings, extension, made = course.of(key[1]), granted.get(key, NO_EXTENSION), attempts.get(key, [])
+    def cell(student: User, lab_id: str) -> Cell:
+        key, settings = (student.id, lab_id), course.of(lab_id, student.section)
+        extension, made = granted.get(key, NO_EXTENSION), attempts.get(key, [])
         due = due_date(settings, extension)
         return Cell(
             counting=counting_attempt(made, settings),
@@ -79,7 +80,7 @@ def standings(
             weight=settings.weight,
         )
 
-    return [Standing(student, {lab.id: cell((student.id, lab.id)) for lab in labs}) for student in students]
+    return [Standing(student, {lab.id: cell(student, lab.id) for lab in labs}) for student in students]
 
 
 def waits_for_review(course: Course) -> sa.ColumnElement[bool]:

@@ -1,14 +1,17 @@
 """Drafts and submissions, saved as they are made."""
 
 from grading.store.draft import Draft, DraftDevice, DraftMeasurement
-from grading.store.errors import InvalidInput, NotAllowed, NotFound, StoreError, SubmissionRefused
+from grading.store.errors import ChangedElsewhere, InvalidInput, NotAllowed, NotFound, StoreError, SubmissionRefused
 from grading.store.marks import Progress, Receipt, Result, ResultItem
 from grading.store.rules import Rules
+from grading.store.specimens import Specimen
 from grading.store.store import Store
+from grading.store.teams import Team
 from grading.store.users import User
 from grading.store.workspace import Workspace
 
 __all__ = [
+    "ChangedElsewhere",
     "Draft",
     "DraftDevice",
     "DraftMeasurement",
@@ -20,9 +23,11 @@ __all__ = [
     "Result",
     "ResultItem",
     "Rules",
+    "Specimen",
     "Store",
     "StoreError",
     "SubmissionRefused",
+    "Team",
     "User",
     "Workspace",
 ]

@@ -73,7 +73,7 @@ class Database:
                     self.path.touch(mode=0o600)
             # Switching to WAL does not wait for other processes, so they take turns here.
             turn = FileLock(f"{self.path}.lock", timeout=WAIT_SECONDS) if self.path else nullcontext()
-            with turn, self.engine.begin() as connection:
+            with turn, self.engine.connect() as connection, _without_cascades(connection), connection.begin():
                 lock(connection, "migrations")
                 migrations.upgrade(connection, str(self))
 
@@ -83,6 +83,19 @@ class Database:
             yield
         except (sa.exc.DBAPIError, sa.exc.TimeoutError, sqlite3.Error, OSError, OverflowError) as error:
             raise StoreError(f"{what}: {_cause(error)}") from error
+
+
+@contextmanager
+def _without_cascades(connection: Connection) -> Iterator[None]:
+    """SQLite alters a table by dropping and rebuilding it, and the drop would delete every row that refers to it."""
+    if connection.dialect.name != "sqlite":
+        yield
+        return
+    connection.connection.cursor().execute("PRAGMA foreign_keys=OFF")
+    try:
+        yield
+    finally:
+        connection.connection.cursor().execute("PRAGMA foreign_keys=ON")
 
 
 def lock(connection: Connection, name: str) -> None:

@@ -14,6 +14,7 @@ from grading.handin.cache import SizedCache
 from grading.handin.contents import FileNames
 from grading.handin.parsing import device_data, read_entry
 from grading.store import tables
+from grading.store.teams import Owner, Team
 from grading.store.users import User
 from solver.measurements import Measurement
 
@@ -106,11 +107,12 @@ class Draft:
 
 
 # Pages load a draft on every interaction, so these statements are built once.
-_DRAFT = (
-    sa.select(*tables.drafts.c["id", "step"], *tables.draft_values.c["kind", "key", "value"])
+_DRAFT = {
+    column: sa.select(*tables.drafts.c["id", "step"], *tables.draft_values.c["kind", "key", "value"])
     .outerjoin_from(tables.drafts, tables.draft_values)
-    .where(tables.drafts.c.user_id == sa.bindparam("user"), tables.drafts.c.lab == sa.bindparam("lab"))
-)
+    .where(tables.drafts.c[column] == sa.bindparam("owner"), tables.drafts.c.lab == sa.bindparam("lab"))
+    for column in ("user_id", "group_id")
+}
 _DEVICES = (
     sa.select(*tables.devices.c["name", "details"], *tables.answers.c["key", "text"])
     .outerjoin_from(tables.devices, tables.answers)
@@ -125,9 +127,10 @@ _MEASUREMENTS = (
 )
 
 
-def load_draft(connection: sa.Connection, user: User, lab_id: str) -> Draft:
-    student = "" if user.role == "learner" else user.username
-    rows = connection.execute(_DRAFT, {"user": user.id, "lab": lab_id}).all()
+def load_draft(connection: sa.Connection, holder: User | Team, lab_id: str) -> Draft:
+    """One stored draft. A student in a group sees parts of two: see `group_work`."""
+    owner, student = Owner.of(holder), holder.username if isinstance(holder, User) else ""
+    rows = connection.execute(_DRAFT[owner.column], {"owner": owner.id, "lab": lab_id}).all()
     if not rows:
         return Draft(lab=lab_id, student=student)
     draft_id = rows[0].id

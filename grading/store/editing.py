@@ -12,8 +12,9 @@ from grading.handin import CurveEntry, DeviceEntry
 from grading.handin.archive import MAX_FILE_BYTES, MAX_HANDIN_BYTES, MAX_LISTED_BYTES, MEGABYTE
 from grading.handin.manifest import MAX_CURVES, MAX_DEVICES, MAX_NAME_LENGTH, MAX_TEXT_LENGTH, describe, storable
 from grading.store.database import put, put_by
-from grading.store.errors import InvalidInput, NotFound
+from grading.store.errors import ChangedElsewhere, InvalidInput, NotFound
 from grading.store.tables import answers, devices, draft_files, draft_values, drafts, measurements
+from grading.store.teams import Owner
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -45,19 +46,29 @@ def checked_text(text: str) -> str:
 class DraftEditor:
     """Creating one locks the draft's row, so edits of one draft follow each other."""
 
-    def __init__(self, connection: sa.Connection, user_id: int, lab_id: str, now: datetime) -> None:
+    def __init__(self, connection: sa.Connection, owner: Owner, lab_id: str, now: datetime) -> None:
         self.connection = connection
+        self.owner = owner
         self._now = now
-        row = {"user_id": user_id, "lab": checked_name(lab_id, "A lab's id"), "updated_at": now}
-        self._id = put_by(connection, drafts, ("user_id", "lab"), **row)
+        key = owner.key(checked_name(lab_id, "A lab's id"))
+        self._id = put_by(connection, drafts, tuple(key), **key, updated_at=now)
         self._own_devices = sa.select(devices.c.id).where(devices.c.draft_id == self._id)
         self._is_own = measurements.c.device_id.in_(self._own_devices)
+
+    def announce(self, news: str) -> None:
+        """Tell the partners what was done. Somebody who works alone has none."""
 
     def save_step(self, step: str) -> None:
         self.connection.execute(sa.update(drafts).where(drafts.c.id == self._id).values(step=step))
 
-    def save_response(self, question_id: str, text: str) -> None:
-        self._save_value("response", checked_name(question_id, "A question's id"), checked_text(text) or None)
+    def save_response(self, question_id: str, text: str, replacing: str | None = None) -> None:
+        key = checked_name(question_id, "A question's id")
+        self._check_is(sa.select(draft_values.c.value).where(self._value_is("response", key)), replacing, text)
+        self._save_value("response", key, checked_text(text) or None)
+
+    def _check_is(self, stored: sa.Select, replacing: str | None, text: str) -> None:
+        if replacing is not None and (self.connection.scalar(stored) or "") not in map(storable, (replacing, text)):
+            raise ChangedElsewhere("This was changed by a partner or in another tab, so yours was not saved.")
 
     def use_hint(self, answer_id: str, count: int) -> None:
         answer_id = checked_name(answer_id, "An answer's id")
@@ -124,13 +135,17 @@ class DraftEditor:
         self.vacate(new_name)
         self._update_device(row.id, name=new_name)
 
+    def has_device(self, name: str) -> bool:
+        return (row := self._find_device(name)) is not None and not row.removed
+
     def remove_device(self, name: str) -> None:
         if row := self._find_device(name):
             self._update_device(row.id, removed=True)
             self._remove(measurements.c.device_id == row.id)
 
-    def save_answer(self, device: str, answer_id: str, text: str) -> None:
+    def save_answer(self, device: str, answer_id: str, text: str, replacing: str | None = None) -> None:
         device_id, key = self.save_device(device), checked_name(answer_id, "An answer's id")
+        self._check_is(sa.select(answers.c.text).filter_by(device_id=device_id, key=key), replacing, text)
         if text:
             put(self.connection, answers, device_id=device_id, key=key, text=checked_text(text))
         else:

@@ -21,6 +21,10 @@ class InvalidInput(IvlabError, ValueError):
     """A value cannot be stored as given."""
 
 
+class ChangedElsewhere(IvlabError):
+    """Another tab or a partner has changed what was about to be replaced or submitted. Nothing was done."""
+
+
 class SubmissionRefused(IvlabError):
     """Nothing was submitted, and no attempt was used. `unreadable` holds (device, answer id, message)."""
 

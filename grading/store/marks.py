@@ -18,13 +18,34 @@ def key_of(item: Item) -> ItemKey:
 
 @dataclass(frozen=True, kw_only=True)
 class Mark:
-    """A person's word on one item. Without `points` it is a comment, and the automatic mark stands."""
+    """A person's word on one item. Without `points` it is a comment, and the automatic mark stands.
+
+    `out_of` is what the item was worth at the time, so that the mark keeps its share when the item is reweighted.
+    """
 
     points: float | None
+    out_of: float | None = None
     comment: str
     reason: str
     marker: str
     at: datetime
+
+    def scaled_to(self, item: Item) -> "Mark":
+        points = None if self.points is None else rescaled(self.points, self.out_of, item.max_points)
+        return replace(self, points=points, out_of=item.max_points)
+
+
+def rescaled(points: float, out_of: float | None, worth: float) -> float:
+    """The same share of an item that is now worth another number of marks."""
+    return min(points * worth / out_of if out_of and out_of != worth else points, worth)
+
+
+def same_answer(item: Item, other: Item) -> bool:
+    """Whether a person's mark for one holds for the other, in another attempt."""
+    if (key_of(item), item.kind, item.typed, item.verdict) != (key_of(other), other.kind, other.typed, other.verdict):
+        return False
+    # A value that the grader could not judge was marked by looking at the data.
+    return item.kind == "written" or item.verdict != "needs_review" or item.reference == other.reference
 
 
 class ResultItem(Item):
@@ -40,8 +61,7 @@ def counted_items(grade: Grade, marks: Mapping[ItemKey, Mark]) -> tuple[ResultIt
 
 def _counted(item: Item, mark: Mark | None) -> ResultItem:
     values = {**dict(item), "comment": mark.comment if mark else ""}
-    if mark and mark.points is not None:
-        points = min(mark.points, item.max_points)
+    if mark and (points := mark.scaled_to(item).points) is not None:
         verdict = "correct" if points >= item.max_points else "partial" if points > 0 else "wrong"
         values |= {
             "points": points,
@@ -81,7 +101,10 @@ class Attempt:
 
 @dataclass(frozen=True, kw_only=True)
 class Result(Attempt):
+    """`counts` marks, in a student's own list of results, the attempt whose score is theirs for the lab."""
+
     items: tuple[ResultItem, ...] = ()
+    counts: bool = False
 
 
 AnyAttempt = TypeVar("AnyAttempt", bound=Attempt)
@@ -95,7 +118,7 @@ def counting_attempt(attempts: Iterable[AnyAttempt], settings: LabSettings) -> A
 def released(result: Result, rules: Rules) -> Result:
     """The only way by which marks reach a student."""
     if not rules.show_feedback:
-        return replace(result, score_before_penalty=None, pending=0, pending_points=0.0, items=())
+        return replace(result, score_before_penalty=None, pending=0, pending_points=0.0, items=(), counts=False)
     if rules.show_solution:
         return result
     return replace(result, items=tuple(ResultItem(**dict(item.without_solution())) for item in result.items))
@@ -103,10 +126,14 @@ def released(result: Result, rules: Rules) -> Result:
 
 @dataclass(frozen=True)
 class Receipt:
-    """`repeated` says that the same work had been submitted last, so no attempt was used."""
+    """`repeated` says that the same work had been submitted last, so no attempt was used.
+
+    `left_out` names the partners in a joint submission whose own dates or attempts did not allow it.
+    """
 
     submission: Result
     repeated: bool
+    left_out: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -23,7 +23,10 @@ NO_EXTENSION = Extension()
 
 @dataclass(frozen=True, kw_only=True)
 class Rules:
-    """The defaults are self-study's: everything is allowed. `late_penalty` is for work handed in now."""
+    """The defaults are self-study's: everything is allowed. `late_penalty` is for work handed in now.
+
+    With `solutions_on_request`, the student chooses between a late attempt and the solutions.
+    """
 
     is_open: bool = True
     opens: datetime | None = None
@@ -36,6 +39,7 @@ class Rules:
     show_feedback: bool = True
     show_solution: bool = True
     show_comparisons: bool = True
+    solutions_on_request: bool = False
 
     @property
     def attempts_left(self) -> int | None:
@@ -69,7 +73,15 @@ def late_penalty(settings: LabSettings, extension: Extension, submitted_at: date
     return min(1.0, round(math.ceil((submitted_at - due) / DAY) * settings.late_penalty, 9))
 
 
-def student_rules(settings: LabSettings, extension: Extension, used: int, now: datetime, time_zone: str) -> Rules:
+def student_rules(
+    settings: LabSettings,
+    extension: Extension,
+    used: int,
+    now: datetime,
+    time_zone: str,
+    waived_at: datetime | None = None,
+) -> Rules:
+    """`waived_at` is when the student gave up late attempts for the solutions. A later due date undoes that."""
     due = due_date(settings, extension)
     closes = None if due is None or settings.late_days is None else due + settings.late_days * DAY
     allowed = None if settings.attempts is None else settings.attempts + extension.extra_attempts
@@ -78,7 +90,11 @@ def student_rules(settings: LabSettings, extension: Extension, used: int, now: d
     spent = allowed is not None and used >= allowed
     released = {"on_submission": True, "after_due": past_due, "after_last_attempt": spent or closed, "withheld": False}
     show_feedback = released[settings.feedback]
-    show_solution = used > 0 and show_feedback and released[settings.solutions]
+    solutions_due = used > 0 and show_feedback and released[settings.solutions]
+    # Solutions that come at the due date must not be copied into a late attempt, so the two exclude each other.
+    either_or = solutions_due and settings.solutions == "after_due" and not (spent or closed)
+    waived = either_or and due is not None and waived_at is not None and waived_at >= due
+    show_solution = solutions_due and (waived or not either_or)
 
     early = settings.opens is not None and now < settings.opens
     if not settings.assigned:
@@ -89,7 +105,7 @@ def student_rules(settings: LabSettings, extension: Extension, used: int, now: d
         refusal = f"This lab closed on {local_time(closes, time_zone)}. Ask your instructor for an extension."
     elif spent:
         refusal = f"You have used {'your one attempt' if allowed == 1 else f'all {allowed} attempts'} in this lab."
-    elif show_solution and settings.solutions == "after_due":
+    elif waived:
         refusal = "The due date has passed and your solutions are shown, so this lab takes no further attempt."
     else:
         refusal = ""
@@ -107,4 +123,5 @@ def student_rules(settings: LabSettings, extension: Extension, used: int, now: d
         show_solution=show_solution,
         # Any device can become the one that is handed in, or be a copy of it, so its values are solutions too.
         show_comparisons=is_open and (show_solution or (settings.comparisons and (spent or closed))),
+        solutions_on_request=either_or and not refusal,
     )

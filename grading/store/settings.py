@@ -1,9 +1,10 @@
 """What an instructor sets for the course and for each lab."""
 
+import json
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import lru_cache
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, TypeAlias
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import sqlalchemy as sa
@@ -16,6 +17,13 @@ from grading.store.database import put
 
 COURSE_KEY = "course"
 LAB_PREFIX = "lab/"
+FIRST_LABS_KEY = "first labs"
+
+Attempts: TypeAlias = Annotated[int, Field(ge=1, le=1000)]
+Share: TypeAlias = Annotated[float, Field(ge=0, le=1)]
+Days: TypeAlias = Annotated[int, Field(ge=0, le=3660)]
+Feedback: TypeAlias = Literal["on_submission", "after_due", "withheld"]
+Solutions: TypeAlias = Literal["on_submission", "after_last_attempt", "after_due", "withheld"]
 
 
 class _Settings(BaseModel):
@@ -23,7 +31,10 @@ class _Settings(BaseModel):
 
 
 class CourseSettings(_Settings):
-    """`rigs` names the server's rig profiles that students may use; `None` offers them all."""
+    """`rigs` names the server's rig profiles that students may use; `None` offers them all.
+
+    With a `group_size`, students form groups of up to that many themselves.
+    """
 
     title: Annotated[str, Field(min_length=1, max_length=200)] = "Solar-cell lab"
     time_zone: str = "UTC"
@@ -31,6 +42,7 @@ class CourseSettings(_Settings):
     rigs: tuple[str, ...] | None = None
     lab_folders: tuple[str, ...] = ()
     session_hours: Annotated[float, Field(gt=0, le=24 * 366)] = 12
+    group_size: Annotated[int, Field(ge=2, le=20)] | None = None
 
     @field_validator("time_zone")
     @classmethod
@@ -42,46 +54,74 @@ class CourseSettings(_Settings):
         return name
 
 
+class SectionRules(_Settings):
+    """Where one section differs from a lab's rules. `None` follows the lab."""
+
+    opens: AwareDatetime | None = None
+    due: AwareDatetime | None = None
+    attempts: Attempts | None = None
+    late_penalty: Share | None = None
+    late_days: Days | None = None
+    feedback: Feedback | None = None
+    solutions: Solutions | None = None
+
+
 class LabSettings(_Settings):
     """`late_penalty` is the share of the score lost per day begun; `late_days` of `None` accepts work for ever.
 
     `comparisons` shows the reference values of a student's devices without waiting for the solutions, but only once
-    that student can submit no more.
+    that student can submit no more. `teamwork` is what a group has in common: nothing (`alone`), the measurements
+    (`shared`), or the answers and the submission too (`joint`).
     """
 
     assigned: bool = True
     opens: AwareDatetime | None = None
     due: AwareDatetime | None = None
-    attempts: Annotated[int, Field(ge=1, le=1000)] | None = 3
-    late_penalty: Annotated[float, Field(ge=0, le=1)] = 0.0
-    late_days: Annotated[int, Field(ge=0, le=3660)] | None = None
+    attempts: Attempts | None = 3
+    late_penalty: Share = 0.0
+    late_days: Days | None = None
     weight: Annotated[float, Field(ge=0)] = 1.0
     counts: Literal["best", "last"] = "best"
-    feedback: Literal["on_submission", "after_due", "withheld"] = "on_submission"
-    solutions: Literal["on_submission", "after_last_attempt", "after_due", "withheld"] = "after_due"
+    feedback: Feedback = "on_submission"
+    solutions: Solutions = "after_due"
     comparisons: bool = False
     workbench: bool = True
     grading: GradingOptions = GradingOptions()
+    teamwork: Literal["alone", "shared", "joint"] = "alone"
+    sections: dict[str, SectionRules] = {}
+
+    def for_section(self, section: str) -> Self:
+        own = self.sections.get(section)
+        return self.model_copy(update=own.model_dump(exclude_none=True)) if own else self
 
     @model_validator(mode="after")
     def _opens_first(self) -> Self:
-        if self.opens and self.due and self.due.astimezone(UTC) <= self.opens.astimezone(UTC):
-            raise ValueError("The lab would be due before it opens")
+        for section in ("", *self.sections):
+            rules = self.for_section(section)
+            if rules.opens and rules.due and rules.due.astimezone(UTC) <= rules.opens.astimezone(UTC):
+                raise ValueError("The lab would be due before it opens" + (f" in section {section}" if section else ""))
         return self
 
 
 _DEFAULT_LAB = LabSettings()
+_NEW_LAB = LabSettings(assigned=False)
 
 
 @dataclass(frozen=True)
 class Course:
-    """All settings at one moment."""
+    """All settings at one moment. `first_labs` are the labs that existed when the first student was enrolled."""
 
     settings: CourseSettings
     lab_settings: dict[str, LabSettings]
+    first_labs: frozenset[str] | None = None
 
-    def of(self, lab_id: str) -> LabSettings:
-        return self.lab_settings.get(lab_id, _DEFAULT_LAB)
+    def of(self, lab_id: str, section: str = "") -> LabSettings:
+        """A lab's rules, with a section's own in their place where it has any."""
+        return self.lab_settings.get(lab_id, _NEW_LAB if self.is_new(lab_id) else _DEFAULT_LAB).for_section(section)
+
+    def is_new(self, lab_id: str) -> bool:
+        """A lab that was added to a running course is no part of it until the instructor says so."""
+        return self.first_labs is not None and lab_id not in self.first_labs and lab_id not in self.lab_settings
 
     def labs(self) -> tuple[Lab, ...]:
         from exercises.lab_file.catalogue import all_labs
@@ -110,14 +150,22 @@ def load_course(connection: sa.Connection) -> Course:
 
 @lru_cache(maxsize=8)
 def _parse(rows: tuple[tuple[str, str], ...]) -> Course:
+    stored = dict(rows)
     return Course(
-        CourseSettings.model_validate_json(dict(rows).get(COURSE_KEY, "{}")),
+        CourseSettings.model_validate_json(stored.get(COURSE_KEY, "{}")),
         {
             key.removeprefix(LAB_PREFIX): LabSettings.model_validate_json(value)
             for key, value in rows
             if key.startswith(LAB_PREFIX)
         },
+        frozenset(json.loads(stored[FIRST_LABS_KEY])) if FIRST_LABS_KEY in stored else None,
     )
+
+
+def note_first_labs(connection: sa.Connection) -> None:
+    course = load_course(connection)
+    if course.first_labs is None:
+        put(connection, tables.settings, key=FIRST_LABS_KEY, value=json.dumps([lab.id for lab in course.labs()]))
 
 
 def save_course_settings(connection: sa.Connection, settings: CourseSettings) -> None:

@@ -14,10 +14,12 @@ from grading.marking.results import Grade, GradingOptions, Item
 from grading.store import tables
 from grading.store.database import put
 from grading.store.fingerprints import Fingerprint, fingerprints
-from grading.store.marks import Attempt, ItemKey, Mark, Result, counted_items, key_of
+from grading.store.marks import Attempt, ItemKey, Mark, Result, counted_items, key_of, same_answer
 from grading.store.rules import NO_EXTENSION, Extension, late_penalty
 from grading.store.settings import Course
-from grading.store.tables import archives, extensions, marks, reports, scores, submissions
+from grading.store.tables import archives, extensions, marks, reports, scores, submissions, users
+from grading.store.teams import Team
+from grading.store.users import User
 
 Condition = sa.ColumnElement[bool]
 
@@ -80,30 +82,46 @@ def history(connection: sa.Connection, user_id: int, lab_id: str) -> list[sa.Row
     return list(connection.execute(query))
 
 
-def record(connection: sa.Connection, user_id: int, work: Prepared, at: datetime, *, imported: bool = False) -> int:
+def record(
+    connection: sa.Connection,
+    user: User,
+    work: Prepared,
+    at: datetime,
+    *,
+    team: Team | None = None,
+    imported: bool = False,
+) -> int:
     """The caller holds the user's lock."""
     grade = work.graded.grade
-    earlier = history(connection, user_id, grade.lab)
-    row = {"user_id": user_id, "lab": grade.lab, "attempt": len(earlier) + 1, "digest": work.digest}
-    insert = sa.insert(submissions).values(**row, submitted_at=at, imported=imported)
+    earlier = history(connection, user.id, grade.lab)
+    row = {"user_id": user.id, "lab": grade.lab, "attempt": len(earlier) + 1, "digest": work.digest}
+    row |= {"group_id": team.group_id, "joint": team.joint} if team else {}
+    insert = sa.insert(submissions).values(**row, section=user.section, submitted_at=at, imported=imported)
     new: int = connection.execute(insert.returning(submissions.c.id)).scalar_one()
     connection.execute(sa.insert(archives).values(submission_id=new, zip=work.archive))
     if work.fingerprints:
         rows = [{"submission_id": new, **asdict(fingerprint)} for fingerprint in work.fingerprints]
         connection.execute(sa.insert(tables.fingerprints), rows)
-    if earlier:
-        _carry_marks(connection, earlier[-1].id, new, grade)
+    if earlier or (team and team.joint):
+        _carry_marks(connection, new, grade)
     save_grade(connection, new, work.graded)
     return new
 
 
-def _carry_marks(connection: sa.Connection, earlier: int, new: int, grade: Grade) -> None:
-    """A written answer that has not changed need not be marked twice."""
-    if given := load_marks(connection, submissions.c.id == earlier)[earlier]:
-        before = {key_of(item): item.typed for item in load_grade(connection, earlier).items}
+def related(connection: sa.Connection, submission_id: int) -> Condition:
+    """The submissions that share their manual marks with this one: its student's, and the group's joint ones."""
+    row = connection.execute(sa.select(submissions).filter_by(id=submission_id)).one()
+    partners = sa.and_(submissions.c.group_id == row.group_id, submissions.c.joint) if row.joint else sa.false()
+    return sa.and_(submissions.c.lab == row.lab, sa.or_(submissions.c.user_id == row.user_id, partners))
+
+
+def _carry_marks(connection: sa.Connection, new: int, grade: Grade) -> None:
+    """An answer that has not changed keeps its mark or override."""
+    given = load_marks(connection, related(connection, new))
+    for earlier, before in sorted(load_grades(connection, submissions.c.id.in_(given)).items()):
         for item in grade.items:
-            if item.kind == "written" and key_of(item) in given and before.get(key_of(item)) == item.typed:
-                save_mark(connection, new, key_of(item), given[key_of(item)])
+            if key_of(item) in given[earlier] and any(same_answer(item, other) for other in before.items):
+                save_mark(connection, new, key_of(item), given[earlier][key_of(item)])
 
 
 def save_mark(connection: sa.Connection, submission_id: int, key: ItemKey, mark: Mark) -> None:
@@ -146,8 +164,12 @@ def load_marks(connection: sa.Connection, which: Condition) -> defaultdict[int, 
 
 
 def load_handin(connection: sa.Connection, which: Condition) -> HandIn | None:
-    archive = connection.scalar(sa.select(archives.c.zip).join(submissions).where(which))
-    return None if archive is None else parse_handin(archive)
+    query = sa.select(archives.c.zip, submissions.c.joint, users.c.username)
+    row = connection.execute(query.select_from(archives.join(submissions).join(users)).where(which)).first()
+    if row is None:
+        return None
+    # A joint submission is stored without a name, so that deleting one partner leaves no trace in the others' copies.
+    return parse_handin(row.zip).for_student(row.username) if row.joint else parse_handin(row.zip)
 
 
 def load_extensions(connection: sa.Connection, which: Condition) -> dict[tuple[int, str], Extension]:
@@ -163,20 +185,26 @@ def load_attempts(connection: sa.Connection, course: Course, which: Condition) -
             *submissions.c["id", "user_id", "lab", "attempt", "submitted_at"],
             *scores.c["score", "max_score", "pending", "pending_points"],
             extensions.c.due,
+            submissions.c.section,
+            users.c.section,
         )
-        .select_from(submissions.join(scores).outerjoin(extensions, own_extension))
+        .select_from(submissions.join(scores).join(users).outerjoin(extensions, own_extension))
         .where(which)
         .order_by(submissions.c.id)
     )
     found = defaultdict(list)
-    for key, user_id, lab, attempt, at, score, max_score, pending, pending_points, due in connection.execute(query):
+    for row in connection.execute(query):
+        key, user_id, lab, attempt, at, score, max_score, pending, pending_points, due, *sections = row
+        extension = Extension(due) if due else NO_EXTENSION
+        # Work that was on time stays so when its student moves to a section with an earlier date.
+        penalty = min(late_penalty(course.of(lab, name), extension, at) for name in set(sections) - {None})
         found[user_id, lab].append(
             Attempt(
                 id=key,
                 lab=lab,
                 attempt=attempt,
                 submitted_at=at,
-                late_penalty=late_penalty(course.of(lab), Extension(due) if due else NO_EXTENSION, at),
+                late_penalty=penalty,
                 score_before_penalty=score,
                 max_score=max_score,
                 pending=pending,

@@ -58,10 +58,21 @@ def _id() -> Column:
     return Column("id", Integer, primary_key=True)
 
 
-def _part_of(table: str, **options: Any) -> Column:
+def _part_of(table: str, *, nullable: bool = False, **options: Any) -> Column:
     """Deleting the owner deletes this row, which is how a student's data are erased in one statement."""
     owner = ForeignKey(f"{table}.id", ondelete="CASCADE")
-    return Column(f"{table.removesuffix('s')}_id", Integer, owner, nullable=False, **options)
+    return Column(f"{table.removesuffix('s')}_id", Integer, owner, nullable=nullable, **options)
+
+
+def _one_per_owner_and_lab() -> tuple[Column | UniqueConstraint, ...]:
+    """The columns of a row that belongs either to a user or to a group."""
+    return (
+        _part_of("users", nullable=True),
+        _part_of("groups", nullable=True),
+        _required("lab", Text),
+        UniqueConstraint("user_id", "lab"),
+        UniqueConstraint("group_id", "lab"),
+    )
 
 
 def _required(name: str, kind: Any, **options: Any) -> Column:
@@ -103,15 +114,42 @@ sign_in_tries = Table(
     "sign_in_tries", metadata, _id(), _required("subject", Text, index=True), _required("at", Moment, index=True)
 )
 
+groups = Table(
+    "groups",
+    metadata,
+    _id(),
+    _required("name", Text, unique=True),
+    _required("code", Text, unique=True),  # lets a student join, where students form the groups
+    _required("seed", BigInteger),
+    sqlite_autoincrement=True,
+)
+
+memberships = Table(
+    "memberships",
+    metadata,
+    _part_of("users", primary_key=True),
+    _part_of("groups", primary_key=True, index=True),
+    _required("present", Boolean),  # true in one group at most; former partners may still hold the same data
+)
+
 drafts = Table(
     "drafts",
     metadata,
     _id(),
-    _part_of("users"),
-    _required("lab", Text),
+    *_one_per_owner_and_lab(),
     Column("step", Text),
     _required("updated_at", Moment),
-    UniqueConstraint("user_id", "lab"),
+    Column("changes", Json),  # in a group's draft, by user id: how many changes they have made, and the latest
+)
+
+specimens = Table(
+    "specimens",
+    metadata,
+    _id(),
+    *_one_per_owner_and_lab(),
+    _required("seed", BigInteger),
+    _required("realistic", Boolean),
+    Column("after_submission", Integer),  # set by an extension: data submitted up to this id are not taken again
 )
 
 draft_values = Table(
@@ -173,6 +211,9 @@ submissions = Table(
     _required("submitted_at", Moment),
     _required("digest", Text),
     _required("imported", Boolean),
+    Column("section", Text),  # the student's at that moment
+    Column("group_id", Integer),  # no foreign key, as deleting a group must not change a submission
+    Column("joint", Boolean),  # handed in for the whole group: each partner has a row with the same digest
     UniqueConstraint("user_id", "lab", "attempt"),
     sqlite_autoincrement=True,
 )
@@ -206,6 +247,7 @@ marks = Table(
     _required("device", Text, primary_key=True),  # empty for a question
     _required("item", Text, primary_key=True),
     Column("points", Double),  # null for a comment alone
+    Column("out_of", Double),  # what the item was worth when the points were given
     _required("comment", Text),
     _required("reason", Text),
     _required("marker", Text),
@@ -252,6 +294,16 @@ comments = Table(
     _required("item", Text),
     _required("text", Text),
     Column("points", Double),
+    Column("out_of", Double),
+)
+
+# Who gave up their late attempts to see the solutions.
+waivers = Table(
+    "waivers",
+    metadata,
+    _part_of("users", primary_key=True),
+    _required("lab", Text, primary_key=True),
+    _required("at", Moment),
 )
 
 log = Table(

@@ -9,9 +9,12 @@ import sqlalchemy as sa
 
 from grading.store import tables
 from grading.store.errors import NotAllowed
+from grading.store.settings import note_first_labs
 
 # A learner is the one user of self-study, and is no member of any class.
 Role: TypeAlias = Literal["learner", "student", "assistant", "instructor"]
+
+SEED_BITS = 62
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,15 +43,22 @@ def user_from(row: sa.Row) -> User:
     return User(**{column.name: values[column] for column in USER_COLUMNS})
 
 
+def new_seed() -> int:
+    return secrets.randbits(SEED_BITS)
+
+
 def login_of(username: str) -> str:
     return unicodedata.normalize("NFKC", username).strip().casefold()
 
 
 def add_user(connection: sa.Connection, *, username: str, name: str, role: Role, **more: Any) -> User:
     row = {"login": login_of(username), "username": username, "name": name, "role": role, "email": "", "section": ""}
-    defaults = {"identity": {}, "simulated": False, "active": True, "seed": secrets.randbits(62)}
+    defaults = {"identity": {}, "simulated": False, "active": True, "seed": new_seed()}
     insert = sa.insert(tables.users).values({**row, **defaults, **more}).returning(*USER_COLUMNS)
-    return user_from(connection.execute(insert).one())
+    user = user_from(connection.execute(insert).one())
+    if role == "student" and not user.simulated:
+        note_first_labs(connection)
+    return user
 
 
 def current(connection: sa.Connection, user: User, *, lock: bool = False) -> User:

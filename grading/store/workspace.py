@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
@@ -12,19 +11,19 @@ from exercises.lab import Lab
 from grading.handin import CurveEntry, HandIn
 from grading.handin.contents import safe_filename
 from grading.handin.parsing import measurement_file, options_as_json
-from grading.marking.results import marks_available
+from grading.store import group_work, specimens, submitting, users
 from grading.store import submissions as stored
-from grading.store import users
-from grading.store.database import Database
+from grading.store.database import Database, lock, put
 from grading.store.draft import Draft, load_draft
 from grading.store.editing import DraftEditor, validated
-from grading.store.errors import NotAllowed, NotFound, SubmissionRefused
-from grading.store.marks import Attempt, Progress, Receipt, Result, progress_of, released
+from grading.store.errors import ChangedElsewhere, NotAllowed, NotFound, SubmissionRefused
+from grading.store.marks import Attempt, Progress, Receipt, Result, progress_of
 from grading.store.merging import merge
-from grading.store.rules import NO_EXTENSION, Extension, Rules, student_rules
+from grading.store.rules import Rules
 from grading.store.settings import SELF_STUDY, Course, load_course
-from grading.store.tables import devices, drafts, extensions, measurements, submissions
+from grading.store.tables import devices, drafts, measurements, submissions, waivers
 from grading.store.tables import users as users_table
+from grading.store.teams import GROUPS_LOCK, Owner, Team, team_of
 from grading.store.users import User
 from grading.store.worked_device import work_on
 from solver.curve import Conditions
@@ -32,6 +31,11 @@ from solver.measurements import Measurement
 
 if TYPE_CHECKING:
     from solver.files import ReadOptions
+
+_CHANGED_MEANWHILE = (
+    "Your work was changed just now by a partner or in another tab, so nothing was submitted and no attempt was used. "
+    "Check it, and submit again."
+)
 
 
 class Workspace:
@@ -48,7 +52,7 @@ class Workspace:
 
     @property
     def seed(self) -> int:
-        """Picks this user's simulated devices. With it their true parameters can be computed, so never show it."""
+        """The secret from which this user's specimens follow. Labs use `specimen`."""
         with self._reading() as (connection, user):
             return int(connection.execute(sa.select(users_table.c.seed).filter_by(id=user.id)).scalar_one())
 
@@ -62,22 +66,25 @@ class Workspace:
     def lab(self, lab_id: str) -> Lab:
         with self._reading() as (connection, user):
             course = self._course(connection)
-            rules = self._rules(connection, course, user, lab_id, self._clock())
+            rules = submitting.rules_of(connection, course, user, lab_id, self._clock())
         if not rules.is_open:
+            course.lab(lab_id)  # an unknown id has a better message
             raise NotAllowed(rules.refusal)
         return course.lab(lab_id)
 
     def rules(self, lab_id: str) -> Rules:
         with self._reading() as (connection, user):
-            return self._rules(connection, self._course(connection), user, lab_id, self._clock())
+            return submitting.rules_of(connection, self._course(connection), user, lab_id, self._clock())
 
     def workbench_allowed(self) -> bool:
         """A lab that switches the workbench off does so for as long as this student can still submit to it."""
         with self._reading() as (connection, user):
+            if user.role != "student":
+                return True
             course = self._course(connection)
             strict = [lab_id for lab_id, settings in course.lab_settings.items() if not settings.workbench]
-            working = (self._rules(connection, course, user, lab_id, self._clock()).can_submit for lab_id in strict)
-            return user.role != "student" or (course.settings.workbench and not any(working))
+            rules = submitting.load_rules(connection, course, user, strict, self._clock()) if strict else {}
+        return course.settings.workbench and not any(one.can_submit for one in rules.values())
 
     def rigs(self) -> list[str] | None:
         """The names of the rig profiles on offer, or `None` for all."""
@@ -88,48 +95,82 @@ class Workspace:
     def progress(self) -> dict[str, Progress]:
         with self._reading() as (connection, user):
             course = self._course(connection)
-            # A class's totals are stored. Those of self-study need each attempt's items.
-            own = submissions.c.user_id == user.id
-            attempts: Mapping[tuple[int, str], Sequence[Attempt]] = (
-                stored.load_attempts(connection, course, own)
-                if self.in_class
-                else self._load_results(connection, course, own)
-            )
-            granted = stored.load_extensions(connection, extensions.c.user_id == user.id)
+            attempts: Mapping[str, Sequence[Attempt]]
+            if self.in_class:  # A class's totals are stored. Those of self-study need each attempt's items.
+                found = stored.load_attempts(connection, course, submissions.c.user_id == user.id)
+                attempts = {lab_id: made for (_, lab_id), made in found.items()}
+            else:
+                attempts = submitting.own_results(connection, course, user, sa.true())
+            lab_ids = [lab.id for lab in _listed_labs(course, user)]
+            rules = submitting.load_rules(connection, course, user, lab_ids, self._clock())
             started = connection.execute(sa.select(drafts.c.lab, drafts.c.step).filter_by(user_id=user.id))
             steps = {row.lab: row.step for row in started}
-        found = {}
-        for lab in _listed_labs(course, user):
-            made = attempts.get((user.id, lab.id), [])
-            extension = granted.get((user.id, lab.id), NO_EXTENSION)
-            rules = _rules_for(user, course, lab.id, extension, len(made), self._clock())
-            found[lab.id] = progress_of(lab.id in steps, steps.get(lab.id), made, course.of(lab.id), rules)
-        return found
+        return {
+            lab: progress_of(lab in steps, steps.get(lab), attempts.get(lab, []), course.of(lab), rules[lab])
+            for lab in lab_ids
+        }
 
     def last_lab(self) -> str | None:
-        """The lab that was worked on last."""
+        """The lab that was worked on last. Other pages keep drafts too, under ids that are no lab's."""
         with self._reading() as (connection, user):
+            is_lab = drafts.c.lab.in_([lab.id for lab in self._course(connection).labs()])
             latest = sa.select(drafts.c.lab).filter_by(user_id=user.id).order_by(drafts.c.updated_at.desc())
-            return connection.scalar(latest.limit(1))
+            return connection.scalar(latest.where(is_lab).limit(1))
+
+    # The specimen and the partners
+
+    def specimen(self, lab_id: str) -> specimens.Specimen:
+        """The simulated device of this lab: the user's own, or their group's."""
+        with self._reading() as (connection, user):
+            owner = Owner.of(self._team(connection, lab_id) or user)
+            return specimens.load_specimen(connection, self._course(connection), owner, lab_id)
+
+    def new_specimen(self, lab_id: str) -> None:
+        """Start afresh on another simulated device."""
+        with self._database.writing() as connection:
+            specimens.renew_specimen(connection, self._sole_owner(connection, lab_id), lab_id)
+
+    def team(self, lab_id: str) -> Team | None:
+        """`None` for somebody who works this lab alone."""
+        with self._reading() as (connection, _):
+            return self._team(connection, lab_id)
+
+    def partner_news(self, lab_id: str) -> list[group_work.PartnerNews]:
+        """Cheap enough to ask every few seconds. It differs from before whenever a partner has changed the draft."""
+        with self._reading() as (connection, user):
+            team = self._team(connection, lab_id)
+            return group_work.partner_news(connection, user, team, lab_id) if team else []
+
+    def unshared_measurements(self, lab_id: str) -> int:
+        """How many this student made before working in their present group."""
+        with self._reading() as (connection, user):
+            own = load_draft(connection, user, lab_id).devices if self._team(connection, lab_id) else ()
+        return sum(len(device.measurements) for device in own)
+
+    def share_measurements(self, lab_id: str) -> None:
+        with self._database.writing() as connection:
+            user = users.current(connection, self.user)
+            if team := self._team(connection, lab_id):
+                group_work.share_own_work(connection, self._course(connection), user, team, lab_id, self._clock())
 
     # The draft
 
     def draft(self, lab_id: str) -> Draft:
-        with self._reading() as (connection, user):
-            return load_draft(connection, user, lab_id)
+        with self._reading() as (connection, _):
+            return self._draft(connection, lab_id)
 
     def save_device(self, lab_id: str, name: str, **given: Any) -> None:
         """Create or update, with any of `cells_in_series`, `area_cm2`, `simulated` and `facts` (which are merged)."""
-        with self._editing(lab_id) as editor:
+        with self._editing(lab_id, "changed a device's details") as editor:
             editor.save_device(name, **given)
 
     def rename_device(self, lab_id: str, name: str, new_name: str) -> None:
-        with self._editing(lab_id) as editor:
+        with self._editing(lab_id, "renamed a device") as editor:
             editor.rename_device(name, new_name)
 
     def remove_device(self, lab_id: str, name: str) -> None:
         """Restoring one of its measurements, or saving it again, brings it back with its answers."""
-        with self._editing(lab_id) as editor:
+        with self._editing(lab_id, "removed a device") as editor:
             editor.remove_device(name)
 
     def add_file(
@@ -159,7 +200,8 @@ class Workspace:
             options=options_as_json(options),
             **known,
         )
-        with self._editing(lab_id) as editor:
+        with self._editing(lab_id, "added a measurement") as editor:
+            specimens.keep_specimen(editor.connection, self._course(editor.connection), editor.owner, lab_id)
             editor.save_device(device, **details)
             return editor.add_file(device, entry, content)
 
@@ -170,29 +212,30 @@ class Workspace:
         """Change fields of its `CurveEntry`. `labels` are merged; `None` lets the file's own value count again."""
         if "options" in changes:
             changes["options"] = options_as_json(changes["options"])
-        with self._editing(self._lab_of(measurement_id)) as editor:
+        with self._editing(self._lab_of(measurement_id), "edited a measurement") as editor:
             editor.edit_measurement(measurement_id, **changes)
 
     def remove_measurement(self, measurement_id: int) -> None:
-        with self._editing(self._lab_of(measurement_id)) as editor:
+        with self._editing(self._lab_of(measurement_id), "removed a measurement") as editor:
             editor.remove_measurement(measurement_id)
 
     def restore_measurement(self, measurement_id: int) -> None:
-        with self._editing(self._lab_of(measurement_id)) as editor:
+        with self._editing(self._lab_of(measurement_id), "brought back a measurement") as editor:
             editor.restore_measurement(measurement_id)
 
-    def save_answer(self, lab_id: str, device: str, answer_id: str, text: str) -> None:
+    def save_answer(self, lab_id: str, device: str, answer_id: str, text: str, replacing: str | None = None) -> None:
+        """`replacing` is the text that the user saw. If another is stored by now, this raises `ChangedElsewhere`."""
         with self._editing(lab_id) as editor:
-            editor.save_answer(device, answer_id, text)
+            editor.save_answer(device, answer_id, text, replacing)
 
     def work_on(self, lab_id: str, device: str) -> None:
         """Make this the one device whose answers are handed in."""
         with self._editing(lab_id) as editor:
-            work_on(editor, load_draft(editor.connection, self.user, lab_id), device)
+            work_on(editor, self._draft(editor.connection, lab_id), device)
 
-    def save_response(self, lab_id: str, question_id: str, text: str) -> None:
+    def save_response(self, lab_id: str, question_id: str, text: str, replacing: str | None = None) -> None:
         with self._editing(lab_id) as editor:
-            editor.save_response(question_id, text)
+            editor.save_response(question_id, text, replacing)
 
     def use_hint(self, lab_id: str, answer_id: str, count: int) -> None:
         """Note that `count` hints have been seen. A hint cannot be unseen."""
@@ -211,40 +254,63 @@ class Workspace:
     def import_handin(self, handin: HandIn) -> list[str]:
         """Add a hand-in to its lab's draft. Returns notes on anything that had to be kept twice or was missing."""
         lab = self.lab(handin.lab)
-        with self._editing(lab.id) as editor:
-            return merge(editor, load_draft(editor.connection, self.user, lab.id), handin, lab)
+        with self._editing(lab.id, "added a hand-in") as editor:
+            return merge(editor, self._draft(editor.connection, lab.id), handin, lab)
 
     def start_afresh(self, lab_id: str) -> None:
         """Empty the draft. Submissions stay, and still count as attempts."""
         with self._database.writing() as connection:
-            user = users.current(connection, self.user)
-            connection.execute(sa.delete(drafts).filter_by(user_id=user.id, lab=lab_id))
+            connection.execute(sa.delete(drafts).filter_by(**self._sole_owner(connection, lab_id).key(lab_id)))
 
     # Submissions
 
-    def submit(self, lab_id: str) -> Receipt:
-        """Hand in the draft. It is on disk when this returns, and nothing has changed if this raises."""
+    def submit(self, lab_id: str, expected: str | None = None) -> Receipt:
+        """Hand in the draft. It is on disk when this returns, and nothing has changed if this raises.
+
+        `expected` is the digest of the hand-in that the user was shown. Any other is refused.
+        """
         now = self._clock()
         with self._reading() as (connection, user):
-            course = self._course(connection)
+            course, team = self._course(connection), self._team(connection, lab_id)
             lab = course.lab(lab_id)
-            handin = load_draft(connection, user, lab_id).handin(lab.revision)
+            handin = self._draft(connection, lab_id).handin(lab.revision)
+            if expected not in (None, handin.digest()):
+                raise ChangedElsewhere(_CHANGED_MEANWHILE)
             if repeat := self._admit(connection, user, handin, now):
                 return repeat
-        _check_is_markable(lab, handin)
-        work = stored.prepare(handin, lab, course.of(lab_id).grading)
+        submitting.check_is_markable(lab, handin)
+        work = stored.prepare(handin.for_student("") if team and team.joint else handin, lab, course.of(lab_id).grading)
         with self._database.writing() as connection:
             # Another click or another process may have got in while this one was being graded.
+            if team:
+                lock(connection, GROUPS_LOCK)
             user = users.current(connection, self.user, lock=True)
+            if self._team(connection, lab_id) != team:
+                raise ChangedElsewhere(_CHANGED_MEANWHILE)
             if repeat := self._admit(connection, user, handin, now):
                 return repeat
-            stored.record(connection, user.id, work, now)
-            return Receipt(self._results(connection, user, lab_id)[0], repeated=False)
+            submitting.check_data_are_new(connection, user, team, work)
+            stored.record(connection, user, work, now, team=team)
+            left_out: tuple[str, ...] = ()
+            if team and team.joint:
+                left_out = submitting.record_for_partners(connection, course, user, team, work, now)
+                group_work.editor_for(connection, user, team, lab_id, now).announce("submitted for the group")
+            return Receipt(self._results(connection, user, lab_id)[0], repeated=False, left_out=left_out)
 
     def results(self, lab_id: str) -> list[Result]:
         """The newest first, with only what the rules release."""
         with self._reading() as (connection, user):
             return self._results(connection, user, lab_id)
+
+    def ask_for_solutions(self, lab_id: str) -> None:
+        """Give up the late attempts that are left, in a joint lab for the whole group, to see the solutions."""
+        with self._database.writing() as connection:
+            user, course, now = users.current(connection, self.user), self._course(connection), self._clock()
+            if not submitting.rules_of(connection, course, user, lab_id, now).solutions_on_request:
+                raise NotAllowed("The solutions of this lab cannot be asked for now.")
+            team = self._team(connection, lab_id)
+            for member in team.members if team and team.joint else [user]:
+                put(connection, waivers, user_id=member.id, lab=lab_id, at=now)
 
     def submitted_handin(self, submission_id: int) -> HandIn:
         with self._reading() as (connection, user):
@@ -256,43 +322,38 @@ class Workspace:
 
     def _admit(self, connection: sa.Connection, user: User, handin: HandIn, now: datetime) -> Receipt | None:
         """The earlier receipt for a repeat, `None` for a new attempt that is allowed, or a refusal."""
-        earlier = stored.history(connection, user.id, handin.lab)
-        if earlier and earlier[-1].digest == handin.digest():
+        if submitting.is_repeat(connection, user, handin.lab, handin.digest()):
             return Receipt(self._results(connection, user, handin.lab)[0], repeated=True)
-        if refusal := self._rules(connection, self._course(connection), user, handin.lab, now).refusal:
+        if refusal := submitting.rules_of(connection, self._course(connection), user, handin.lab, now).refusal:
             raise SubmissionRefused(refusal)
         return None
 
     def _results(self, connection: sa.Connection, user: User, lab_id: str) -> list[Result]:
-        course = self._course(connection)
-        rules = self._rules(connection, course, user, lab_id, self._clock())
-        own = sa.and_(submissions.c.user_id == user.id, submissions.c.lab == lab_id)
-        results = self._load_results(connection, course, own).get((user.id, lab_id), [])
-        return [released(result, rules) for result in reversed(results)]
-
-    def _load_results(
-        self, connection: sa.Connection, course: Course, which: stored.Condition
-    ) -> Mapping[tuple[int, str], Sequence[Result]]:
-        return {
-            owner: [replace(one, max_score=marks_available(one.items, in_class=self.in_class)) for one in results]
-            for owner, results in stored.load_results(connection, course, which).items()
-        }
+        return submitting.released_results(connection, self._course(connection), user, lab_id, self._clock())
 
     def _course(self, connection: sa.Connection) -> Course:
         return load_course(connection) if self.in_class else SELF_STUDY
 
-    def _rules(self, connection: sa.Connection, course: Course, user: User, lab_id: str, now: datetime) -> Rules:
-        used = connection.scalar(_ATTEMPTS_USED, {"user": user.id, "lab": lab_id}) or 0
-        granted = stored.load_extensions(connection, extensions.c.user_id == user.id) if self.in_class else {}
-        return _rules_for(user, course, lab_id, granted.get((user.id, lab_id), NO_EXTENSION), used, now)
+    def _team(self, connection: sa.Connection, lab_id: str) -> Team | None:
+        return team_of(connection, self._course(connection), self.user, lab_id)
+
+    def _draft(self, connection: sa.Connection, lab_id: str) -> Draft:
+        return group_work.draft_seen_by(connection, self.user, self._team(connection, lab_id), lab_id)
+
+    def _sole_owner(self, connection: sa.Connection, lab_id: str) -> Owner:
+        user = users.current(connection, self.user)
+        if self._team(connection, lab_id):
+            raise NotAllowed("This is your group's work, so you cannot delete all of it. Remove single measurements.")
+        return Owner.of(user)
 
     def _lab_of(self, measurement_id: int) -> str:
-        query = sa.select(drafts.c.lab).select_from(drafts.join(devices).join(measurements))
+        query = sa.select(drafts).select_from(drafts.join(devices).join(measurements))
         with self._reading() as (connection, user):
-            lab_id = connection.scalar(query.where(measurements.c.id == measurement_id, drafts.c.user_id == user.id))
-        if lab_id is None:
+            row = connection.execute(query.where(measurements.c.id == measurement_id)).first()
+            owner = Owner.of((row and self._team(connection, row.lab)) or user)
+        if row is None or getattr(row, owner.column) != owner.id:
             raise NotFound("This measurement is no longer there. Reload the page.")
-        return str(lab_id)
+        return str(row.lab)
 
     @contextmanager
     def _reading(self) -> Iterator[tuple[sa.Connection, User]]:
@@ -300,31 +361,15 @@ class Workspace:
             yield connection, users.current(connection, self.user)
 
     @contextmanager
-    def _editing(self, lab_id: str) -> Iterator[DraftEditor]:
+    def _editing(self, lab_id: str, news: str = "") -> Iterator[DraftEditor]:
+        """`news` is what the user's partners are told."""
         with self._database.writing() as connection:
-            yield DraftEditor(connection, users.current(connection, self.user).id, lab_id, self._clock())
-
-
-_ATTEMPTS_USED = sa.select(sa.func.count()).where(
-    submissions.c.user_id == sa.bindparam("user"), submissions.c.lab == sa.bindparam("lab")
-)
+            user = users.current(connection, self.user)
+            editor = group_work.editor_for(connection, user, self._team(connection, lab_id), lab_id, self._clock())
+            yield editor
+            if news:
+                editor.announce(news)
 
 
 def _listed_labs(course: Course, user: User) -> list[Lab]:
     return course.assigned_labs() if user.role == "student" else list(course.labs())
-
-
-def _rules_for(user: User, course: Course, lab_id: str, extension: Extension, used: int, now: datetime) -> Rules:
-    if user.role == "student":
-        return student_rules(course.of(lab_id), extension, used, now, course.settings.time_zone)
-    return Rules(attempts_used=used, time_zone=course.settings.time_zone)
-
-
-def _check_is_markable(lab: Lab, handin: HandIn) -> None:
-    from grading.marking.grader import unreadable_answers
-
-    if not any(device.curves for device in handin.devices):
-        raise SubmissionRefused("There is nothing to mark yet. Measure or upload a curve first.")
-    if unreadable := unreadable_answers(lab, handin):
-        what = "One answer" if len(unreadable) == 1 else f"{len(unreadable)} answers"
-        raise SubmissionRefused(f"{what} cannot be read, so nothing was submitted and no attempt was used.", unreadable)

@@ -43,7 +43,7 @@ class Demonstration(Service):
                 for attempt, handin in enumerate(_attempts(lab, number)):
                     work = stored.prepare(handin.for_student(student.username), lab, course.of(lab.id).grading)
                     with self._writing("instructor") as connection:
-                        stored.record(connection, student.id, work, at + timedelta(minutes=20 * attempt))
+                        stored.record(connection, student, work, at + timedelta(minutes=20 * attempt))
             on_progress(number, students)
         return enrolled
 

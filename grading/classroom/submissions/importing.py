@@ -119,7 +119,7 @@ class Importing(Service):
                 if earlier.digest == work.digest:
                     return Imported(found.name, "already there", "", owner, lab.id, earlier.id)
             at = min(now, settings.due) if on_time and settings.due else now
-            new = stored.record(connection, owner.id, work, at, imported=True)
+            new = stored.record(connection, owner, work, at, imported=True)
             self._log(connection, "hand-in imported", found.name, about=owner.id, lab=lab.id)
         if student is None:
             directory.add(owner, {})

@@ -37,7 +37,7 @@ def lab(
     from grading.store.settings import LabSettings, local_time
 
     with opened(database, data_dir, create=bool(changes)) as staff:
-        names = [name for name in LabSettings.model_fields if name != "grading"]
+        names = [name for name in LabSettings.model_fields if name not in ("grading", "sections")]
         settings = staff.planning.change_lab(lab_id, **_values(changes, names))
         zone = staff.planning.course().settings.time_zone
     values = settings.model_dump(mode="json")

@@ -71,6 +71,8 @@ def fill_the_disk(store):
     """SQLite is held to the pages it has. PostgreSQL is made to report what it reports on a full disk."""
     engine = store.database.engine
     if store.database.path:
+        with closing(sqlite3.connect(store.database.path)) as connection:
+            connection.execute("VACUUM")  # migrations leave free pages
 
         def hold(connection, *_):
             connection.execute("PRAGMA max_page_count = 1")

@@ -126,9 +126,32 @@ def test_nothing_is_told_before_the_rules_allow(student, staff, clock):
     assert not student.rules(LAB).show_comparisons
 
     staff.planning.change_lab(LAB, solutions="after_due")
+    assert item(hand_in(student, isc="78 A"), "isc").reference is None
+    assert student.rules(LAB).solutions_on_request
+    student.ask_for_solutions(LAB)
     assert item(student.results(LAB)[0], "isc").reference > 0
     with pytest.raises(SubmissionRefused, match="solutions are shown"):
         hand_in(student)
+
+
+def test_solutions_of_the_due_date_come_unasked_only_when_no_attempt_is_left(student, staff, clock):
+    staff.planning.change_lab(LAB, due=START + timedelta(days=1), late_days=2)
+    hand_in(student)
+    with pytest.raises(NotAllowed):
+        student.ask_for_solutions(LAB)
+    clock.advance(days=2)
+    assert (student.rules(LAB).can_submit, student.rules(LAB).show_solution) == (True, False)
+    clock.advance(days=2)
+    assert (student.rules(LAB).can_submit, student.rules(LAB).show_solution) == (False, True)
+
+
+def test_the_results_say_which_attempt_counts(student, staff):
+    hand_in(student)
+    hand_in(student, isc="77 A")
+    assert [result.counts for result in student.results(LAB)] == [False, True]
+    assert student.progress()[LAB].score == student.results(LAB)[1].score
+    staff.planning.change_lab(LAB, feedback="withheld")
+    assert not any(result.counts for result in student.results(LAB))
 
 
 def test_solutions_wait_for_a_students_own_submission(student, staff, clock):

@@ -1,0 +1,54 @@
+"""Which simulated device a user or a group measures in each lab."""
+
+import hashlib
+from dataclasses import dataclass, field
+
+import sqlalchemy as sa
+
+from grading.store.database import put_by
+from grading.store.settings import Course
+from grading.store.tables import drafts, groups, specimens, submissions, users
+from grading.store.teams import Owner
+from grading.store.users import SEED_BITS, new_seed
+
+
+@dataclass(frozen=True)
+class Specimen:
+    """The arguments of `simulated_rig`. The device's true parameters follow from the `seed`, so never show it."""
+
+    seed: int = field(repr=False)
+    realistic: bool = True
+
+
+def load_specimen(connection: sa.Connection, course: Course, owner: Owner, lab_id: str) -> Specimen:
+    """The one stored for this lab or for a lab that it builds on; else one that follows from the owner's seed."""
+    builds_on = {lab.id: lab.builds_on for lab in course.labs()}
+    chain = [lab_id]
+    while (earlier := builds_on.get(chain[-1])) and earlier not in chain:
+        chain.append(earlier)
+    rows = connection.execute(sa.select(specimens).where(specimens.c[owner.column] == owner.id))
+    stored = {row.lab: Specimen(row.seed, row.realistic) for row in rows}
+    if found := next((stored[lab] for lab in chain if lab in stored), None):
+        return found
+    table = users if owner.column == "user_id" else groups
+    seed = connection.scalar(sa.select(table.c.seed).filter_by(id=owner.id))
+    digest = hashlib.sha256(f"{seed}/{chain[-1]}".encode()).digest()
+    return Specimen(int.from_bytes(digest) % 2**SEED_BITS)
+
+
+def save_specimen(connection: sa.Connection, owner: Owner, lab_id: str, specimen: Specimen, **more: object) -> None:
+    row = {**owner.key(lab_id), "seed": specimen.seed, "realistic": specimen.realistic, **more}
+    put_by(connection, specimens, (owner.column, "lab"), **row)
+
+
+def keep_specimen(connection: sa.Connection, course: Course, owner: Owner, lab_id: str) -> None:
+    """Once it has been measured, a lab's specimen no longer follows that of the lab it builds on."""
+    if connection.scalar(sa.select(specimens.c.id).filter_by(**owner.key(lab_id))) is None:
+        save_specimen(connection, owner, lab_id, load_specimen(connection, course, owner, lab_id))
+
+
+def renew_specimen(connection: sa.Connection, owner: Owner, lab_id: str, *, bar_old_data: bool = False) -> None:
+    """Delete the draft, and draw another specimen. `bar_old_data` is for those who have seen the solutions."""
+    connection.execute(sa.delete(drafts).filter_by(**owner.key(lab_id)))
+    bar = {"after_submission": connection.scalar(sa.select(sa.func.max(submissions.c.id))) or 0} if bar_old_data else {}
+    save_specimen(connection, owner, lab_id, Specimen(new_seed()), **bar)
