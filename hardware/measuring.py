@@ -9,6 +9,7 @@ import numpy as np
 
 from hardware.request import MeasurementRequest
 from hardware.rig import Capability, Observer, Point, Reading, Rig, RigError, RigInfo, SweepStopped
+from hardware.sensor_log import log_labels
 from solver.constants import STC_IRRADIANCE_W_M2, STC_TEMPERATURE_C
 from solver.curve import Conditions, Curve, Recording
 from solver.errors import DataError
@@ -19,6 +20,8 @@ SETTLING_LIMIT_S = 900.0
 _HOLD_S = 10.0
 _PATIENCE_S = 60.0
 _LIGHT_LEVELS = 12
+_LAMP_STEP_CM = 10.0
+_STILL_MOVING_K_PER_MIN = 2.0
 _R = TypeVar("_R", bound=Recording)
 
 
@@ -33,15 +36,22 @@ class Rewirable(Protocol):
         """Connect a resistor for `read`. `None` is open circuit."""
 
 
+@runtime_checkable
+class MovableLamp(Protocol):
+    def move_lamp(self, distance_cm: float) -> None:
+        """Light the device from this distance."""
+
+
 def measure(rig: Rig, request: MeasurementRequest, observer: Observer | None = None) -> Measurement:
     """One measurement on an open rig. The lamp and heater stay on for the next, unless it fails or is stopped."""
     observer = observer or Observer()
     if refusal := why_not(rig.info, request):
         raise RigError(refusal)
     try:
-        prepare(rig, request, observer)
+        notes = prepare(rig, request, observer)
         before = rig.read()
         taken = _take(rig, request, observer)
+        taken = replace(taken, warnings=(*taken.warnings, *notes))
         return _recorded(taken, rig.info, request, before, rig.read())
     except BaseException:
         _leave_safe(rig)
@@ -62,8 +72,8 @@ def why_not(info: RigInfo, request: MeasurementRequest) -> str | None:
     return None
 
 
-def prepare(rig: Rig, request: MeasurementRequest, observer: Observer | None = None) -> None:
-    """Set all that the rig can set, and wait until the temperature has settled."""
+def prepare(rig: Rig, request: MeasurementRequest, observer: Observer | None = None) -> tuple[str, ...]:
+    """Set all that the rig can set, and wait for the temperature. Returns a warning if it has not settled."""
     info = rig.info
     if isinstance(rig, Rewirable):
         rig.set_up(request)
@@ -74,11 +84,30 @@ def prepare(rig: Rig, request: MeasurementRequest, observer: Observer | None = N
     if has_lamp:
         rig.set_irradiance(light)
     if Capability.HEATER not in info.capabilities:
-        return
+        return ()
     target = STC_TEMPERATURE_C if info.simulated and request.temperature_c is None else request.temperature_c
     rig.set_temperature(target)
-    if target is not None and settle(rig, target, observer) and has_lamp:
+    if target is None:
+        return ()
+    notes = () if request.wait_s is None else _wait(rig, request.wait_s, observer or Observer())
+    if (request.wait_s is not None or settle(rig, target, observer)) and has_lamp:
         rig.set_irradiance(light)  # The lamp has drifted while we waited.
+    return notes
+
+
+def _wait(rig: Rig, seconds: float, observer: Observer) -> tuple[str, ...]:
+    """Wait as long as the student chose, and warn if the temperature is still moving by then."""
+    steps, rate = math.ceil(seconds / _HOLD_S), 0.0
+    for step in range(steps):
+        observer.on_status(f"Waiting {seconds:g} s", step / steps)
+        if observer.should_stop():
+            raise SweepStopped("Stopped while waiting for the temperature.")
+        earlier = rig.read().temperature_c or 0.0
+        rig.wait(seconds / steps)
+        rate = 60 * abs((rig.read().temperature_c or 0.0) - earlier) * steps / seconds
+    if rate <= _STILL_MOVING_K_PER_MIN:
+        return ()
+    return (f"The temperature was still moving by {rate:.0f} K a minute, and a device lags its sensor. Wait longer.",)
 
 
 def settle(rig: Rig, target_c: float, observer: Observer | None = None) -> float:
@@ -150,7 +179,7 @@ def assemble(info: RigInfo, request: MeasurementRequest, readings: Sequence[Read
     if request.kind == "isc-voc":
         taken = IscVocSeries(current, voltage)
     else:
-        taken = Curve(voltage, current, labels={"tracer": "resistor-box", "load": "by hand"})
+        taken = Curve(voltage, current, labels={"tracer": "resistor-box", "load": "by hand", **log_labels(readings)})
         request = request.changed(tracer="resistor-box")
     return _recorded(taken, info, request, readings[0], readings[-1])
 
@@ -197,11 +226,17 @@ def _isc_voc_series(rig: Rig, request: MeasurementRequest, observer: Observer) -
     if dimmest > brightest / 1.5:
         raise RigError(f"An Isc-Voc series needs a range of light. Ask for at least {1.5 * dimmest:g} W/m².")
     levels = np.geomspace(brightest, dimmest, request.points or _LIGHT_LEVELS)
+    distances: list[float] = []
+    if request.lamp_distance_cm and isinstance(rig, MovableLamp):
+        distances = [request.lamp_distance_cm + _LAMP_STEP_CM * step for step in range(levels.size)]
     isc: list[float] = []
     voc: list[float] = []
     for count, level in enumerate(levels):
         observer.on_status(f"Light level {count + 1} of {levels.size}", count / levels.size)
-        rig.set_irradiance(float(level))
+        if distances and isinstance(rig, MovableLamp):
+            rig.move_lamp(distances[count])
+        else:
+            rig.set_irradiance(float(level))
         try:
             reading = read_light_level(rig, observer)
         except RigError as error:
@@ -209,7 +244,8 @@ def _isc_voc_series(rig: Rig, request: MeasurementRequest, observer: Observer) -
         voc.append(reading.voltage or 0.0)
         isc.append(reading.current or 0.0)
         observer.on_point(voc[-1], isc[-1], (count + 1) / levels.size)
-    return IscVocSeries(np.array(isc), np.array(voc))
+    labels = {"lamp_distances_cm": " ".join(f"{distance:g}" for distance in distances)} if distances else {}
+    return IscVocSeries(np.array(isc), np.array(voc), labels=labels)
 
 
 def _recorded(taken: _R, info: RigInfo, request: MeasurementRequest, before: Reading, after: Reading) -> _R:

@@ -1,5 +1,6 @@
 """What to measure, said in a way that holds for any rig."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any, Literal, Self, TypeAlias
 
@@ -40,6 +41,9 @@ class MeasurementRequest(BaseModel):
 
     A rig sets the conditions that it can. Only the simulator changes its own wiring; on a real rig
     `manual_steps` tells the student what to do.
+
+    With `wait_s` the sweep starts that long after the heater was set, whether or not it has settled. An Isc-Voc series
+    with a `lamp_distance_cm` starts there and moves the lamp back in steps of 10 cm, if the rig can move it.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
@@ -55,6 +59,8 @@ class MeasurementRequest(BaseModel):
     four_wire: bool | None = None
     fault: Fault | None = None
     stray_light: bool = False
+    wait_s: float | None = Field(default=None, ge=0, le=3600)
+    lamp_distance_cm: float | None = Field(default=None, gt=0)
 
     @model_validator(mode="after")
     def _flash_has_load(self) -> Self:
@@ -72,6 +78,13 @@ class MeasurementRequest(BaseModel):
             subject = f"{first['loc'][0]} is {first['input']}, but " if first["loc"] else ""
             raise DataError(f"This cannot be measured: {subject}{cause}.") from None
 
+    def wired_as(self, bench: "MeasurementRequest", controls: Collection[str]) -> "MeasurementRequest":
+        """This step of a series, with the tracer and wiring that `bench` has in `controls`, unless it has its own."""
+        names = {"four_wire", "stray_light", *(("tracer", "points") if self.kind == "light" else ())}
+        return self.changed(
+            **{name: getattr(bench, name) for name in names.intersection(controls) - self.model_fields_set}
+        )
+
     def describe(self) -> str:
         """A short name, such as `600 W/m², 25 °C`."""
         parts = [] if self.kind == "light" else [KIND_TITLES[self.kind]]
@@ -81,6 +94,8 @@ class MeasurementRequest(BaseModel):
             parts.append(f"{self.irradiance_w_m2:g} W/m²")
         if self.temperature_c is not None:
             parts.append(f"{self.temperature_c:g} °C")
+        if self.wait_s is not None:
+            parts.append(f"after {self.wait_s:g} s")
         if self.angle_deg or (self.angle_deg == 0 and not parts):
             parts.append(f"{self.angle_deg:g}°")
         if self.tracer is not None and self.tracer != "source-meter":

@@ -6,16 +6,13 @@ docs/simulator.md says which values come from a paper and which are assumptions.
 import difflib
 import math
 import re
-from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from dataclasses import replace
+from functools import cache
 from typing import Any
 
-import numpy as np
-from scipy.optimize import brentq
-
 from hardware.rig import RigError
-from hardware.simulator.network import Imperfections, Network
-from hardware.simulator.surroundings import ROOM_C
+from hardware.simulator.device_type import DeviceType
+from hardware.simulator.network import Imperfections
 from solver.constants import STC_IRRADIANCE_W_M2, STC_TEMPERATURE_C, thermal_voltage
 from solver.flash import SUMMHAMMER_DYNAMIC, Capacitance
 from solver.models import DeviceModel
@@ -23,95 +20,6 @@ from solver.single_diode import SingleDiode
 
 CEC_PREFIX = "cec:"
 _SOLARLAB_C = 27.0
-
-
-@dataclass(frozen=True, kw_only=True)
-class Nameplate:
-    """The datasheet: nominal values at 1000 W/m² and 25 °C, in SI. The coefficients are shares per kelvin."""
-
-    cells_in_series: int
-    area_cm2: float
-    isc: float
-    voc: float
-    imp: float
-    vmp: float
-    pmp: float
-    isc_coefficient: float
-    voc_coefficient: float
-    pmp_coefficient: float
-
-
-@dataclass(frozen=True, kw_only=True)
-class DeviceType:
-    """A type of device. `area_cm2` is the whole of it.
-
-    `angular_loss` is Martin and Ruiz's a_r. Rsh changes as exp(`shunt_coefficient`·(T − T_ref)). `lifetime_s` sizes
-    the diffusion capacitance, unless a `measured_capacitance` is known. Only a realistic specimen has the
-    `imperfections`.
-    """
-
-    id: str
-    title: str
-    short_title: str = ""
-    model: DeviceModel
-    area_cm2: float
-    is_module: bool = True
-    bypass_diodes: int = 3
-    angular_loss: float = 0.16
-    shunt_coefficient: float = 0.0
-    lifetime_s: float = 150e-6
-    measured_capacitance: Capacitance | None = None
-    hides_fault: bool = False
-    imperfections: Imperfections | None = None
-
-    @property
-    def temperature_range_c(self) -> tuple[float, float]:
-        """Cells sit on SolarLab's heater, and modules in a climate chamber."""
-        return (0.0, 75.0) if self.is_module else (ROOM_C, 65.0)
-
-    def at(self, irradiance_w_m2: float, temperature_c: float, model: DeviceModel | None = None) -> SingleDiode:
-        """The nominal device under these conditions, or the specimen of it that has `model`."""
-        diode = (model or self.model).at(irradiance_w_m2, temperature_c)
-        warming = temperature_c - self.model.reference_temperature_c
-        return replace(diode, resistance_shunt=diode.resistance_shunt * math.exp(self.shunt_coefficient * warming))
-
-    def angle_response(self, angle_deg: float) -> float:
-        """The share of a beam that a tilted device takes in: the cosine law, less reflection (Martin and Ruiz 2001)."""
-        cosine = math.cos(math.radians(angle_deg))
-        return cosine * math.expm1(-cosine / self.angular_loss) / math.expm1(-1 / self.angular_loss)
-
-    @cached_property
-    def network(self) -> Network | None:
-        """The nominal realistic device, with the second diode that gives it the single diode's maximum power."""
-        if self.imperfections is None:
-            return None
-        diode = self.model.reference
-        network = Network(
-            full_sun=diode, ideality=self.model.ideality, imperfections=self.imperfections, second_share=0
-        )
-        pmp = diode.key_points().pmp
-
-        def excess(share: float) -> float:
-            return replace(network, second_share=share).curve(diode).key_points().pmp - pmp
-
-        return replace(network, second_share=brentq(excess, 0, 1, xtol=1e-6)) if excess(0) > 0 else network
-
-    @cached_property
-    def capacitance(self) -> Capacitance:
-        cells = self.model.cells_in_series
-        return self.measured_capacitance or Capacitance(
-            junction_f=50e-9 * self.area_cm2 / cells**2, lifetime_s=self.lifetime_s, built_in_v=1.4 * self.nameplate.voc
-        )
-
-    @cached_property
-    def nameplate(self) -> Nameplate:
-        warming = np.linspace(0, 40, 5)
-        points = [self.at(STC_IRRADIANCE_W_M2, STC_TEMPERATURE_C + kelvin).key_points() for kelvin in warming]
-        values = {name: float(f"{getattr(points[0], name):.4g}") for name in ("isc", "voc", "imp", "vmp", "pmp")}
-        for name in ("isc", "voc", "pmp"):
-            slope, at_stc = np.polyfit(warming, [getattr(point, name) for point in points], 1)
-            values[f"{name}_coefficient"] = float(f"{slope / at_stc:.3g}")
-        return Nameplate(cells_in_series=self.model.cells_in_series, area_cm2=self.area_cm2, **values)
 
 
 def _solarlab_cell(
@@ -161,6 +69,7 @@ def _module(*, isc: float, voc: float, cells: int, n: float, rs: float, rsh: flo
 
 
 _SILICON = Imperfections(idealities=(1.0, 2.0), distributed_share=0.4)
+_AGED_SILICON = replace(_SILICON, idealities=(1.7, 2.6))
 _CATALOGUE = (
     DeviceType(
         id="c-Si",
@@ -226,7 +135,8 @@ _CATALOGUE = (
         short_title="Summhammer's module",
         model=_silicon(SUMMHAMMER_DYNAMIC.at(STC_IRRADIANCE_W_M2), 82, 21.0),
         area_cm2=82 * 175.5,
-        measured_capacitance=SUMMHAMMER_DYNAMIC.capacitance,
+        # The first specimens had one cell's Cj0 for the whole module. Work begun on them must keep it.
+        measured_capacitance=Capacitance(junction_f=43.41e-6, lifetime_s=152.21e-6, built_in_v=82 * 0.85),
     ),
     DeviceType(
         id="trina",
@@ -255,6 +165,25 @@ _CATALOGUE = (
         lifetime_s=500e-6,
     ),
     DeviceType(
+        id="chinalight",
+        title="Chinalight CLS-230P, aged (Nyanamah)",
+        short_title="Chinalight",
+        model=_module(isc=8.3, voc=37.38, cells=60, n=2.05, rs=2.06 / 240.3 * 60, rsh=57.8),
+        area_cm2=60 * 240.3,
+        lifetime_s=30e-6,
+        imperfections=_AGED_SILICON,
+    ),
+    DeviceType(
+        id="sun-electronics",
+        title="Sun Electronics SV-X-210, aged (Nyanamah)",
+        short_title="Sun Electronics",
+        model=_module(isc=12.0, voc=23.1, cells=38, n=2.16, rs=1.47 / 120 * 38 / 3, rsh=50.1),
+        area_cm2=114 * 120.0,
+        bypass_diodes=2,
+        lifetime_s=30e-6,
+        imperfections=_AGED_SILICON,
+    ),
+    DeviceType(
         id="sadia",
         title="5 W module M-4, 36 cells (Sadia et al.)",
         short_title="Sadia's module",
@@ -273,6 +202,16 @@ _CATALOGUE = (
     ),
 )
 DEVICES = {entry.id: entry for entry in _CATALOGUE}
+# Where a realistic specimen has other parameters than a plain one, besides its imperfections.
+REALISTIC = {
+    "summhammer": replace(DEVICES["summhammer"], measured_capacitance=SUMMHAMMER_DYNAMIC.capacitance),
+    # The paper's sample loses Vmp and no Imp as it warms, which takes a growing Rs and not a growing leak.
+    "GaAs": replace(
+        DEVICES["GaAs"],
+        model=replace(DEVICES["GaAs"].model, alpha_isc=1.765e-3 * 0.03535, delta=0.0316, band_gap_ev=1.408),
+        shunt_coefficient=-4.53e-3,
+    ),
+}
 
 
 def device(device_id: str) -> DeviceType:

@@ -3,27 +3,32 @@
 import math
 import time
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from hardware.request import TRACER_TITLES, Fault, MeasurementRequest
+from hardware.request import TRACER_TITLES, MeasurementRequest
 from hardware.rig import Capability, Observer, Point, Reading, RigError, RigInfo, SweepStopped
-from hardware.simulator.devices import DeviceType, device
-from hardware.simulator.specimen import Seed, Specimen, random_stream
-from hardware.simulator.surroundings import Heater, Lamp, thermistor_ohm
+from hardware.sensor_log import log_labels
+from hardware.simulator.device_type import DeviceType
+from hardware.simulator.devices import device
+from hardware.simulator.specimen import HiddenFault, Seed, Specimen, random_stream
+from hardware.simulator.surroundings import LUX_PER_W_M2, THERMISTOR, Heater, Lamp, floodlight_w_m2
 from hardware.simulator.tracers import TRACERS, Circuit, Meter, Source, spread_along
 from solver.curve import MIN_POINTS, Array, Conditions, Curve
 from solver.flash import FlashModel, simulate_flash
 from solver.measurements import FlashTrace
 from solver.single_diode import KeyPoints, SingleDiode
+from solver.thermistor import SteinhartHart
 
 IRRADIANCE_RANGE_W_M2 = (5.0, 1200.0)
 ANGLE_RANGE_DEG = (0.0, 85.0)
 LEAD_OHM = 0.08
 STRAY_LIGHT_W_M2 = 12.0
 _BY_HAND_S = 12.0
+_CONTACT_S = 10.0
 _OSCILLOSCOPE = Meter(12, 2e-4)
 
 
@@ -38,11 +43,11 @@ class SimulatedRig:
     def __init__(
         self, device: DeviceType, *, seed: Seed = 0, run: int = 0, speed: float | None = None, realistic: bool = False
     ) -> None:
-        self.device = device
         self._specimen = Specimen.of(device, seed, realistic)
+        self.device = self._specimen.device
         self._random = random_stream(seed, device.id, "noise", run)
         self._speed = speed
-        self._lamp, self._heater = Lamp(self._random), Heater()
+        self._lamp, self._heater = Lamp(self._random), Heater(_CONTACT_S if realistic else 0.0)
         self._setup = MeasurementRequest()
         self._angle_deg = 0.0
         self._load_ohm: float | None = None
@@ -66,7 +71,7 @@ class SimulatedRig:
         )
 
     @property
-    def hidden_fault(self) -> Fault | None:
+    def hidden_fault(self) -> HiddenFault | None:
         return self._specimen.hidden_fault
 
     def true_model(self, irradiance_w_m2: float = 1000.0, temperature_c: float = 25.0) -> SingleDiode:
@@ -98,6 +103,10 @@ class SimulatedRig:
         if irradiance_w_m2 != 0:
             _require_within("irradiance", irradiance_w_m2, IRRADIANCE_RANGE_W_M2, " W/m²")
         self._lamp.set(irradiance_w_m2)
+
+    def move_lamp(self, distance_cm: float) -> None:
+        """Light the device with a floodlight from this distance."""
+        self.set_irradiance(floodlight_w_m2(distance_cm))
 
     def set_temperature(self, temperature_c: float | None) -> None:
         self._require_open()
@@ -135,7 +144,8 @@ class SimulatedRig:
             current=current,
             irradiance_w_m2=self._lamp.irradiance_w_m2 * (1 + 5e-5 * float(noise[1])),
             temperature_c=temperature,
-            thermistor_ohm=thermistor_ohm(temperature),
+            illuminance_lx=self._lux(),
+            thermistor_ohm=SteinhartHart(*THERMISTOR).resistance(temperature),
             angle_deg=self._angle_deg,
         )
 
@@ -154,6 +164,7 @@ class SimulatedRig:
             self.make_safe()
             raise RigError("The device gives no current, as there is no light on it. Switch the lamp on.")
         before = self._state()
+        labels = log_labels(self._log(count)) if name == "resistor-box" else {}
         voltage, current = self._dark_sweep(count) if dark else self._light_sweep(count)
         self._report(list(zip(voltage.tolist(), current.tolist(), strict=True)), observer)
         light, temperature = np.mean([before, self._state()], axis=0).tolist()
@@ -163,6 +174,7 @@ class SimulatedRig:
             kind="dark" if dark else "light",
             source=self.info.name,
             conditions=self._conditions(light, temperature),
+            labels=labels,
         )
 
     def flash(self, load_ohm: float) -> FlashTrace:
@@ -171,7 +183,7 @@ class SimulatedRig:
             raise RigError(f"A flash cannot be fired into {load_ohm:g} Ω. Give a load above zero.")
         if self.device.hides_fault or self._setup.fault == "shade":
             raise RigError("The simulator fires no flash at a shaded or a mystery module. Trace an I-V curve instead.")
-        temperature = self._heater.temperature_c
+        temperature = self._heater.device_c
         light = 1000 * self.device.angle_response(self._angle_deg)
         diode = self._specimen.diode(light, temperature, self._setup.fault, self._sensed_ohm())
         true = simulate_flash(FlashModel.of(diode, capacitance=self.device.capacitance), load_ohm)
@@ -216,18 +228,31 @@ class SimulatedRig:
         beam = self._lamp.irradiance_w_m2 * self.device.angle_response(self._angle_deg)
         return beam + (STRAY_LIGHT_W_M2 if self._setup.stray_light else 0.0)
 
+    def _lux(self) -> float:
+        """The lux meter faces the lamp, and unlike the lamp's own sensor it sees the room light too."""
+        return LUX_PER_W_M2 * (self._lamp.irradiance_w_m2 + (STRAY_LIGHT_W_M2 if self._setup.stray_light else 0.0))
+
     def _sensed_ohm(self) -> float:
         """What lies between the device and the voltmeter."""
         return self._setup.added_resistance_ohm + (LEAD_OHM if self._setup.four_wire is False else 0.0)
 
     def _circuit(self) -> Circuit:
-        light, temperature = self._light_on_device(), self._heater.temperature_c
+        light, temperature = self._light_on_device(), self._heater.device_c
         return self._specimen.circuit(light, temperature, self._setup.fault, self._sensed_ohm())
 
     def _source(self) -> Source:
-        diode = self._specimen.diode(self._light_on_device(), self._heater.temperature_c, self._setup.fault)
+        diode = self._specimen.diode(self._light_on_device(), self._heater.device_c, self._setup.fault)
         leads = 0.0 if self._setup.four_wire is False else LEAD_OHM
         return Source(self._circuit(), leads, partial(self._specimen.capacitance_along, diode, self._sensed_ohm()))
+
+    def _log(self, points: int) -> list[Reading]:
+        """What the sensors are about to read at each resistor of the box. A copy runs ahead, so no time passes."""
+        ahead, readings = copy(self), []
+        ahead._lamp, ahead._heater = copy(self._lamp), copy(self._heater)
+        for _ in range(points):
+            ahead._advance(_BY_HAND_S)
+            readings.append(Reading(illuminance_lx=ahead._lux(), temperature_c=ahead._heater.temperature_c))
+        return readings
 
     def _operating_point(self) -> Point:
         voltage = current = 0.0

@@ -3,13 +3,14 @@
 import hashlib
 import math
 from dataclasses import dataclass, replace
-from typing import Self, TypeAlias
+from typing import Literal, Self, TypeAlias
 
 import numpy as np
 from numpy.random import Generator
 
-from hardware.request import Fault
-from hardware.simulator.devices import DeviceType
+from hardware.request import FAULT_TITLES, Fault
+from hardware.simulator.device_type import DeviceType
+from hardware.simulator.devices import REALISTIC
 from hardware.simulator.network import Network, Tabulated
 from solver.constants import STC_IRRADIANCE_W_M2
 from solver.curve import Array
@@ -17,8 +18,15 @@ from solver.models import DeviceModel
 from solver.single_diode import SingleDiode
 
 Seed: TypeAlias = int | str | None
+HiddenFault: TypeAlias = Fault | Literal["dirt", "missing-cells"]
 
-_HIDDEN: tuple[Fault | None, ...] = (None, "shade", "bad-contact", "shunt")
+HIDDEN_FAULT_TITLES: dict[str, str] = {
+    **{str(name): title for name, title in FAULT_TITLES.items()},
+    "dirt": "even dirt",
+    "missing-cells": "a shorted bypass diode",
+}
+_HIDDEN: tuple[HiddenFault | None, ...] = (None, "shade", "bad-contact", "shunt")
+_HIDDEN_IF_REALISTIC: tuple[HiddenFault | None, ...] = (*_HIDDEN, "dirt", "missing-cells")
 _BYPASS_DROP_V, _BYPASS_OHM = 0.5, 0.005
 
 
@@ -35,18 +43,21 @@ class Specimen:
     device: DeviceType
     model: DeviceModel
     severity: float
-    hidden_fault: Fault | None
+    hidden_fault: HiddenFault | None
     network: Network | None = None
 
     @classmethod
     def of(cls, device: DeviceType, seed: Seed, realistic: bool = False) -> Self:
-        network = device.network if realistic else None
+        device = REALISTIC.get(device.id, device) if realistic else device
+        network, faults = (device.network, _HIDDEN_IF_REALISTIC) if realistic else (None, _HIDDEN)
         if seed is None:
             return cls(device, device.model, 0.5, None, network)
         random = random_stream(seed, device.id, "specimen")
         model = _varied(device, random)
-        severity, fault = float(random.uniform()), _HIDDEN[int(random.integers(len(_HIDDEN)))]
-        return cls(device, model, severity, fault if device.hides_fault else None, network)
+        severity, fault = float(random.uniform()), faults[int(random.integers(len(faults)))]
+        if not device.hides_fault:
+            return cls(device, model, severity, None, network)
+        return cls(device, _worn(model, fault, severity, device.bypass_diodes), severity, fault, network)
 
     def diode(
         self, irradiance_w_m2: float, temperature_c: float, fault: Fault | None = None, series_ohm: float = 0.0
@@ -98,6 +109,20 @@ class Specimen:
         series = diode.resistance_series + series_ohm
         junction = np.minimum(voltage + current * series, float(diode.voltage(0.0)))
         return self.device.capacitance.at(junction, diode) / (1 + series * diode.junction_conductance(junction))
+
+
+def _worn(model: DeviceModel, fault: HiddenFault | None, severity: float, groups: int) -> DeviceModel:
+    """Under even dirt, or with one of its `groups` of cells shorted by its bypass diode."""
+    diode = model.reference
+    if fault == "dirt":
+        light = 0.85 - 0.1 * severity
+        dimmed = replace(diode, photocurrent=light * diode.photocurrent)
+        return replace(model, reference=dimmed, alpha_isc=light * model.alpha_isc)
+    if fault == "missing-cells":
+        left = 1 - 1 / groups
+        shorter = {name: left * getattr(diode, name) for name in ("nNsVth", "resistance_series", "resistance_shunt")}
+        return replace(model, reference=replace(diode, **shorter), cells_in_series=round(left * model.cells_in_series))
+    return model
 
 
 def _with(diode: SingleDiode, series_ohm: float, leak_siemens: float) -> SingleDiode:

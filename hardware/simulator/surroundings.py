@@ -4,10 +4,14 @@ import math
 
 from numpy.random import Generator
 
-from solver.constants import ZERO_CELSIUS_K
-
 ROOM_C = 20.0
 THERMISTOR = (1.129148e-3, 2.34125e-4, 8.76741e-8)  # Steinhart-Hart A, B and C of a common 10 kΩ NTC
+LUX_PER_W_M2 = 120.0  # of overcast daylight
+
+
+def floodlight_w_m2(distance_cm: float) -> float:
+    """A halogen floodlight that gives one sun at 20 cm. Its filament and mirror lie 10 cm behind its glass."""
+    return 1000 * (30 / (distance_cm + 10)) ** 2
 
 
 class Lamp:
@@ -32,21 +36,22 @@ class Lamp:
 
 
 class Heater:
-    """A holder that follows its thermostat with a first-order lag. Left alone, it is warmed by the lamp."""
+    """A holder that follows its thermostat with a first-order lag. Left alone, it is warmed by the lamp.
 
-    def __init__(self) -> None:
+    The sensor reads the holder's `temperature_c`. The device follows the holder with a lag of `contact_s`.
+    """
+
+    def __init__(self, contact_s: float = 0.0) -> None:
         self.target_c: float | None = None
-        self.temperature_c = ROOM_C
+        self.temperature_c = self.device_c = ROOM_C
+        self._contact_s = contact_s
 
     def advance(self, seconds: float, irradiance_w_m2: float) -> None:
         goal = ROOM_C + 0.012 * irradiance_w_m2 if self.target_c is None else self.target_c
         lag_s = 150.0 if self.target_c is None else 25.0 if goal > self.temperature_c else 60.0
+        # Two lags in a row: the device trails the holder by a share of its way to the goal, plus a part that dies away.
+        trail = self._contact_s / (lag_s - self._contact_s)
+        transient = self.device_c - self.temperature_c - trail * (self.temperature_c - goal)
         self.temperature_c += (self.temperature_c - goal) * math.expm1(-seconds / lag_s)
-
-
-def thermistor_ohm(temperature_c: float) -> float:
-    """The root of 1/T = A + B·ln R + C·(ln R)³, by Cardano's formula."""
-    a, b, c = THERMISTOR
-    half = (a - 1 / (temperature_c + ZERO_CELSIUS_K)) / (2 * c)
-    root = math.sqrt((b / (3 * c)) ** 3 + half**2)
-    return math.exp(math.cbrt(root - half) - math.cbrt(root + half))
+        transient *= math.exp(-seconds / self._contact_s) if self._contact_s else 0.0
+        self.device_c = self.temperature_c + trail * (self.temperature_c - goal) + transient

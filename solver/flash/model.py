@@ -123,6 +123,7 @@ class FlashModel:
 
 
 # Summhammer's table I: 82 multicrystalline cells at 21 °C. The paper gives no Vbi; 0.85 V a cell is our assumption.
+# We read its Cj0 as that of one cell: for the whole module it would be 20 µF/cm², which no depletion layer has.
 SUMMHAMMER_LOADS_OHM = (576.7, 15.67, 8.350, 2.639)
 SUMMHAMMER_QUASI_STATIONARY = FlashModel(
     conversion_factor=5.741e-3,
@@ -137,5 +138,5 @@ SUMMHAMMER_DYNAMIC = FlashModel(
     nNsVth=94.4 * thermal_voltage(21.0),
     resistance_series=0.0713,
     resistance_shunt=215.1,
-    capacitance=Capacitance(junction_f=43.41e-6, lifetime_s=152.21e-6, built_in_v=82 * 0.85),
+    capacitance=Capacitance(junction_f=43.41e-6 / 82, lifetime_s=152.21e-6, built_in_v=82 * 0.85),
 )

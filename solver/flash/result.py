@@ -124,14 +124,16 @@ class FlashFit:
             for name, value in self.parameters.items()
             if not self.standard_errors[name] < value * (1 if name == "saturation_current" else 0.5)
         ]
-        if loose:
+        misses = self._misses_systematically()
+        # A model that misses has large errors whatever the loads, and a Cj0 too small to see does no harm.
+        if loose and loose != ["Cj0"] and not (misses and len(self.measured) > 1):
             advice = "Loads far above, near and far below Voc/Isc together determine the most."
             if len(self.measured) == 1:
                 advice = "One load cannot tell the shunt's current from its own: add flashes into other loads."
             elif set(loose) <= {"Cj0", "τ"}:
                 advice = "That capacitance is lost in the noise, so it hardly matters to the rebuilt curve."
             warnings.append(f"These flashes do not determine {', '.join(loose)}. {advice}")
-        if self._misses_systematically():
+        if misses:
             advice = "The dynamic fit allows for capacitance, which is the usual cause."
             if self.model.capacitance:
                 advice = "Check that all are of one device under even light, and check the built-in voltage."

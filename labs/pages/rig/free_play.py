@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from hardware.request import FAULT_TITLES
 from hardware.simulator import DEVICES, DeviceType, cec_names, device, simulated_rig
 from hardware.simulator.devices import CEC_PREFIX
+from hardware.simulator.specimen import HIDDEN_FAULT_TITLES
 from labs.parts.bench.controls import CONTROLS
 from labs.parts.bench.panel import measuring_panel
 from labs.parts.charts.display import show_figure, show_table
@@ -51,7 +51,7 @@ def free_play(user: str) -> None:
             seed=seed,
             user=user,
             on_measured=kept.append,
-            controls=[name for name in CONTROLS if name not in hidden],
+            controls=[name for name in CONTROLS if name not in (*hidden, "wait_s")],
         )
     with results:
         show_results("rig:play", kept)
@@ -86,7 +86,9 @@ def _datasheet(mounted: DeviceType) -> Table:
 def _truth(device_id: str, seed: str) -> None:
     rig = simulated_rig(device_id, seed)
     if rig.device.hides_fault:
-        secret = f"Its fault: **{FAULT_TITLES[rig.hidden_fault]}**." if rig.hidden_fault else "It is **healthy**."
+        secret = (
+            f"Its fault: **{HIDDEN_FAULT_TITLES[rig.hidden_fault]}**." if rig.hidden_fault else "It is **healthy**."
+        )
         st.markdown(secret)
     model = rig.true_model()
     rows = (

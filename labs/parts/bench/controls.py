@@ -76,6 +76,12 @@ def _temperature(key: str, default: float | None, info: RigInfo, device: DeviceT
     return _stepped("Temperature (°C)", key, 25 if default is None else default, range(0, math.ceil(limits[1])), limits)
 
 
+def _wait(key: str, default: float | None, info: RigInfo, device: DeviceType | None) -> float | None:
+    if not info.simulated:
+        return None  # A real rig shows its temperature as it settles.
+    return _stepped("Wait before the sweep (s)", key, default or 30, (10, 20, 30, 45, 60, 90, 120, 180), (10, 300))
+
+
 def _angle(key: str, default: float | None, info: RigInfo, device: DeviceType | None) -> float:
     low, high = info.angle_range_deg or (0, 85)
     return _stepped("Tilt (°)", key, default or 0, range(0, 91, 5), (max(low, 0), high))
@@ -125,6 +131,7 @@ def _stray_light(key: str, default: bool, info: RigInfo, device: DeviceType | No
 _WIDGETS: dict[str, Any] = {
     "irradiance_w_m2": _irradiance,
     "temperature_c": _temperature,
+    "wait_s": _wait,
     "angle_deg": _angle,
     "load_ohm": _load,
     "tracer": _tracer,

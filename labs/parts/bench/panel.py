@@ -148,7 +148,7 @@ def _offer(plan: Plan, link: Link, work: Work, mounted: DeviceType | None) -> Me
             if st.button(
                 plain(series.title), type=kind, key=f"{plan.key}:series:{place}", icon=":material/play_arrow:"
             ):
-                chosen = series.requests
+                chosen = [one.wired_as(request, plan.controls) for one in series.requests]
         if st.button("Measure", type="secondary" if plan.series else "primary", key=f"{plan.key}:measure"):
             chosen = [request]
         both_ways = {Capability.MANUAL_LOAD, Capability.SWEEP} <= info.capabilities and request.kind == "light"

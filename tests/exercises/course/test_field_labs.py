@@ -121,11 +121,9 @@ def test_the_capacitors_current_is_what_the_steady_diode_leaves_unexplained():
     assert_can_be_finished("flash", data)
 
 
-def test_the_large_error_needs_both_the_junction_capacitance_and_a_short_flash():
-    capacitance = replace(SUMMHAMMER_DYNAMIC.capacitance, junction_f=0)
+def test_a_slower_flash_cures_the_quasi_stationary_fit():
     slow = FlashLamp(decay_s=19.44e-3, rise_s=10e-3, cutoff_s=52e-3)
-    for data in (flashes(replace(SUMMHAMMER_DYNAMIC, capacitance=capacitance)), flashes(SUMMHAMMER_DYNAMIC, lamp=slow)):
-        assert 0 < values("flash", data)("overstatement") < 0.02
+    assert 0 < values("flash", flashes(SUMMHAMMER_DYNAMIC, lamp=slow))("overstatement") < 0.002
 
 
 def test_a_record_that_ends_early_says_so():

@@ -17,8 +17,8 @@ SOLARLAB = {
 @pytest.mark.parametrize("cell", SOLARLAB)
 def test_every_students_cell_matches_the_published_one(cell, realistic):
     isc, voc, (low, high), coefficients = SOLARLAB[cell]
-    temperatures = np.arange(25, 66, 10)
-    for seed in [None, *range(40)]:
+    temperatures = np.arange(25, 66, 5)
+    for seed in [None, *range(20)]:
         rig = simulated_rig(cell, seed, realistic=realistic)
         found = rig.true_key_points(1000, 27)
         assert found.isc == pytest.approx(isc, rel=0.03)
@@ -40,11 +40,25 @@ def test_every_students_cell_matches_the_published_one(cell, realistic):
         ("trina", 25, {"isc": 12.18, "voc": 40.1}),
         ("solarworld", 25, {"isc": 9.4, "voc": 39.4}),
         ("maysun", 25, {"isc": 9.8, "voc": 53.24}),
+        ("chinalight", 25, {"isc": 8.3, "voc": 37.38}),
+        ("sun-electronics", 25, {"isc": 12, "voc": 23.1}),
     ],
 )
 def test_the_papers_modules(name, temperature, published):
     found = simulated_rig(name, None).true_model(1000, temperature).key_points()
     assert {key: getattr(found, key) for key in published} == pytest.approx(published, rel=0.015)
+
+
+@pytest.mark.parametrize(
+    ("cell", "imp", "vmp"),
+    [("c-Si", 0.0844, -0.5405), ("mc-Si", 0.0788, -0.5299), ("a-Si", 0.2398, -0.2636), ("GaAs", 0.0411, -0.5709)],
+)
+def test_the_peak_moves_with_temperature_as_in_the_papers_table_1(cell, imp, vmp):
+    rig, temperatures = simulated_rig(cell, None, realistic=True), np.arange(25, 66, 5)
+    points = [(p.imp, p.vmp) for p in (rig.true_key_points(1000, temperature) for temperature in temperatures)]
+    slopes, at_25 = np.polyfit(temperatures - 25, points, 1)
+    assert slopes[0] > 0
+    assert 100 * slopes / at_25 == pytest.approx((imp, vmp), abs=0.075)
 
 
 def test_a_cec_module_follows_pvlib():

@@ -18,7 +18,7 @@ from solver.flash import (
 from tests.support.flashes import CHANNELS, flashes, with_noise
 
 STEADY_TRUTH = (5.741e-3, 0.5689e-9, SUMMHAMMER_QUASI_STATIONARY.nNsVth, 0.2959, 297.3)
-DYNAMIC_TRUTH = (5.837e-3, 5.1509e-9, SUMMHAMMER_DYNAMIC.nNsVth, 0.0713, 215.1, 43.41e-6, 152.21e-6)
+DYNAMIC_TRUTH = (5.837e-3, 5.1509e-9, SUMMHAMMER_DYNAMIC.nNsVth, 0.0713, 215.1, 43.41e-6 / 82, 152.21e-6)
 CASES = pytest.mark.parametrize(
     ("method", "model", "truth"),
     [
@@ -111,12 +111,19 @@ def test_a_small_cell_with_a_high_ideality():
     assert values(fit) == pytest.approx((3.3e-4, 2e-6, 0.049, 0.12, 50, 2e-5, 1e-4), rel=0.01, abs=0)
 
 
-def test_ignoring_capacitance_overstates_voc_and_rs_and_the_papers_smoothing_removes_part_of_that():
-    traces, true = flashes(), SUMMHAMMER_DYNAMIC.at(1000).key_points()
+def test_the_papers_two_fits_differ_as_in_the_paper():
+    traces = flashes()
+    steady, smoothed = fit_quasi_stationary(traces), fit_dynamic(traces, integrate=False)
+    assert steady.key_points().pmp / smoothed.key_points().pmp == pytest.approx(227.06 / 226.25, abs=0.001)
+
+
+def test_a_large_capacitance_is_blamed_and_not_the_loads():
+    model = replace(SUMMHAMMER_DYNAMIC, capacitance=replace(SUMMHAMMER_DYNAMIC.capacitance, junction_f=43.41e-6))
+    traces, true = with_noise(flashes(model), 0.0002), model.at(1000).key_points()
     steady, smoothed = fit_quasi_stationary(traces), fit_dynamic(traces, integrate=False)
     assert steady.key_points().voc > true.voc
-    assert steady.model.resistance_series > 1.5 * 0.0713
-    assert any("capacitance" in warning for warning in steady.warnings)
+    (warning,) = steady.warnings
+    assert "capacitance" in warning
     assert abs(smoothed.key_points().pmp - true.pmp) < abs(steady.key_points().pmp - true.pmp) / 2
 
 
