@@ -57,7 +57,10 @@ def _power_side(v: Array, i: Array) -> int:
 
 
 def _forward_side(v: Array, i: Array) -> int:
-    """A diode conducts best forwards."""
+    """A diode conducts far better forwards. Where a shunt hides that, the sweep's longer side is the forward one."""
     if min(-v[0], v[-1]) < 0.05 * (v[-1] - v[0]):
         return 1 if v[-1] > -v[0] else -1
-    return 1 if abs(i[-1] / v[-1]) >= abs(i[0] / v[0]) else -1
+    upper, lower = abs(i[-1] / v[-1]), abs(i[0] / v[0])
+    if max(upper, lower) < 2 * min(upper, lower):
+        return 1 if v[-1] > -0.9 * v[0] else -1
+    return 1 if upper > lower else -1

@@ -32,7 +32,7 @@ def read_entry(content: bytes, entry: CurveEntry, device: Conditions) -> tuple[M
     """The measurements that an entry names, with what it says about them taking precedence."""
     name = posixpath.basename(entry.file)
     try:
-        options = ReadOptions.from_dict(entry.options)
+        options = ReadOptions.from_dict(({} if entry.index is None else {"division": "coarse"}) | entry.options)
     except IvlabError as error:
         raise DataError(f"{name}: {error}") from None
     found = _read(content, name, options, device.overridden_by(entry.conditions))

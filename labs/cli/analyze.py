@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -18,7 +18,10 @@ from labs.cli.reading import (
     with_reading_flags,
 )
 from solver.errors import DataError
-from solver.files import ReadOptions
+from solver.files import ReadOptions, ReadResult
+
+if TYPE_CHECKING:
+    from labs.cli.findings import Finding
 
 
 class Objective(StrEnum):
@@ -55,13 +58,34 @@ def analyze(
 
         charts.check_format(plot)
     conditions = given_conditions(cells=cells, temperature=temperature, area=area, irradiance=irradiance)
-    results = [read_for_command(file, options, conditions) for file in files]
-    findings = [[examine(measurement, objective.value) for measurement in result.measurements] for result in results]
-    for file, found in zip(files, findings, strict=True):
-        if all(finding.refusal for finding in found):
-            raise DataError(f"{file}: {found[0].refusal}")
+    examined: list[tuple[Path, ReadResult, list[Finding]]] = []
+    refusals = []
+    for file in files:
+        try:
+            result = read_for_command(file, options, conditions)
+            found = [examine(measurement, objective.value) for measurement in result.measurements]
+            if all(finding.refusal for finding in found):
+                raise DataError(f"{file}: {found[0].refusal}")
+        except DataError as error:
+            refusals.append(str(error))
+        else:
+            examined.append((file, result, found))
+            refusals += [f"{file}: {text}" for text in result.refusals]
+    if examined:
+        _report(examined, json, plot)
+    if refusals:
+        raise DataError("\n".join(refusals))
+
+
+def _report(examined: "list[tuple[Path, ReadResult, list[Finding]]]", json: bool, plot: Path | None) -> None:
+    from labs.cli.findings import add_hysteresis
+
+    findings = [finding for _, _, found in examined for finding in found]
+    add_hysteresis(findings)
     if plot:
-        figures = [figure for found in findings for finding in found for figure in finding.figures]
+        from labs.parts import charts
+
+        figures = [figure for finding in findings for figure in finding.figures]
         if not figures:
             raise DataError("There is nothing to plot: the key points were measured under one condition. Omit --plot.")
         if len(figures) > _MOST_FIGURES:
@@ -69,10 +93,15 @@ def analyze(
         charts.save(figures[:_MOST_FIGURES], plot)
 
     if json:
-        pairs = zip(results, findings, strict=True)
-        print_json([{**f.record, "assumptions": result.assumptions} for result, found in pairs for f in found])
+        print_json(
+            [
+                {**finding.record, "assumptions": result.assumptions_about(finding.measurement)}
+                for _, result, found in examined
+                for finding in found
+            ]
+        )
         return
-    for file, result, found in zip(files, results, findings, strict=True):
+    for file, result, found in examined:
         warnings = {warning for finding in found for warning in finding.record["warnings"]}
         print(file)
         for assumption in result.assumptions:

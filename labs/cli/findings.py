@@ -11,6 +11,7 @@ from solver.curve import Curve
 from solver.errors import DataError
 from solver.figures import Axis, Figure, Trace
 from solver.fitting import ObjectiveName, SingleDiodeFit
+from solver.hysteresis import scan_pairs
 from solver.measurements import CONDITION_COLUMNS, KEY_POINT_COLUMNS, IscVocSeries, KeyPointTable, Measurement
 from solver.notation import format_quantity
 
@@ -44,6 +45,7 @@ _PER_AREA = {"A": "A/cm²", "W": "W/cm²", "Ω": "Ω·cm²"}
 class Finding:
     """Every record has the keys of a curve's, with `None` where they do not apply."""
 
+    measurement: Measurement
     record: dict[str, Any]
     tables: list[Printable] = field(default_factory=list)
     figures: list[Figure] = field(default_factory=list)
@@ -53,6 +55,7 @@ class Finding:
 def examine(measurement: Measurement, objective: ObjectiveName) -> Finding:
     """A measurement that cannot be analysed gives its refusal, so that the others in its file are still shown."""
     finding = Finding(
+        measurement,
         {
             "source": measurement.source,
             "name": measurement.name,
@@ -62,8 +65,10 @@ def examine(measurement: Measurement, objective: ObjectiveName) -> Finding:
             **dict.fromkeys((*KEY_POINT_COLUMNS, "efficiency")),
             "warnings": list(measurement.warnings),
             "fit": None,
+            "hysteresis_index": None,
+            "paired_with": None,
             "conditions": measurement.conditions.known(),
-        }
+        },
     )
     try:
         if isinstance(measurement, Curve):
@@ -78,6 +83,16 @@ def examine(measurement: Measurement, objective: ObjectiveName) -> Finding:
         finding.refusal = str(error)
         finding.record["warnings"].append(f"{measurement.name}: {error}")
     return finding
+
+
+def add_hysteresis(findings: Sequence[Finding]) -> None:
+    """Both scans of a pair get their index. Its table stands below the later one."""
+    for pair in scan_pairs([f.measurement for f in findings if isinstance(f.measurement, Curve)]):
+        first, second = (f for f in findings if f.measurement in (pair.forward, pair.reverse))
+        for own, other in ((first, second), (second, first)):
+            own.record |= {"hysteresis_index": pair.index, "paired_with": other.measurement.name}
+        row = (pair.forward.name, pair.reverse.name, format_quantity(100 * pair.index, "%", 3))
+        second.tables.append(("Hysteresis: 1 − Pmp forward / Pmp reverse", ("Forward", "Reverse", "Index"), [row]))
 
 
 def _shown(value: float | None, unit: str, per_area: bool = False) -> str:

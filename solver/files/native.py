@@ -15,10 +15,10 @@ from solver.curve import Array, Conditions, Curve
 from solver.errors import DataError
 from solver.files.errors import ReadError
 from solver.files.layout.grid import BLANK, NUMBER, Grid
+from solver.files.words.vocabulary import SIGNATURE
 from solver.measurements import FlashTrace, IscVocSeries, KeyPointTable, Measurement
 from solver.units import parse_number
 
-SIGNATURE = "# ivlab measurement"
 VERSION = 1
 
 _HEADINGS = {
@@ -56,7 +56,10 @@ _VALUE_WORD = re.compile(
 
 
 def measurement_to_bytes(measurement: Measurement) -> bytes:
-    """The measurement in our own format. Everything but its `source` is kept."""
+    """The content of ivlab's own curve file for a curve, Isc-Voc series, table of key points or flash trace.
+
+    It is CSV in V, A, s, W/m² and °C. `read_bytes` gives back everything but the measurement's `source`.
+    """
     header: list[tuple[object, ...]] = [(SIGNATURE, VERSION), ("# kind", measurement.kind)]
     header.append(("# name", _protect(measurement.name)))
     header += [
@@ -81,7 +84,7 @@ def measurement_to_bytes(measurement: Measurement) -> bytes:
 
 
 def write_curve(measurement: Measurement, path: str | PathLike[str]) -> None:
-    """Save any kind of measurement in our own format."""
+    """Save a measurement at `path`, as `measurement_to_bytes` writes it. Raises `DataError` if that fails."""
     try:
         Path(path).write_bytes(measurement_to_bytes(measurement))
     except OSError as error:

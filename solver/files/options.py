@@ -9,7 +9,11 @@ from solver.files.errors import ReadError
 
 
 class ReadOptions(BaseModel):
-    """Whatever is left out is worked out from the file. A column is its heading, or its number from 1."""
+    """Corrections to the reading of a file. Whatever is left out is worked out from the file.
+
+    A column is given by its heading, or by its number from 1, and a sheet likewise. A unit is spelled like `mV` or
+    `mA/cm2`. `sweeps` makes a curve of each sweep or one of them all. `keep_clipped` keeps points at a current limit.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
 
@@ -27,6 +31,9 @@ class ReadOptions(BaseModel):
     decimal: Literal[".", ","] | None = None
     delimiter: Literal[",", ";", "\t", " ", "|"] | None = None
     encoding: str | None = None
+    # Work that was stored without this names its curves by their place in the coarse division, which keeps
+    # hysteretic scans, and sweeps that only an unknown setting tells apart, together.
+    division: Literal["fine", "coarse"] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The corrections that are set, ready for JSON."""
@@ -47,4 +54,4 @@ class ReadOptions(BaseModel):
     @property
     def reinterprets(self) -> bool:
         """Whether any correction concerns the meaning of the numbers, and not just how they are stored."""
-        return bool(set(self.to_dict()) - {"sheet", "decimal", "delimiter", "encoding"})
+        return bool(set(self.to_dict()) - {"sheet", "decimal", "delimiter", "encoding", "division"})

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 
 from solver.errors import DataError
+from solver.files.layout.sheets import load_grids
 from solver.files.layout.tables import find_tables
-from solver.files.meaning.sheet import upright
+from solver.files.meaning.along_rows import upright
 from solver.files.notes import Notes
 from solver.files.options import ReadOptions
-from solver.files.sheet_grids import load_grids
 
 _ROWS_ABOVE, _ROWS_SHOWN, _COLUMNS_SHOWN = 3, 12, 20
 

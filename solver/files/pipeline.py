@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
+from itertools import islice
 from os import PathLike
 from pathlib import Path, PureWindowsPath
 
@@ -11,35 +12,56 @@ from solver.curve import Conditions, Curve
 from solver.errors import DataError
 from solver.files.decoding.text import load_bytes
 from solver.files.errors import AmbiguityError, LimitError, ReadError
-from solver.files.layout.grid import NUMBER, Grid
+from solver.files.layout.grid import NUMBER, PREVIEW_ROWS, Grid
+from solver.files.layout.heading_rows import names_a_sweep
+from solver.files.layout.sheets import load_grids
 from solver.files.limits import MAX_MEASUREMENTS, check_count
 from solver.files.meaning.context import Context
 from solver.files.meaning.joining import joined
+from solver.files.meaning.polarity import CONVENTIONS
 from solver.files.meaning.sheet import is_summary, read_grid
 from solver.files.native import is_native, read_native
 from solver.files.notes import Notes
 from solver.files.options import ReadOptions
-from solver.files.sheet_grids import load_grids
 from solver.measurements import Measurement
 from solver.units import fold
 
 
 @dataclass(frozen=True)
 class ReadResult:
-    """What a file holds, in the file's order, and everything that was assumed to read it."""
+    """What a file holds, in the file's order, and everything that was assumed to read it.
+
+    `refusals` name each sheet that is headed as a curve and could not be read, while others could.
+    """
 
     measurements: tuple[Measurement, ...]
     assumptions: tuple[str, ...] = ()
+    refusals: tuple[str, ...] = ()
 
     @property
     def curves(self) -> list[Curve]:
+        """The light and dark I-V curves among the measurements."""
         return [measurement for measurement in self.measurements if isinstance(measurement, Curve)]
+
+    def assumptions_about(self, measurement: Measurement) -> list[str]:
+        """The assumptions, without those that concern only the file's other measurements."""
+        of_others = {warning for other in self.measurements for warning in other.warnings} - set(measurement.warnings)
+        return [text for text in self.assumptions if text not in of_others]
 
 
 def read_bytes(
     data: bytes, name: str, options: ReadOptions | None = None, conditions: Conditions | None = None
 ) -> ReadResult:
-    """Read the content of a file called `name`. The given conditions win over those that the file states.
+    """Read the measurements in a text file or workbook.
+
+    Args:
+        data: The file's content.
+        name: The file's name, for messages and for the measurements' names.
+        options: Corrections to what the reader would assume.
+        conditions: Irradiance (W/m²), temperature (°C), angle (°), area (cm²) and cells. They win over the file's.
+
+    Returns:
+        The measurements in volts and amperes (A/cm² while the area is unknown), and what was assumed.
 
     Raises `AmbiguityError` where the user must choose, and `ReadError` for anything else that is wrong.
     """
@@ -54,7 +76,7 @@ def read_bytes(
 def read_file(
     path: str | PathLike[str], options: ReadOptions | None = None, conditions: Conditions | None = None
 ) -> ReadResult:
-    """`read_bytes` for a file on disk."""
+    """Read the measurements in the file at `path`. The other arguments and the result are those of `read_bytes`."""
     try:
         data = load_bytes(path)
     except LimitError as error:
@@ -65,7 +87,10 @@ def read_file(
 def read_curves(
     path: str | PathLike[str], options: ReadOptions | None = None, conditions: Conditions | None = None
 ) -> list[Curve]:
-    """The light and dark I-V curves in a file. `read_file` also gives the other kinds, and the assumptions."""
+    """The light and dark I-V curves in the file at `path`, in volts and amperes, with delivered current positive.
+
+    `options` and `conditions` are those of `read_bytes`. Raises `ReadError` if the file holds no curve.
+    """
     result = read_file(path, options, conditions)
     if not result.curves:
         kind = result.measurements[0].kind
@@ -80,6 +105,7 @@ def _read(data: bytes, name: str, options: ReadOptions, conditions: Conditions) 
     own: list[Measurement] = []
     found: list[Measurement] = []
     failures: list[tuple[Grid, DataError]] = []
+    refusals: list[str] = []
     for grid in grids:
         try:
             with np.errstate(all="ignore"):
@@ -91,24 +117,34 @@ def _read(data: bytes, name: str, options: ReadOptions, conditions: Conditions) 
                 measurements = read_grid(grid, context, notes)
             measurements = measurements if options.sweeps == "split" else joined(measurements, notes)
             found += [replace(m, name=", ".join(filter(None, [sheet, m.name]))) for m in measurements]
-        except (AmbiguityError, LimitError):
+        except LimitError:
             raise
         except DataError as error:
             failures.append((grid, error))
-            notes.assume(f"Left out the sheet {grid.name!r}. {error}")
+            advice = " Choose this sheet alone to answer." if isinstance(error, AmbiguityError) else ""
+            notes.assume(text := f"Left out the sheet {grid.name!r}. {error}{advice}")
+            refusals += [text] * _is_headed_as_curve(grid)
         check_count(len(own) + len(found), MAX_MEASUREMENTS, "curves")
     if not own and not found:
-        raise max(failures, key=lambda failure: (failure[0].codes >= NUMBER).sum())[1]
+        raise max(failures, key=lambda f: (isinstance(f[1], AmbiguityError), (f[0].codes >= NUMBER).sum()))[1]
     # What was left out of the file concerns whoever uses the rest of it.
     found = [
         replace(m, warnings=tuple(dict.fromkeys([*m.warnings, *list(notes.doubts)[:10]])))
         for m in _named(_without_summaries(found, notes), stem)
     ]
-    return ReadResult(tuple(replace(m, source=name) for m in own + found), tuple(notes.assumptions))
+    # A convention that all the curves share is no cause for a warning.
+    shared = CONVENTIONS.intersection(*(m.warnings for m in own + found if isinstance(m, Curve)))
+    found = [replace(m, source=name, warnings=tuple(w for w in m.warnings if w not in shared)) for m in own + found]
+    return ReadResult(tuple(found), tuple(notes.assumptions), tuple(refusals))
+
+
+def _is_headed_as_curve(grid: Grid) -> bool:
+    rows = islice(grid.texts.values(), PREVIEW_ROWS)
+    return any(names_a_sweep(dict(enumerate(cells)), list(range(len(cells)))) for cells in rows)
 
 
 def _read_own(grid: Grid, options: ReadOptions, conditions: Conditions, notes: Notes) -> list[Measurement]:
-    """Our own file is taken at its word, unless the user corrects it."""
+    """Our own file is read exactly as written, unless the user gives corrections."""
     stored = read_native(grid)
     if not options.reinterprets:
         return [measurement.with_conditions(conditions) for measurement in stored]

@@ -99,6 +99,7 @@ def review(key: str, data: bytes, name: str, wanted: Wanted, *, unfinished: bool
             checked = Review()
         else:
             _show_preview(key, [upload.measurement for upload in checked.uploads] or result.measurements[:6])
+            show_warnings(result.refusals)
     with reading:
         show_corrections(key, data, result.assumptions if isinstance(result, ReadResult) else ())
     return checked
@@ -137,6 +138,7 @@ def _choose(
             key=f"{key}:chosen:{hash(tuple(found[index].name for index in usable))}",
         )
     uploads, obstacle = [], ""
+    options = options.changed(division="fine") if len(found) > 1 else options
     for index in sorted(usable):
         measurement = found[index]
         columns = measurement.columns if isinstance(measurement, KeyPointTable) else {}

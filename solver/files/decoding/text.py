@@ -80,6 +80,8 @@ def decode_text(data: bytes, encoding: str | None = None) -> Decoded:
             encoding, guessed = guess_encoding(data), True
             text = mended_utf8(data) if encoding == "utf-8" else data.decode(encoding, errors="replace")
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
+    if "\0" in text and text.count("\n", 0, _SAMPLE) > 1:  # a logger pads its records with zero bytes
+        text = re.sub("\0+", " ", text)
     sample = text[:_SAMPLE]
     if len(_CONTROL.findall(sample)) > max(2, len(sample) // 50):
         raise ReadError("This is a binary file, not text. Export the data as CSV or plain text.")

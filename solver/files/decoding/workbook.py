@@ -29,7 +29,7 @@ def workbook_cells(data: bytes) -> list[tuple[str, bool, list[list[str]]]]:
     """Each sheet's name, whether it is hidden, and its rows. Formulas give their saved values."""
     if data.startswith(_ZIP):
         _check_archive(data)
-    # -P keeps this folder's numbers.py from hiding the standard library's.
+    # -P keeps this folder's modules from hiding the standard library's.
     command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_worker.py")), str(MAX_CELLS)]
     try:
         output = subprocess.run(command, input=data, capture_output=True, check=True, timeout=_TIMEOUT_S).stdout

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from solver.files.layout.grid import BLANK, TEXT, Grid
 from solver.files.words.headings import parse_heading
+from solver.measurements import KEY_POINT_COLUMNS
 from solver.units import parse_unit
 
 _LISTED = re.compile(r"\W*(?:label|column|col|spalte)\W{0,2}(\d{1,3})\s*[:=]\s*(.+)", re.IGNORECASE)
@@ -70,6 +71,9 @@ def find_headings(grid: Grid, above: list[int], rows: NDArray[np.intp], columns:
     elif _is_units(upper, columns) and not _is_units(names, columns) and _suits(upper, names):  # units come first
         names, used = _joined(names, upper), [order[at - 1], main]
         at -= 1
+    elif any(_completes(upper.get(column, ""), name) for column, name in names.items()):
+        names = {column: f"{upper.get(column, '')} {names.get(column, '')}".strip() for column in upper | names}
+        used, at = [order[at - 1], main], at - 1
     titles = _titles(lines[order[at - 1]], columns) if at else {}
     if not titles and main != order[-1]:  # Origin's comment row lies below the units
         titles = _titles(lines[order[-1]], columns)
@@ -78,6 +82,12 @@ def find_headings(grid: Grid, above: list[int], rows: NDArray[np.intp], columns:
         used.append(order[at - 1])
     misfit = max(names) < max(columns) and len(columns) > len(names)
     return HeadingRows(_with_unit_line(grid, above, names), titles, tuple(used), True, misfit)
+
+
+def _completes(upper: str, lower: str) -> bool:
+    """Whether two rows name a key point only together, as `Open circuit` above `Voltage` does."""
+    whole, *halves = (parse_heading(text).quantity in KEY_POINT_COLUMNS for text in (f"{upper} {lower}", upper, lower))
+    return whole and not any(halves)
 
 
 def _listed_headings(grid: Grid, above: list[int]) -> HeadingRows | None:
@@ -124,12 +134,12 @@ def _aligned(grid: Grid, row: int, body: Body) -> dict[int, str]:
         and _score(in_place, list(in_place)) > 1
     ):
         return dict(zip(body.occupied[spare:], filled, strict=True))
-    if spare == 0 and not _names_a_sweep(in_place, body.columns):
+    if spare == 0 and not names_a_sweep(in_place, body.columns):
         return dict(zip(body.occupied, filled, strict=True))
     return in_place
 
 
-def _names_a_sweep(names: dict[int, str], columns: list[int]) -> bool:
+def names_a_sweep(names: dict[int, str], columns: list[int]) -> bool:
     quantities = {parse_heading(names[at]).quantity for at in columns if at in names}
     return "voltage" in quantities and not quantities.isdisjoint({"current", "density"})
 
@@ -164,7 +174,7 @@ def _is_heading(names: dict[int, str], columns: list[int], near: bool) -> bool:
     if near:
         complete = len(quantities) == len(columns) and not any(_is_number(names[at]) for at in columns[:2])
         return _score(names, columns) >= 2 or (any(quantities) and complete) or _over_numbers(names, columns)
-    return _names_a_sweep(names, columns)
+    return names_a_sweep(names, columns)
 
 
 def _over_numbers(names: dict[int, str], columns: list[int]) -> bool:

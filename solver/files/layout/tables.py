@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.files.layout.grid import BLANK, NUMBER, TEXT, Grid
-from solver.files.layout.heading_rows import HeadingRows, find_headings
+from solver.files.layout.heading_rows import HeadingRows, find_headings, names_a_sweep
 from solver.files.limits import MAX_BLOCKS, MAX_POINTS, check_count
 from solver.files.words.headings import parse_heading
 from solver.files.words.vocabulary import SUMMARIES
@@ -157,6 +157,8 @@ def _without_text_rows(grid: Grid, rows: Rows) -> Iterator[Rows]:
     for position in {*labelled[:_HEADER_LINES], *labelled[-_FEW_ROWS:]}:
         *_, label = filter(None, grid.cells(int(rows[position]))[: core[0]])
         is_text[position] |= _is_row_label(label) and codes[position, core[0] - 1] < NUMBER
+    for position in np.flatnonzero((codes[:, core] == TEXT).sum(axis=1) > 1)[:_HEADER_LINES].tolist():
+        is_text[position] |= names_a_sweep(dict(enumerate(grid.cells(int(rows[position])))), core.tolist())
     kept = np.flatnonzero(~is_text)
     if kept.size:
         yield from np.split(rows[kept], np.flatnonzero(np.diff(kept) > 1) + 1)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.curve import Array
+from solver.curve import Array, Conditions
 from solver.files.errors import AmbiguityError, Choice, ReadError
 from solver.files.layout.grid import NUMBER, TEXT
 from solver.files.layout.tables import NumberTable, Rows
@@ -174,8 +174,8 @@ def voltage_unit(column: Column, given: str | None, notes: Notes) -> Unit:
     return _known_unit("V")
 
 
-def current_unit(column: Column, given: str | None, size: float, area_cm2: float | None, notes: Notes) -> Unit:
-    """`size` is the column's short-circuit value, or its largest if there is none; the area is that of one sun."""
+def current_unit(column: Column, given: str | None, size: float, notes: Notes) -> Unit:
+    """`size` is the column's short-circuit value, or its largest if there is none."""
     heading = column.heading
     if given:
         return _given_unit(given, ("current", "density"), CURRENT_UNITS)
@@ -193,10 +193,18 @@ def current_unit(column: Column, given: str | None, size: float, area_cm2: float
         raise _ask_unit(column, f"It has no unit, and reaches {size:g}.", "current_unit", CURRENT_UNITS[:5])
     else:
         symbol = "A"
-        if area_cm2 and size > _MOST_AMPERES_PER_CM2 * area_cm2:
-            notes.doubt(f"{size:g} A is more than a device of this area gives. Check the unit of {column}.")
     notes.doubt(f"The current in {column} has no unit, and was read as {symbol}.")
     return _known_unit(symbol)
+
+
+def doubt_the_area(isc: float, conditions: Conditions, notes: Notes) -> None:
+    """Instruments write a default area when nobody has entered one."""
+    suns, area = max(1.0, (conditions.irradiance_w_m2 or 0) / 1000), conditions.area_cm2
+    if area and isc > _MOST_AMPERES_PER_CM2 * area * suns:
+        notes.doubt(
+            f"{isc:.3g} A is more than a device of this area gives. "
+            f"Check the area, {area:g} cm², which may be a placeholder, and the unit of the current."
+        )
 
 
 def condition_values(column: Column, notes: Notes) -> Array:

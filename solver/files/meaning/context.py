@@ -1,4 +1,4 @@
-"""What is known about a table apart from its numbers: the user's word, and what the file states around it."""
+"""What is known about a table apart from its numbers: what the user gave, and what the file states around it."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -41,13 +41,17 @@ class Context:
     def called_isc_voc(self) -> bool:
         return bool(_ISC_VOC.search(self.words))
 
+    @property
+    def divides_finely(self) -> bool:
+        return self.options.division != "coarse"
+
     def stated_value(self, field: str) -> float | None:
         values = self.stated[field].values if field in self.stated else ()
         position, count = self.share
         return values[0] if len(values) == 1 else values[position] if len(values) == count else None
 
     def conditions(self, notes: Notes, from_columns: Mapping[str, float] | None = None) -> Conditions:
-        """The user's word, else the table's columns, else the file's statements."""
+        """What the user gave, else the table's columns, else the file's statements."""
         conditions = self.given
         for field, value in (from_columns or {}).items():
             if getattr(conditions, field) is None:
@@ -67,11 +71,6 @@ class Context:
                 notes.assume(statement.doubt)
             notes.assume(f"The file gives {statement.describe(number)}.")
         return conditions
-
-    def area_at_one_sun(self) -> float | None:
-        """The area that would give this device's current under ordinary sunlight."""
-        known = self.conditions(Notes())
-        return known.area_cm2 and known.area_cm2 * max(1.0, (known.irradiance_w_m2 or 0) / 1000)
 
 
 def side_notes(table: NumberTable, rows: Rows, used: set[int]) -> list[str]:

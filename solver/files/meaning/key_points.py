@@ -11,12 +11,39 @@ from solver.files.meaning.columns import Column, condition_values, current_unit,
 from solver.files.meaning.context import Context
 from solver.files.meaning.pairing import of_quantity
 from solver.files.meaning.sweeps import levels
+from solver.files.meaning.unnamed_columns import is_light_curve
 from solver.files.notes import Notes, counted, listed
 from solver.measurements import KEY_POINT_COLUMNS, IscVocSeries, KeyPointTable, Measurement
+from solver.quantities import QUANTITIES
 
 CONDITION_FIELDS = {"irradiance": "irradiance_w_m2", "temperature": "temperature_c", "angle": "angle_deg"}
 
 _TEMPERATURE_GAP_K = 2.0
+_AS_KEY_POINT: dict[str | None, str] = {"voltage": "voc", "current": "isc", "density": "isc"}
+
+
+def named_by_company(columns: list[Column], context: Context, notes: Notes) -> list[Column]:
+    """Settle whether loosely named columns are a sweep or key points, by the columns beside them.
+
+    A `Jsc` that traces a curve against `Voltage` is the current. A lone `Voltage` against temperature is Voc.
+    """
+    voltages, currents = of_quantity(columns, "voltage", "voc"), of_quantity(columns, "current", "density", "isc")
+    own = voltages + currents
+    plain = [column for column in own if column.quantity in _AS_KEY_POINT]
+    options = context.options
+    if len(plain) != 1 or max(len(voltages), len(currents)) > 1 or options.voltage_column or options.current_columns:
+        return columns
+    others = [column for column in columns if column not in own]
+    varies = any(c.quantity in CONDITION_FIELDS and np.unique(c.values).size > 2 for c in others)
+    if len(own) == 2 and is_light_curve(voltages[0].values, currents[0].values):
+        (column,) = set(own) - set(plain)
+        quantity = "voltage" if column in voltages else "current"
+    elif (len(own) == 2 or varies) and all(c.quantity not in (None, "resistance", "time") for c in others):
+        column, quantity = plain[0], _AS_KEY_POINT[plain[0].quantity]
+    else:
+        return columns
+    notes.doubt(f"By the columns beside it, {column} was taken for the {QUANTITIES[quantity].title.lower()}.")
+    return [replace(c, heading=replace(c.heading, quantity=quantity)) if c is column else c for c in columns]
 
 
 def holds_key_points(columns: list[Column], context: Context) -> bool:
@@ -74,7 +101,7 @@ def _values(name: str, column: Column, context: Context, notes: Notes) -> tuple[
     if name in ("voc", "vmp"):
         return voltage_unit(column, options.voltage_unit, notes).convert(column.values), False
     if name in ("isc", "imp"):
-        unit = current_unit(column, options.current_unit, largest, context.area_at_one_sun(), notes)
+        unit = current_unit(column, options.current_unit, largest, notes)
         return unit.convert(column.values), unit.quantity == "density"
     if name == "fill_factor":
         return column.values / (100 if largest > 1 else 1), False

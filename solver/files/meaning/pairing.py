@@ -71,7 +71,7 @@ def _guessed_pairs(voltages: list[Column], currents: list[Column], unnamed: list
     return [Pair(*guess_pair(unnamed, notes))]
 
 
-def _ratio(a: Column, b: Column) -> float | None:
+def ratio(a: Column, b: Column) -> float | None:
     """a/b if it is the same on every row, to within rounding."""
     large = np.abs(b.values) > 0.2 * np.nanmax(np.abs(b.values), initial=0)
     ratios = a.values[large] / b.values[large]
@@ -92,8 +92,8 @@ def _without_repeats(columns: list[Column]) -> tuple[list[Column], dict[Column, 
         waiting = [other for other in kept if other not in twinned][:1]
         kind = column.quantity, column.heading.unit
         candidates = [other for other in waiting + kept[-1:] if (other.quantity, other.heading.unit) != kind]
-        last, ratio = next(((c, r) for c in candidates if (r := _ratio(column, c)) is not None), (None, None))
-        if last is None or ratio is None:
+        last, factor = next(((c, r) for c in candidates if (r := ratio(column, c)) is not None), (None, None))
+        if last is None or factor is None:
             kept.append(column)
             continue
         # A current with its unit is best. Without one, a density's size tells its unit and a current's does not.
@@ -103,8 +103,8 @@ def _without_repeats(columns: list[Column]) -> tuple[list[Column], dict[Column, 
         kept[kept.index(last)] = best
         twinned.add(best)
         if last.heading.unit and column.heading.unit and last.quantity != column.quantity:
-            ratio = abs(ratio) * column.heading.unit.factor / last.heading.unit.factor
-            areas[best] = float(f"{ratio if column.quantity == 'current' else 1 / ratio:.4g}")
+            factor = abs(factor) * column.heading.unit.factor / last.heading.unit.factor
+            areas[best] = float(f"{factor if column.quantity == 'current' else 1 / factor:.4g}")
     return kept, areas
 
 

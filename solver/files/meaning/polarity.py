@@ -8,6 +8,10 @@ from solver.files.notes import Notes, counted
 from solver.files.options import ReadOptions
 from solver.orientation import Kind, orient
 
+_VOLTAGE_FLIPPED = "The sign of the voltage was flipped, so that forward bias is positive."
+_CURRENT_FLIPPED = "The sign of the current was flipped, so that current which the device delivers is positive."
+_TAKEN_FOR_DARK = "A curve that delivers no power was read as a dark curve."
+CONVENTIONS = {_VOLTAGE_FLIPPED, _CURRENT_FLIPPED, _TAKEN_FOR_DARK}
 _SIGNS = {"keep": 1.0, "flip": -1.0}
 _LIMIT_TOLERANCE = 0.002
 
@@ -25,11 +29,11 @@ def with_our_signs(
     voltage_sign = _SIGNS.get(options.voltage_sign or "", 1.0 if v @ voltage >= 0 else -1.0)
     current_sign = _SIGNS.get(options.current_sign or "", 1.0 if i @ current >= 0 else -1.0)
     if voltage_sign < 0:
-        notes.assume("The sign of the voltage was flipped, so that forward bias is positive.")
+        notes.assume(_VOLTAGE_FLIPPED)
     if current_sign < 0:
-        notes.assume("The sign of the current was flipped, so that current which the device delivers is positive.")
-    if kind == "dark" and given is None:
-        notes.assume("A curve that delivers no power was read as a dark curve.")
+        notes.assume(_CURRENT_FLIPPED)
+    if kind == "dark" and given is None and not called_dark:
+        notes.assume(_TAKEN_FOR_DARK)
     return voltage_sign * voltage + 0.0, current_sign * current + 0.0, kind
 
 

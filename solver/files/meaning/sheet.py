@@ -8,33 +8,20 @@ from solver.curve import MIN_POINTS
 from solver.errors import DataError
 from solver.files.errors import AmbiguityError, LimitError, ReadError
 from solver.files.layout.grid import BLANK, MISSING, NUMBER, TEXT, Grid
+from solver.files.layout.sheets import EMPTY
 from solver.files.layout.tables import NumberTable, find_tables
-from solver.files.limits import MAX_COLUMNS, MAX_MEASUREMENTS, check_count
+from solver.files.limits import MAX_MEASUREMENTS, check_count
+from solver.files.meaning.along_rows import upright
 from solver.files.meaning.columns import table_columns, with_shared_units
 from solver.files.meaning.context import Context
 from solver.files.meaning.curves import read_sweeps
-from solver.files.meaning.key_points import holds_key_points, read_key_points
+from solver.files.meaning.key_points import holds_key_points, named_by_company, read_key_points
 from solver.files.notes import Notes, counted
-from solver.files.sheet_grids import EMPTY
 from solver.files.words.headings import parse_heading
 from solver.measurements import KEY_POINT_COLUMNS, KeyPointTable, Measurement
 
 _TELLING = {"voltage", "current", "density", *KEY_POINT_COLUMNS}
 _EXAMPLE = "It should hold two columns of numbers, headed like “Voltage (V)” and “Current (mA)”."
-
-
-def upright(grid: Grid, notes: Notes) -> Grid:
-    """The grid with its quantities in columns, also where they were typed along rows."""
-    height, width = grid.values.shape
-    if not 0 < height <= MAX_COLUMNS or width <= MIN_POINTS:
-        return grid
-    long_rows = np.flatnonzero((grid.codes >= NUMBER).sum(axis=1) >= MIN_POINTS).tolist()
-    quantities = [parse_heading(next(filter(None, grid.cells(row)))).quantity for row in long_rows]
-    named = "voltage" in quantities and not {"current", "density", "resistance"}.isdisjoint(quantities)
-    if not (named and len(long_rows) < 50 and all(quantities)) and not (height == len(long_rows) == 2):
-        return grid
-    notes.assume("The quantities run along the rows, so rows and columns were exchanged.")
-    return grid.transposed(long_rows)
 
 
 def is_named(table: NumberTable) -> bool:
@@ -107,6 +94,7 @@ def _read_table(table: NumberTable, context: Context, notes: Notes, one_of_sever
             f"Line {rows[0] + 1} has more values than there are headings. Commas seem to serve both as decimal marks "
             "and between columns. Save the file with semicolons between the columns, or with decimal points."
         )
+    columns = named_by_company(columns, context, notes)
     if holds_key_points(columns, context):
         measurements = read_key_points(rows, columns, context, notes)
     else:

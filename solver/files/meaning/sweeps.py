@@ -7,6 +7,10 @@ import numpy as np
 from solver.curve import MIN_POINTS, Array
 from solver.files.layout.tables import Rows
 from solver.files.limits import MAX_MEASUREMENTS, check_count
+from solver.orientation import orient
+
+_OTHER_CURVE = 0.1  # of Isc, over most of the sweep
+_HYSTERESIS = 0.02  # of the largest power
 
 
 def levels(values: Array, gap: float) -> list[Rows]:
@@ -36,7 +40,7 @@ def are_sweeps(voltage: Array, groups: list[Rows]) -> bool:
     return len(whole) > 1 and all(_overlap(a, b) for a, b in pairwise(whole))
 
 
-def cuts_at_breaks(voltage: Array, breaks: Rows) -> list[int]:
+def cuts_at_breaks(voltage: Array, breaks: Rows, finely: bool) -> list[int]:
     """The breaks in the table (blank lines, titles) after which the voltage covers the same ground again."""
     starts = np.unique(np.concatenate([[0], breaks[breaks < voltage.size]]))
     sizes = np.diff(starts, append=voltage.size)
@@ -45,7 +49,8 @@ def cuts_at_breaks(voltage: Array, breaks: Rows) -> list[int]:
     again = shared > 0.5 * np.minimum((high - low)[1:], (high - low)[:-1])
     # A few extra points about the knee belong to the curve above them.
     from_the_start = np.abs(np.diff(np.abs(np.clip(0, low, high)))) < 0.3 * np.maximum(high - low, 0)[:-1]
-    return starts[1:][again & from_the_start & (sizes[1:] > 2) & (sizes[:-1] > 2)].tolist()
+    after_a_short_one = finely & ((high - low)[1:] > 2 * (high - low)[:-1]) & (sizes[:-1] >= MIN_POINTS)
+    return starts[1:][again & (from_the_start | after_a_short_one) & (sizes[1:] > 2) & (sizes[:-1] > 2)].tolist()
 
 
 def _is_one_way(voltage: Array) -> bool:
@@ -83,12 +88,22 @@ def cuts_at_turns(voltage: Array) -> list[int]:
     return cuts if all(map(_is_one_way, np.split(voltage, cuts))) else []
 
 
-def largest_disagreement(voltage: Array, current: Array, cuts: list[int]) -> float:
-    """How far the sweeps between the cuts lie from the first, as a share of the current at the lowest voltage."""
+def legs_differ(voltage: Array, current: Array, cuts: list[int], finely: bool) -> bool:
+    """Whether the sweeps between the cuts are curves of their own: far apart, or with a hysteresis above the noise."""
+    voltage, current, kind = orient(voltage, current)
     legs = [
         (np.sort(v), i[np.argsort(v)]) for v, i in zip(np.split(voltage, cuts), np.split(current, cuts), strict=True)
     ]
     low, high = max(v[0] for v, _ in legs), min(v[-1] for v, _ in legs)
-    grid = np.linspace(max(low, 0) if high > 0 else low, high, 21)[:-4]
+    grid = np.linspace(max(low, 0) if high > 0 else low, high, min(100, *(v.size for v, _ in legs)))
     first, *others = (np.interp(grid, v, i) for v, i in legs)
-    return max(float(np.median(np.abs(other - first))) for other in others) / (float(np.abs(first).max()) or 1.0)
+    for other in others:
+        gap = other - first
+        if np.median(np.abs(gap[: 4 * gap.size // 5])) > _OTHER_CURVE * np.abs(first[: 4 * gap.size // 5]).max():
+            return True
+        knee = int(np.argmax(grid * (first + other)))
+        powers = (grid * first).max(), (grid * other).max()
+        is_clear = abs(gap[max(knee - 1, 0) : knee + 2].mean()) > 4 * np.median(np.abs(np.diff(gap)))
+        if finely and kind == "light" and is_clear and np.ptp(powers) > _HYSTERESIS * max(powers):
+            return True
+    return False

@@ -64,6 +64,11 @@ def iv_shape(x: Array, y: Array) -> Shape | None:
     return Shape(float(i[knee] - v[knee]) if is_telling else 0.0)
 
 
+def is_light_curve(voltage: Array, current: Array) -> bool:
+    usable = np.isfinite(voltage) & np.isfinite(current)
+    return iv_shape(voltage, current) is not None and orient(voltage[usable], current[usable])[2] == "light"
+
+
 def _intercept(x: Array, y: Array) -> float:
     """y where x is zero, or as near to it as the points come."""
     near = np.abs(x) <= np.abs(x).min() + 0.05 * x.max()

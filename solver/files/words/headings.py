@@ -15,7 +15,7 @@ _UNITS_OF = {
     "fill_factor": ("fraction",),
 }
 _BRACKETED = re.compile(r"[(\[{<]([^()\[\]{}<>]*)[)\]}>]")
-_CONDITION = re.compile(rf"(?<![\d.,^]){NUMBER_PATTERN} ?(m?W ?/ ?c?m\^?[2²]|suns?\b|[°º] ?C?|deg\w*)", re.IGNORECASE)
+_CONDITION = re.compile(rf"(?i)(?<![\d.,^]){NUMBER_PATTERN} ?(m?W ?/ ?c?m\^?[2²]|%? ?suns?\b|[°º] ?C?|deg\w*)")
 _TOLERANCE = re.compile(r"(?<=[)\]]) ?(±|\+/-) ?[\d.,]+ ?%?$")
 _SCALED = re.compile(r"10 ?\^|\b1e[-+]?\d|\be-\d|[x×*] ?10|10[⁻³⁶]", re.IGNORECASE)
 _FORMULA = re.compile(r"\bd[ivuj]\b|\b[vuij] ?[*×·] ?[vuij]\b|\b[vu] ?/ ?i\b|\b1 ?/ ?[ivuj]\b|/ ?(isc|voc)|±|\+/-")
@@ -107,7 +107,9 @@ def _split_unit(body: str) -> tuple[str, Unit | None, str]:
     for text in dict.fromkeys((name, trailing)):
         cuts = [match.span() for match in re.finditer(r" (?:in|en) |[ _/,.:-]+", text)]
         for end, start in cuts + [(at, at) for at in range(1, len(text))]:
-            if (unit := parse_unit(text[start:])) and _is_unit_of(text[:end], text[start:], unit, glued=end == start):
+            unit = parse_unit(text[start:])
+            after_slash = end > 1 and text[end:] in ("/V", "/A")  # "Ewe/V", whatever the name
+            if unit and (after_slash or _is_unit_of(text[:end], text[start:], unit, glued=end == start)):
                 return text[:end], unit, ""
     for word in re.findall(r"[^\s_]+", name)[:-1] or [name]:  # "I_mA_forward", "mA measured"
         unit = parse_unit(word)

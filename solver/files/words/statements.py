@@ -30,13 +30,19 @@ _ELSEWHERE = re.compile(
     r"coef|correct|factor|ambient|room|\bair\b|umgebung|\bref|monitor|\bdev\b|toler|uncert|error|limit|\bmax|\bmin\b"
     r"|noct|\bstc\b|nominal|rated|colou?r|anneal|deposit|step|range|power|\bp ?m|lamp temp|\bstd|±|parallel"
 )
+_INCIDENT = re.compile(r"\b(light|lamp|incident|input|p ?in|illum\w*|simulator|source|suns?|am ?1 ?5\w*|licht\w*)\b")
+# What looks like a value and is none: a time of day, or the number of a sensor.
+_NO_VALUE = re.compile(
+    r"\b\d\d?:\d\d(:\d\d)?\b|(?<=[^\W\d]) #?\d\d?(?= ?[:=](?!(?<=:)\d)| ?[(\[][^()\[\]]*[)\]][ :=;]*[-+\d][\d., ]*$)"
+    r"|(?i:(?<=couple)|(?<=sensor)|(?<=probe)|(?<=channel)) #?\d\d?(?= [-+]?\d)"
+)
 # Where a file gives a condition twice, these words tell which to believe.
 _BETTER = re.compile(r"measured|actual|gemessen|\bist\b")
 _WORSE = re.compile(r"total|gesamt|substrate|\bset|target|soll")
 _SIDES = re.compile(
     rf"(?<![\w.,])({NUMBER_PATTERN}) ?(?:([cm]m) ?)?[x×*] ?({NUMBER_PATTERN}) ?([cm]m)(?:\^?[2²])?(?!\w)"
 )
-_UNIT = r"[(\[]?((?:[^\W\d]|[°º⁰%])[^\s,;()\[\]]{0,9}(?: ?/ ?c?m\S?\d?| c?m\^?-2| ?C\b)?)"
+_UNIT = r"[(\[]?((?:[^\W\d]|[°º⁰%])[^\s,;()\[\]]{0,9}(?: ?/ ?c?m\S?\d?| c?m\S?[-−⁻][2²]| ?C\b|(?<=%) (?i:suns?))?)"
 _VALUE = re.compile(rf"(?<![\w.,/^+-])({NUMBER_PATTERN})(?![\d/]|[.,:-]\d)(?:\s*(?:±|\+/-)\s*[\d.,]+)?\s*(?:{_UNIT})?")
 _FOREIGN_UNIT = re.compile(r"\b(k?lux|k?lx|lm|f|in2|in\^2|inch\w*|sq ?in|ft2|um2|adc|counts?)\b")
 _DEFAULT_UNITS = {"area": "cm²", "temperature": "°C", "irradiance": "W/m²", "angle": "°", "resistance": "Ω"}
@@ -82,8 +88,8 @@ def _as_area(sides: re.Match[str]) -> str:
 
 
 def _statements(line: str) -> Iterator[tuple[Statement, int]]:
-    """Each with its rank. One with a key is firmer than a bare value."""
-    line = re.sub(r"\b\d\d?:\d\d(:\d\d)?\b|(?<=[^\W\d]) \d\d?(?= ?[:=])(?!:\d)", " ", line)  # a time, a sensor's number
+    """The statements in a line, each with a rank: a named value is trusted more than a bare one."""
+    line = _NO_VALUE.sub(" ", line)
     if re.search(rf"{_KEYS['area']}|cell size", fold(line)):
         line = _SIDES.sub(_as_area, line)
     line = re.sub(r"\([^()]*[:=][^()]*\)", " ", line)  # a remark, as in "temperature (set: 22)"
@@ -94,9 +100,13 @@ def _statements(line: str) -> Iterator[tuple[Statement, int]]:
         key, unit = line[start : match.start()], parse_unit((match[2] or "").rstrip(".:"))
         start = match.end() if unit else match.end(1)
         words = " ".join(re.findall(r"[^\W_]+", fold(key)))
+        unit = unit or _unit_in_key(key)
+        if unit and unit.symbol == "%" and re.search(r"\bsuns?\b", words):
+            unit = parse_unit("% sun")
+        if unit and unit.quantity == "irradiance" and _INCIDENT.search(words):  # not the power that the cell gives
+            words = re.sub(r"\b(power|p)\b", "", words) + " irradiance"
         if _ELSEWHERE.search(words):
             continue
-        unit = unit or _unit_in_key(key)
         quantity = next((quantity for quantity, pattern in _KEYS.items() if re.search(pattern, words)), None)
         if len(words.split()) > 6 or (quantity and unit and unit.quantity != quantity):
             continue

@@ -2,6 +2,8 @@
 
 from solver.units import fold
 
+SIGNATURE = "# ivlab measurement"  # how our own curve file starts
+
 
 def _words(text: str) -> frozenset[str]:
     return frozenset(fold(text).split())
@@ -32,13 +34,14 @@ NAMES = {
         "сопротивление rload rl"
     ),
     "temperature": _words(
-        "temperature temp temperatur temperatura temperatuur zelltemperatur tcell tmod tc температура 温度"
+        "temperature temp temperatur temperatura temperatuur zelltemperatur tcell tmod tc thermocouple температура 温度"
     ),
     "irradiance": _words(
         "irradiance irradiation irr intensity illumination insolation suns bestrahlungsstärke einstrahlung "
         "éclairement irradiancia irraggiamento instraling"
     ),
     "angle": _words("angle aoi tilt theta θ winkel einfallswinkel ángulo angolo hoek угол"),
+    "distance": _words("distance abstand entfernung distancia distanza afstand"),
     "time": _words("time timestamp millis zeit temps tiempo tempo tijd tid czas время 时间 date datum"),
     "group": _words("curve sweep scan run cycle trace kurve messung courbe curva meting"),
     "index": _words("index idx no nr point punkt step iteration duty pwm dac counter"),
@@ -60,7 +63,8 @@ SUBSCRIPTS = _words(
 )
 # A heading's words that mark it as second best, where another column holds the same quantity.
 SECONDARY = _words(
-    "set setpoint soll target programmed nominal source src supply dac shunt sh sense monitor ref reference shifted "
+    "set setpoint control applied command cmd "
+    "soll target programmed nominal source src supply dac shunt sh sense monitor ref reference shifted "
     "fit fitted model modelled simulated calc calculated theory smoothed raw adc limit compliance range ambient "
     "ldr photodiode pyranometer thermistor ntc battery"
 )
@@ -71,7 +75,8 @@ DERIVED = _words(
 )
 PHRASES = {
     r"short.?circuit.?current|courant de court.?circuit|corriente de cortocircuito": "isc",
-    r"open.?circuit.?voltage|tension (de|en) circuit ouvert|tension a vide": "voc",
+    r"kurzschluss.?strom|\bi[ _]?k\b": "isc",
+    r"open.?circuit.?voltage|leerlauf.?spannung|tension (de|en) circuit ouvert|tension a vide": "voc",
     r"power.?density|leistungsdichte": "power",
     r"current at (pmax|mpp|max\w* power)": "imp",
     r"voltage at (pmax|mpp|max\w* power)": "vmp",

@@ -5,8 +5,8 @@ import sys
 import pytest
 
 from labs.cli.main import main
-from tests.solver.files.samples import AMPS, DARK, V, lines
-from tests.support.outside import reference_file
+from tests.solver.files.samples import AMPS, DARK, V, lines, workbook
+from tests.support.outside import ROOT, reference_file
 
 CURVE_KEYS = {"source", "name", "kind", "points", "current_unit", "isc", "voc", "imp", "vmp", "pmp", "fill_factor"}
 CURVE_KEYS |= {"efficiency", "warnings", "fit"}
@@ -147,3 +147,22 @@ def test_an_odd_flag_gets_one_message(run, saved, flags, cause):
     status, out, err = run(saved("V (V),I (A)\n" + lines("{0},{1}")), *flags, "--json")
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert cause in err
+
+
+def test_a_bad_file_or_sheet_is_named_and_stops_no_other(run, saved, tmp_path):
+    rows = [["Voltage (V)", "Current (A)"], *zip(V.tolist(), AMPS.tolist(), strict=True)]
+    book = tmp_path / "book.xlsx"
+    book.write_bytes(workbook("xlsx", {"cut short": rows[:3], "whole": rows, "notes": [["Sunny"]]}))
+    good = saved("Voltage (V),Current (A)\n" + lines("{},{}"))
+    status, out, err = run(saved("no data", "bad.txt"), book, tmp_path / "gone.csv", good, "--json")
+    assert (status, [record["name"] for record in json.loads(out)]) == (2, ["book", "cell"])
+    assert all(name in err for name in ("bad.txt", "'cut short'", "gone.csv"))
+    assert "notes" not in err
+
+
+def test_paired_scans_have_their_hysteresis_index(run, records):
+    path = ROOT / "tests/fixtures/field/hysteresis_merged.csv"
+    forward, reverse = records(path)
+    assert forward["hysteresis_index"] == reverse["hysteresis_index"] == pytest.approx(1 - 17.40 / 18.70, abs=0.002)
+    assert forward["paired_with"] == "reverse scan"
+    assert "Hysteresis" in run(path)[1]

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from solver.files import ReadError, ReadOptions, measurement_to_bytes
 from solver.files.outline import outline_bytes
+from tests.solver.files.layout.test_layouts import LAYOUTS
+from tests.solver.files.meaning.test_curves import TWO_LEVELS
 from tests.solver.files.samples import AMPS, V, assert_curve, only, read
-from tests.solver.files.test_layouts import LAYOUTS
-from tests.solver.files.test_meaning import TWO_LEVELS
 
 pick = st.sampled_from
 

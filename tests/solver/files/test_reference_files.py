@@ -3,6 +3,7 @@
 import pytest
 
 from solver.files import AmbiguityError, ReadError, read_curves, read_file
+from solver.hysteresis import scan_pairs
 from solver.keypoints import key_points
 from solver.methods import temperature_coefficients
 from tests.support.outside import reference_file
@@ -36,7 +37,6 @@ def test_stated_key_points(name, area, milliamperes, voc, fill_factor):
         ("literature/Photowatt25.csv", "light", 1, 25),
         ("literature/Sharp-ND-R250A5.csv", "light", 1, 36),
         ("exports/keithley2400_six_curves.txt", "light", 6, 73),
-        ("exports/palmsens_cyclic.csv", "light", 1, 280),
         ("exports/arduino_no_header.csv", "light", 1, 1024),
         ("loana/32_14.drk", "dark", 1, 135),
         ("loana/32_14.jv", "isc-voc", 1, 36),
@@ -46,6 +46,13 @@ def test_stated_key_points(name, area, milliamperes, voc, fill_factor):
 )
 def test_kind_and_size(name, kind, count, points):
     assert [(m.kind, len(m)) for m in measurements(name)] == [(kind, points)] * count
+
+
+def test_a_real_cyclic_scan_is_a_pair():
+    (pair,) = scan_pairs(measurements("exports/palmsens_cyclic.csv"))
+    best = [(curve.voltage * curve.current).max() for curve in (pair.forward, pair.reverse)]
+    assert len(pair.forward) + len(pair.reverse) == 280
+    assert pair.index == pytest.approx(1 - best[0] / best[1], abs=0.02)
 
 
 def test_each_of_six_curves_gives_what_the_instrument_states():

@@ -109,7 +109,7 @@ def test_a_dense_sweep_that_just_reaches_open_circuit_needs_no_headings():
 
 def test_a_current_too_large_for_the_area_is_doubted():
     curve = only("V,I\n" + lines("{},{}", V, AMPS * 200), conditions=Conditions(area_cm2=9))
-    assert "more than a device of this area" in curve.warnings[0]
+    assert "more than a device of this area" in curve.warnings[-1]
 
 
 @pytest.mark.parametrize(

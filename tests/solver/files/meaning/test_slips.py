@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from solver.files import AmbiguityError, ReadError
-from solver.files.decoding.text import decode_text
 from tests.solver.files.samples import AMPS, DARK, V, assert_curve, lines, only, read, workbook
 
 HEAD = "Voltage (V),Current (mA)\n"
@@ -160,50 +159,6 @@ def test_a_curve_in_parts_is_one_curve():
     assert_curve(only(ranges))
 
 
-@pytest.mark.parametrize(
-    ("header", "known"),
-    [
-        ("Area = 2 x 2 cm2", {"area_cm2": 4}),
-        ("Cell size: 20 mm × 30 mm", {"area_cm2": 6}),
-        ("Total area: 5 cm2\nActive area: 4 cm2", {"area_cm2": 4}),
-        ("Active area: 4 cm2\nTotal area: 5 cm2", {"area_cm2": 4}),
-        ("Temperature setpoint: 25\nTemperature: 31", {"temperature_c": 31}),
-        ("Temperature sensor 2: 31 C", {"temperature_c": 31}),
-        ("Temperature at 10:30: 31 C", {"temperature_c": 31}),
-        ("Intensity (lux): 20000\nArea (in2): 4\nTemperature (F): 86\nNumber of cells in parallel: 2", {}),
-    ],
-)
-def test_stated_conditions(header, known):
-    assert only(f"{header}\n{HEAD}{ROWS}").conditions.known() == known
-
-
-def test_a_condition_stated_in_two_ways_is_doubted():
-    assert "5 cm²" in only(f"Area: 4 cm2\nArea: 5 cm2\n{HEAD}{ROWS}").warnings[0]
-
-
 def test_long_prose_is_refused():
     with pytest.raises(ReadError, match="no table of numbers"):
         read("We measured the cell, and it gave 3 volts.\n" * 60_000)
-
-
-@pytest.mark.parametrize(
-    ("encoding", "names"),
-    [
-        ("cp1251", "Иванов Иван"),
-        ("cp1251", "Анна Петрова\nОлег Ким"),
-        ("cp1251", "ИВАНОВ ПЁТР"),
-        ("gbk", "张三\n李四"),
-        ("gbk", "王小明"),
-        ("cp949", "김철수\n이영희"),
-        ("cp949", "홍길동"),
-        ("cp1252", "Zoë Müller\nJääskeläinen\nÞórður"),
-    ],
-)
-def test_names_in_legacy_code_pages(encoding, names):
-    text = "Name,ID\n" + names.replace("\n", ",1\n") + ",2\n"
-    assert decode_text(text.encode(encoding)).text == text
-
-
-@pytest.mark.parametrize("name", ["Zoë", "Иванов", "王小明 张三"])
-def test_a_stray_byte_does_not_spoil_the_rest(name):
-    assert decode_text(name.encode() + b",1\nRen\xe9,2\n").text == f"{name},1\nRené,2\n"

@@ -15,14 +15,15 @@ from solver.files.decoding.cells import (
     trimmed,
 )
 from solver.files.decoding.logs import log_rows, without_time_stamps
+from solver.files.decoding.packed import PACKED, unpacked, unpacked_lines
 from solver.files.decoding.scpi import reply_rows
 from solver.files.decoding.text import decode_text
 from solver.files.decoding.workbook import is_workbook, workbook_cells
 from solver.files.errors import ReadError
 from solver.files.layout.grid import Grid, build_grid, row_chunks, text_chunks, thousands_marks
 from solver.files.limits import check_lines, check_size
-from solver.files.native import SIGNATURE
 from solver.files.options import ReadOptions
+from solver.files.words.vocabulary import SIGNATURE
 from solver.units import is_reading
 
 _ONE_QUOTED_CELL = re.compile(r'"(?:[^"]|"")*+"')
@@ -57,9 +58,10 @@ def _text_grid(name: str, lines: list[str], options: ReadOptions) -> tuple[Grid,
         lines = unstamped
         notes.append("The time stamps at the start of the lines were left out.")
     lines = _without_brackets(lines)
-    if not delimiter and (rows := log_rows(lines)):
-        marks, more = thousands_marks(spread_sample(rows), options.decimal)
-        return build_grid(name, row_chunks(rows), marks), [*notes, "The file is a log of named values.", *more]
+    for as_rows, note in ((unpacked_lines, PACKED), (log_rows, "The file is a log of named values.")):
+        if not delimiter and (rows := as_rows(lines)):
+            marks, more = thousands_marks(spread_sample(rows), options.decimal)
+            return build_grid(name, row_chunks(rows), marks), [*notes, note, *more]
     delimiter = delimiter or numeric_delimiter(lines)
     if len(lines) > _LONG_FILE_LINES and not _has_number_pairs(lines, delimiter):
         raise ReadError(NO_TABLE)
@@ -115,7 +117,9 @@ def _workbook_grids(data: bytes, options: ReadOptions) -> tuple[list[Grid], list
         raise ReadError(EMPTY)
     check_lines(sum(len(rows) for _, _, rows in chosen))
     grids = []
-    for name, _, rows in chosen:
+    for name, _, cells in chosen:
+        rows = unpacked(cells) or cells
+        notes += [PACKED] * (rows is not cells)
         if all(len(trimmed(row)) <= 1 for row in rows):  # a text file pasted into the first column
             grid, more = _text_grid(name, [row[0] for row in rows], options)
         else:

@@ -60,7 +60,7 @@ def test_up_and_back_is_one_curve_unless_split():
     text = table([*V, *V[::-1]], [*AMPS, *AMPS[::-1] * 1.01])
     assert len(only(text)) == 50
     up, down = read(text, sweeps="split").curves
-    assert (up.name, down.name) == ("up", "down")
+    assert (up.name, down.name) == ("forward scan", "reverse scan")
     assert_curve(up)
 
 
@@ -157,31 +157,6 @@ def test_current_beside_its_density_gives_the_area():
     curve = only("V,I (mA),J (mA/cm2)\n" + lines("{},{},{}", V, AMPS * 1e3, AMPS * 250))
     assert_curve(curve)
     assert curve.conditions.area_cm2 == 4
-
-
-@pytest.mark.parametrize(
-    ("header", "expected"),
-    [
-        ("Cell area:\t3.96\t[cm²]", {"area_cm2": 3.96}),
-        ("Fläche [mm2];250.5", {"area_cm2": 2.505}),
-        ("Area (m2), 0.0009", {"area_cm2": 9}),
-        ("# T = 300 K", {"temperature_c": 26.85}),
-        ("Temperature= 303", {"temperature_c": 29.85}),
-        ("Temperature: -5 °C", {"temperature_c": -5}),
-        ("Temperature: 77 °F", {"temperature_c": 25}),
-        ("c-Si, 800 W/m², 40°C, 36 cells", {"irradiance_w_m2": 800, "temperature_c": 40, "cells_in_series": 36}),
-        ("Irradiance: 1,000 W/m2", {"irradiance_w_m2": 1000}),
-        ("intensity [mW/cm2]: 100", {"irradiance_w_m2": 1000}),
-        ("Angle: 30°\nCells in series: 2", {"angle_deg": 30, "cells_in_series": 2}),
-        ("Temperature (°C),Irradiance (W/m2)\n31,900\n", {"temperature_c": 31, "irradiance_w_m2": 900}),
-        ("Ambient temperature: 19 °C\nCell temperature: 41 °C", {"temperature_c": 41}),
-        ("Temperature coefficient: -0.4 %/K\nNOCT: 45 °C\nPmpp = 15 mW/cm2", {}),
-        ("Illumination: 5000 lux\nIntensity: 100\nDate: 2024-03-01 12:30\nCell 3", {}),
-        ("Area: 0 cm2", {}),
-    ],
-)
-def test_conditions_from_the_header(header, expected):
-    assert only(f"{header}\n" + table(V, AMPS)).conditions.known() == pytest.approx(expected)
 
 
 def test_conditions_beside_and_below_the_data():
