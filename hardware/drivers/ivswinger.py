@@ -16,6 +16,7 @@ _MOST_POINTS, _FEWEST_POINTS, _SATURATED = 275, 10, 4095
 _POINT = re.compile(r"(Isc|Voc|\d+) CH0:(\d{1,4}) CH1:(\d{1,4})")
 _EEPROM_LINE = re.compile(r"EEPROM addr: (\d+)\s+value: (-?\d+(?:\.\d+)?)")
 _BANDGAP_LINE = re.compile(r"Bandgap total ADC: ([1-9]\d*) iterations: ([1-9]\d*)")
+_BLEED_S = 1.0  # as in IV Swinger's own program
 _EEPROM_MARKER = 123456.789
 # Address, name, and the factor to SI.
 _EEPROM = {
@@ -40,6 +41,7 @@ class IvSwingerRig(Driver[IvSwingerProfile, Port]):
         super().__init__(profile, link)
         self._line = SerialLine(link, profile.name)
         self._circuit: dict[str, float] = {}
+        self._empty_at = 0.0
 
     def _connect(self) -> RigInfo:
         self._line.open(BAUD)
@@ -104,6 +106,7 @@ class IvSwingerRig(Driver[IvSwingerProfile, Port]):
 
     def _trace(self, points: int, dark: bool, observer: Observer) -> tuple[list[Point], list[str]]:
         heard: list[str] = []
+        self.wait(self._empty_at - time.monotonic())  # A capacitor that is still charged would skip the curve's start.
         with self._hardware():
             try:
                 # The board raises this threshold a little at every sweep, so it is sent each time.
@@ -115,16 +118,30 @@ class IvSwingerRig(Driver[IvSwingerProfile, Port]):
             except RigError as error:
                 error.points = tuple(self._points(heard))
                 raise
+            finally:
+                self._empty_at = time.monotonic() + _BLEED_S
         for count, point in enumerate(taken):
             if observer.should_stop():
                 raise SweepStopped("The sweep was stopped.", taken[:count])
             observer.on_point(*point, (count + 1) / len(taken))
-        overshoot = max(voltage for voltage, _ in taken) / taken[-1][0] - 1
-        warning = (
-            f"The curve overshoots Voc by {overshoot:.1%}: the relay pulls down the USB supply, which is the "
-            "converter's reference. Use a short cable or a powered hub."
-        )
-        return taken, [warning] if overshoot > 0.005 else []
+        return taken, self._warnings(taken)
+
+    def _warnings(self, taken: list[Point]) -> list[str]:
+        warnings = []
+        if (overshoot := max(voltage for voltage, _ in taken) / taken[-1][0] - 1) > 0.005:
+            warnings.append(
+                f"The curve overshoots Voc by {overshoot:.1%}: the relay pulls down the USB supply, which is the "
+                "converter's reference. Use a short cable or a powered hub."
+            )
+        # Any of these shows that somebody has compared the rig with a meter.
+        gains = (self.calibration.voltage.gain, self._circuit["voltage_slope"])
+        if not (self._circuit["bandgap_v"] or "reference_v" in self.profile.wiring.model_fields_set or gains != (1, 1)):
+            warnings.append(
+                "This IV Swinger is not calibrated, so its USB supply is taken to be 5 V. At 4.8 V the power reads "
+                "8.5 % high. Calibrate Vref in IV Swinger's own program, or measure the board's 5 V pin and give it "
+                "as wiring.reference_v in a profile."
+            )
+        return warnings
 
     def _check(self, heard: list[str]) -> None:
         lines = [_POINT.fullmatch(text) for text in heard if re.match(r"(Isc|Voc|\d+) CH", text)]

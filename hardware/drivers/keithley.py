@@ -1,15 +1,18 @@
-"""A Keithley 2400 source meter, over PyVISA."""
+"""A Keithley 2400 or 2450 source meter, over PyVISA."""
 
-from contextlib import suppress
+from dataclasses import replace
 
 from hardware.drivers.base import PointDriver
-from hardware.links.link import NoAnswer, garbled, restarted
+from hardware.drivers.keithley_commands import Commands2400, identify
 from hardware.links.visa import VisaLink
 from hardware.profiles.format import VisaProfile
 from hardware.rig import Capability, Observer, Point, Reading, RigError, RigInfo
 
-_IN_COMPLIANCE = 1 << 3
 _OVERFLOW = 9e37
+# A current source draws a damaging current from a device whose voltage is above its compliance (2400 User's Manual,
+# "Sink operation"). So at open circuit the compliance is above any one module's Voc, and ivlab checks the limit itself.
+_OPEN_CIRCUIT_COMPLIANCE_V = 60.0
+_FULL_CURRENT_UP_TO_V = 21.0
 
 
 class KeithleyRig(PointDriver[VisaProfile, VisaLink]):
@@ -20,8 +23,9 @@ class KeithleyRig(PointDriver[VisaProfile, VisaLink]):
 
     def __init__(self, profile: VisaProfile, link: VisaLink) -> None:
         super().__init__(profile, link)
+        self._commands = Commands2400(link, profile)
         self._source: str | None = None  # `None` while the output is off
-        self._top_v = 0.0
+        self._top_v = self._open_circuit_compliance_v = 0.0
 
     @property
     def noise_floor(self) -> Point:
@@ -29,77 +33,71 @@ class KeithleyRig(PointDriver[VisaProfile, VisaLink]):
 
     def _connect(self) -> RigInfo:
         self._link.open()
-        self._link.write("")  # Ends any half command that an earlier connection left.
-        identity = self._link.query("*IDN?")
-        if "MODEL 24" not in identity.upper():
-            raise RigError(f"{self.address} is not a Keithley 2400. It calls itself {identity[:60]!r}.")
+        identity, model, commands = identify(self._link, self.profile)
         wiring, limits = self.profile.wiring, self.profile.limits
-        self._source = None
+        self._commands, self._source = commands, None
         self._link.write(
             "*RST",
             "*CLS",
-            ":OUTP:SMOD HIMP",  # Otherwise "off" is a source of 0 V, which shorts the cell.
+            *commands.set_up(),
             f":ROUT:TERM {'FRON' if wiring.terminals == 'front' else 'REAR'}",
-            f":SYST:RSEN {'ON' if wiring.four_wire else 'OFF'}",
-            ":SENS:FUNC:CONC ON",
-            ':SENS:FUNC "VOLT","CURR"',
-            f":SENS:CURR:NPLC {wiring.power_line_cycles:g}",
-            f":SENS:CURR:PROT {limits.max_current_a:g}",
-            f":SENS:VOLT:PROT {limits.max_voltage_v:g}",
-            ":FORM:ELEM VOLT,CURR,STAT",
+            f"{commands.current_limit} {limits.max_current_a:g}",
+            f"{commands.voltage_limit} {limits.max_voltage_v:g}",
         )
         complaint = self._link.query(":SYST:ERR?")
         if complaint.lstrip("+").partition(",")[0] != "0":
             raise RigError(f"{self.profile.name} refused its set-up: {complaint}. Check [limits] in the profile.")
+        (highest_v,) = commands.numbers(self._link.query(f"{commands.voltage_limit}? MAX"), 1)
+        self._open_circuit_compliance_v = min(highest_v, max(_OPEN_CIRCUIT_COMPLIANCE_V, 1.2 * limits.max_voltage_v))
         wires = "four-wire" if wiring.four_wire else "two-wire"
         details = {"resource": self.address, "identity": identity, "tracer": "source-meter", "wiring": wires}
-        return self._described({Capability.SWEEP, Capability.DARK_SWEEP}, details)
+        info = self._described({Capability.SWEEP, Capability.DARK_SWEEP}, details)
+        return replace(info, name=info.name.replace("Keithley 2400", f"Keithley {model}"))
 
     def _switch_off(self) -> None:
         self._source = None
         self._link.write(":OUTP OFF")
 
-    def _apply(self, source: str, level: float) -> None:
-        if source == self._source:
-            self._link.write(f":SOUR:{source} {level:.7g}")
-        else:
-            self._link.write(f":SOUR:{source} {level:.7g}", f":SOUR:FUNC {source}", ":OUTP ON")
+    def _apply(self, source: str, *settings: str) -> None:
+        start = [] if source == self._source else [*self._commands.select(source), ":OUTP ON"]
+        self._link.write(*settings, *start)
         self._source = source
 
     def _set_load(self, drive: float | None, *, dark: bool = False) -> None:
-        if dark and drive == 0:  # Let the device say what voltage the largest current needs.
-            self._apply("CURR", min(self.profile.wiring.dark_current_a, 0.9 * self.profile.limits.max_current_a))
+        limits, compliance = self.profile.limits, self._commands.voltage_limit
+        # The order matters: the meter refuses a large current together with a high compliance.
+        if dark and drive == 0:  # The voltage at the largest current is the top of the dark sweep.
+            amperes = min(self.profile.wiring.dark_current_a, 0.9 * limits.max_current_a)
+            self._apply("CURR", f"{compliance} {limits.max_voltage_v:g}", f":SOUR:CURR {amperes:.7g}")
         elif drive is None:
-            self._apply("CURR", 0.0)
+            self._apply("CURR", ":SOUR:CURR 0", f"{compliance} {self._open_circuit_compliance_v:g}")
         else:
-            self._apply("VOLT", (1 - drive) * self._top_v)
+            self._apply("VOLT", f":SOUR:VOLT {(1 - drive) * self._top_v:.7g}")
 
     def _sample(self) -> Point:
-        try:
-            answer = self._link.query(":READ?")
-        except NoAnswer:
-            with suppress(RigError):  # With its output off, it answers a reading with silence.
-                if self._link.query(":OUTP?") == "0":
-                    self._source = None
-            if self._source is None:
-                raise restarted(self.profile.name) from None
-            raise
-        if answer.count(",") == 4:  # The five values that it sends after power-up.
-            raise restarted(self.profile.name)
-        try:
-            voltage, current, status = map(float, answer.split(","))
-            limited = int(status) & _IN_COMPLIANCE or not abs(voltage) + abs(current) < _OVERFLOW
-        except (ValueError, OverflowError):
-            raise garbled(self.profile.name) from None
-        if limited:
+        assert self._source is not None
+        voltage, current, limited = self._commands.read(self._source)
+        if limited or abs(voltage) + abs(current) >= _OVERFLOW:
             noun, key = ("voltage", "max_voltage_v") if self._source == "CURR" else ("current", "max_current_a")
             raise RigError(
                 f"The source meter is saturated: the {noun} reached limits.{key}. Check that the device is "
                 "connected and not the wrong way round, then raise the limit or use less light."
             )
         if self._source == "CURR":
+            self._check_voltage(abs(voltage))
             self._top_v = voltage
         return voltage, -current  # The meter counts current out of itself as positive.
+
+    def _check_voltage(self, voltage: float) -> None:
+        if voltage <= (limit := self.profile.limits.max_voltage_v):
+            return
+        advice = "Raise that limit in the profile, or use less light."
+        if voltage > _FULL_CURRENT_UP_TO_V:
+            advice = (
+                "Above 21 V the meter takes at most 0.105 A. Dim the light until Isc is below that, and in the "
+                "profile raise this limit and set limits.max_current_a to 0.105."
+            )
+        raise RigError(f"The device gives {voltage:.3g} V, above limits.max_voltage_v, {limit:g} V. {advice}")
 
     def _read(self) -> Reading:
         if self._source is None:

@@ -10,8 +10,9 @@ import numpy as np
 from hardware.drivers.accessories import BenchDriver
 from hardware.drivers.thermostat import Thermostat, plausible
 from hardware.links.ni_device import NiDevice
+from hardware.profiles.calibration import LARGEST_OFFSET_FLOORS
 from hardware.profiles.format import NiProfile
-from hardware.rig import Capability, Point, Reading, RigError, RigInfo
+from hardware.rig import Capability, Observer, Point, Reading, RigError, RigInfo
 from hardware.sweeping import check_open_circuit
 from solver.curve import Array
 from solver.measurements import FlashTrace
@@ -19,6 +20,7 @@ from solver.measurements import FlashTrace
 _SETTLE_MS = 5
 _STEP_S = 0.003
 _CLIPPING_SHARE = 0.99
+_ZERO_READINGS = 4
 
 
 class NiRig(BenchDriver[NiProfile, NiDevice]):
@@ -28,15 +30,19 @@ class NiRig(BenchDriver[NiProfile, NiDevice]):
         super().__init__(profile, link)
         self._inputs = profile.wiring.inputs()
         self._thermostat = Thermostat(profile.limits.max_temperature_c)
+        self._zero_a: float | None = None  # what the current input last read with the load off
 
     @property
     def noise_floor(self) -> Point:
-        """About one step of a 12-bit converter, the coarsest that these devices have."""
-        voltage, current = self.profile.wiring.voltage, self.profile.wiring.current
-        return voltage.range_v * voltage.scale / 2500, current.range_v * current.scale / 2500
+        return self._floor("voltage"), self._floor("current")
+
+    def _floor(self, key: str) -> float:
+        """One step of the converter on its real range, but no finer than noise and drift allow."""
+        wired, real = self._inputs[key], self._link.ranges.get(key)
+        return max(wired.range_v / 2500, real.step_v if real else 0.0) * wired.scale
 
     def _connect(self) -> RigInfo:
-        wiring = self.profile.wiring
+        wiring, self._zero_a = self.profile.wiring, None
         try:
             self._link.open()
         except RigError:
@@ -55,13 +61,14 @@ class NiRig(BenchDriver[NiProfile, NiDevice]):
             Capability.FLASH: self.profile.flash,
         }
         details = {"address": self.address, "product": self._link.product}
+        details["watchdog"] = "running" if self._link.watchdog.running else "none"
         info = self._described({capability for capability, present in has.items() if present}, details)
         return replace(info, simulated=self._link.simulated)
 
     def _switch_off(self) -> None:
         self._lamp_w_m2 = 0.0
         self._thermostat.set(None)
-        with ExitStack() as each:  # Last first, and all are tried even if one fails.
+        with ExitStack() as each:  # The callbacks run in reverse order, and all run even if one fails.
             each.callback(self._link.set_output, "load", self.profile.load.command(0))
             each.callback(self._link.set_output, "lamp", 0.0)
             each.callback(self._link.set_lines, heater=False, bias=False, load=False, flash=False, step=False)
@@ -102,12 +109,11 @@ class NiRig(BenchDriver[NiProfile, NiDevice]):
         return float(self._scaled(key, volts[key]).mean())
 
     def _clipped(self, key: str, volts: dict[str, Array]) -> np.ndarray:
-        return np.abs(volts[key]) >= _CLIPPING_SHARE * self._inputs[key].range_v
+        return np.abs(volts[key]) >= _CLIPPING_SHARE * self._link.ranges[key].top_v
 
     def _saturated(self, key: str) -> RigError:
-        wired = self._inputs[key]
         return RigError(
-            f"The {key} input, {wired.channel}, is saturated at {wired.range_v:g} V. "
+            f"The {key} input, {self._inputs[key].channel}, is saturated at {self._link.ranges[key].top_v:g} V. "
             f"Check that it is connected, then raise wiring.{key}.range_v or use less light."
         )
 
@@ -119,6 +125,48 @@ class NiRig(BenchDriver[NiProfile, NiDevice]):
 
     def _sample(self) -> Point:
         return self._point(self._link.acquire(self.profile.timeout_s))
+
+    def _calibrated(self, raw: Point) -> Point:
+        voltage, current = super()._calibrated(raw)
+        return voltage, current if self._zero_a is None else (raw[1] - self._zero_a) * self.calibration.current.gain
+
+    def _trace(self, points: int, dark: bool, observer: Observer) -> tuple[list[Point], list[str]]:
+        with self._hardware():
+            self._zero_a = self._current_zero()
+        taken, warnings = super()._trace(points, dark, observer)
+        return taken, warnings + self._input_warnings(*np.abs(taken).max(axis=0))
+
+    def _current_zero(self) -> float | None:
+        """The current input's offset, which is its reading with the load off. `None` if a real current flows."""
+        self._set_load(None)
+        voltage, zero = np.mean([self._sample() for _ in range(_ZERO_READINGS)], axis=0)
+        floor_v, floor_a = self.noise_floor
+        # A reversed device drives a current through the load's protection diode.
+        if abs(zero) > LARGEST_OFFSET_FLOORS * floor_a or voltage < -10 * floor_v:
+            return None
+        if not self.profile.wiring.lines.load and self.profile.load.mode == "voltage":
+            # With no switch, the load lets go only of a voltage below its range. It then ignores a small change.
+            self._set_load(0.02)
+            if self._sample()[1] - zero > floor_a:
+                return None
+        return float(zero)
+
+    def _input_warnings(self, top_v: float, top_a: float) -> list[str]:
+        warnings = [
+            f"The {key} input has steps of {step / top:.0%} of the largest {key}. Use more light, terminal = "
+            f'"diff", a smaller wiring.{key}.range_v, or for the current a larger shunt.'
+            for key, top in (("voltage", top_v), ("current", top_a))
+            if (step := self._link.ranges[key].step_v * self._inputs[key].scale) > 0.03 * top
+        ]
+        # The voltage's own offset cannot be seen while the device is connected. It is much like the current input's.
+        offset_v = abs(self._zero_a or 0.0) / self._inputs["current"].scale
+        share = offset_v * self._inputs["voltage"].scale / top_v
+        if share > 0.005 and not self.calibration.voltage.offset:
+            warnings.append(
+                f"The inputs have an offset of {1000 * offset_v:.1f} mV. The current is corrected for it, but the "
+                f"voltage may be off by {share:.1%}. Calibrate the voltage's zero on the rig page."
+            )
+        return warnings
 
     def _read(self) -> Reading:
         volts = self._link.acquire(self.profile.timeout_s)
@@ -139,7 +187,7 @@ class NiRig(BenchDriver[NiProfile, NiDevice]):
         with self._hardware():
             assert self.profile.flash is not None
             before = self._read()
-            self._link.set_lines(heater=False)  # Nothing looks after it while we wait.
+            self._link.set_lines(heater=False)  # The thermostat cannot run while the flash is awaited.
             time_s, volts, delays_s = self._link.capture(self.profile.flash)
             return self._flash_trace(time_s, volts, delays_s, load_ohm, before)
 
@@ -147,7 +195,8 @@ class NiRig(BenchDriver[NiProfile, NiDevice]):
         self, time_s: Array, volts: dict[str, Array], delays_s: Array, load_ohm: float, before: Reading
     ) -> FlashTrace:
         clipped = {key: self._clipped(key, volts) for key in volts}
-        # The inputs are converted one after another. Bringing them to one instant draws on the sample before.
+        # The inputs are converted one after another, and are interpolated to common instants.
+        # That uses the sample before, so a clipped sample also spoils the next.
         spoilt = np.logical_or.reduce(list(clipped.values()))
         keep = np.flatnonzero(~(spoilt[1:] | spoilt[:-1])) + 1
         if keep.size < time_s.size / 4:
@@ -160,6 +209,12 @@ class NiRig(BenchDriver[NiProfile, NiDevice]):
         peak = int(np.abs(voltage).argmax())
         check_open_circuit((voltage[peak], current[peak]), self.noise_floor)
         self._within_limits((voltage.max(), 0.0))
+        warnings = [f"{spoilt.sum()} samples saturated an input and were left out."] if spoilt.any() else []
+        if abs(before.current or 0.0) > 0.02 * current.max():
+            warnings.append(
+                f"Before the flash the rig read {before.current:.2g} A. Darken the room, or else calibrate the "
+                "current's zero on the rig page."
+            )
         return FlashTrace(
             time_s[keep],
             voltage,
@@ -169,5 +224,5 @@ class NiRig(BenchDriver[NiProfile, NiDevice]):
             source=self.info.name,
             conditions=self._conditions(before, None),
             labels={"rig": self.info.name},
-            warnings=(f"{spoilt.sum()} samples saturated an input and were left out.",) if spoilt.any() else (),
+            warnings=tuple(warnings),
         )

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from hardware.data_folder import data_folder
-from hardware.links.local_port import ARDUINO_CHIPS, usb_ports
+from hardware.links.local_port import ADAPTER_CHIPS, ARDUINO_CHIPS, usb_ports
 from hardware.profiles.format import ProfileError, load_profile
 from hardware.rig import RigError
 
@@ -40,15 +40,14 @@ def discover() -> Discovery:
 
 
 def serial_rigs() -> list[FoundRig]:
-    """USB serial ports, named after the rig that each most likely is."""
+    """The rigs that each USB serial port may lead to. A chip that does not tell is listed as both kinds."""
     found = []
     for port in usb_ports():
-        if port.vid in ARDUINO_CHIPS:
-            found.append(
-                FoundRig(f"arduino:{port.device}", "arduino", f"{ARDUINO_CHIPS[port.vid]} ({port.description})")
-            )
-        else:
-            description = f"Serial adapter, perhaps to a Keithley 2400 ({port.description})"
+        adapter = ADAPTER_CHIPS.get(port.vid)
+        if board := ARDUINO_CHIPS.get(port.vid) or (adapter and f"{adapter} chip, if it is on an Arduino Nano"):
+            found.append(FoundRig(f"arduino:{port.device}", "arduino", f"{board} ({port.description})"))
+        if port.vid not in ARDUINO_CHIPS:
+            description = f"{adapter or 'Serial'} adapter, if it leads to a Keithley 2400 ({port.description})"
             found.append(FoundRig(f"visa:ASRL{port.device.removeprefix('COM')}::INSTR", "visa", description))
     return found
 

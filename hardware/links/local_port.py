@@ -12,7 +12,8 @@ import serial
 from hardware.links.link import LinkError, the_only
 from hardware.profiles.format import AUTO
 
-ARDUINO_CHIPS = {0x2341: "Arduino", 0x2A03: "Arduino", 0x1A86: "CH340 board, perhaps an Uno"}
+ARDUINO_CHIPS = {0x2341: "Arduino", 0x2A03: "Arduino", 0x1A86: "CH340 board, perhaps an Uno or Nano"}
+ADAPTER_CHIPS = {0x0403: "FTDI", 0x10C4: "CP210x"}  # on many Nanos, and also in RS-232 adapters
 
 
 def usb_ports() -> list[Any]:
@@ -41,7 +42,10 @@ class LocalPort:
     def locate(self) -> str:
         if self._address != AUTO:
             return self._address
-        return the_only("Arduino", [port.device for port in usb_ports() if port.vid in ARDUINO_CHIPS])
+        ports = usb_ports()
+        likely = [port for port in ports if port.vid in ARDUINO_CHIPS]
+        possible = [port for port in ports if port.vid in ADAPTER_CHIPS]
+        return the_only("Arduino", [port.device for port in likely or possible])
 
     def open(self, baud: int) -> None:
         self.close()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from typing import Any, NamedTuple
 
 import nidaqmx
 import numpy as np
@@ -10,14 +11,16 @@ from nidaqmx.constants import AcquisitionType, Edge, Slope, TerminalConfiguratio
 from nidaqmx.system import System
 
 from hardware.links.link import LinkError, the_only
+from hardware.links.ni_watchdog import Watchdog
 from hardware.profiles.format import AUTO, NiProfile
 from hardware.profiles.tables import Flash, NiInput
 from hardware.rig import RigError
 from solver.curve import Array
 
-_TIMED_OUT = -200284
+_TIMED_OUT, _NO_SUCH_PROPERTY = -200284, -200452
 _LOST = "was unplugged or reset. Check its cable, and try again"
 _BUSY = "is in use by another program, such as LabVIEW or an NI MAX test panel. Close that, and try again"
+_EXPIRED = "switched its lines off, as the computer slept or froze for more than 5 s. Try again"
 _MEANINGS = {
     -200220: "was not found. Plug it in; `ivlab rigs` lists the devices",
     -50103: _BUSY,
@@ -25,6 +28,7 @@ _MEANINGS = {
     _TIMED_OUT: "did not deliver its samples in time. Check its cable, and try again",
     -200361: "lost samples on their way to the computer. Lower wiring.rate_hz, and try again",
     **dict.fromkeys((-88705, -88708, -88709, -88710, -201003, -200045, -50405), _LOST),
+    **dict.fromkeys((-200644, -200678), _EXPIRED),
 }
 
 
@@ -51,6 +55,13 @@ def local_devices() -> dict[str, str]:
         return {device.name: device.product_type for device in System.local().devices if device.name}
 
 
+class InputRange(NamedTuple):
+    """What the device made of a profile's `range_v`. A USB-6001, for one, has only ±10 V."""
+
+    top_v: float
+    step_v: float
+
+
 class NiDevice:
     """All inputs share one task, since a second would find the converter reserved."""
 
@@ -58,6 +69,8 @@ class NiDevice:
         self._profile, self._address, self._wiring, self._name = profile, profile.address, profile.wiring, profile.name
         self._tasks: dict[str, nidaqmx.Task] = {}
         self._levels: dict[str, bool] = {}
+        self.ranges: dict[str, InputRange] = {}
+        self.watchdog = Watchdog()
         self.product, self.simulated, self._fastest_hz = "", False, 0.0
 
     def locate(self) -> str:
@@ -80,9 +93,12 @@ class NiDevice:
             for key, wired in self._wiring.inputs().items():
                 self._range(device.ai_voltage_rngs, wired.range_v, f"wiring.{key}.range_v")
                 self._channel(wired.channel, device.ai_physical_chans.channel_names, key)
-            self._clock(self._new_task("inputs"), self._wiring.inputs(), self._wiring.rate_hz, self._wiring.samples)
+            inputs = self._wiring.inputs()
+            channels = self._clock(self._new_task("inputs"), inputs, self._wiring.rate_hz, self._wiring.samples)
+            self.ranges = {key: self._real_range(channels[key], wired) for key, wired in inputs.items()}
 
     def close(self) -> None:
+        self.watchdog.stop()
         while self._tasks:
             with suppress(errors.Error):
                 self._tasks.popitem()[1].close()
@@ -106,6 +122,7 @@ class NiDevice:
         task, wiring = self._tasks["inputs"], self._wiring
         duration_s = wiring.samples / min(wiring.rate_hz, self._fastest_hz / len(wiring.inputs()))
         with plain_errors(self._name):
+            self.watchdog.check()
             task.start()
             rows = task.read(wiring.samples, timeout=timeout_s + duration_s)
             task.stop()
@@ -151,9 +168,11 @@ class NiDevice:
         else:
             trigger.cfg_dig_edge_start_trig(f"/{self._address}/{flash.trigger}", Edge[flash.edge.upper()])
 
-    def _clock(self, task: nidaqmx.Task, inputs: Mapping[str, NiInput], rate_hz: float, samples: int) -> None:
-        for wired in inputs.values():
-            task.ai_channels.add_ai_voltage_chan(
+    def _clock(self, task: nidaqmx.Task, inputs: Mapping[str, NiInput], rate_hz: float, samples: int) -> dict[str, Any]:
+        """Add the inputs and a sample clock to a task. Returns NI's channel for each input."""
+        channels = {}
+        for key, wired in inputs.items():
+            channels[key] = task.ai_channels.add_ai_voltage_chan(
                 f"{self._address}/{wired.channel}",
                 terminal_config=TerminalConfiguration[wired.terminal.upper()],
                 min_val=-wired.range_v,
@@ -161,11 +180,24 @@ class NiDevice:
             )
         rate_hz = min(rate_hz, self._fastest_hz / len(inputs))
         task.timing.cfg_samp_clk_timing(rate_hz, sample_mode=AcquisitionType.FINITE, samps_per_chan=samples)
+        return channels
+
+    def _real_range(self, channel: Any, wired: NiInput) -> InputRange:
+        try:
+            top_v, bits = channel.ai_rng_high, channel.ai_resolution
+        except errors.DaqError as error:
+            if error.error_code != _NO_SUCH_PROPERTY:
+                raise
+            top_v, bits = wired.range_v, 12
+        if wired.terminal == "rse" and ("6008" in self.product or "6009" in self.product):
+            bits -= 1  # Single-ended, these use half of their converter's codes.
+        return InputRange(top_v, 2 * top_v / 2**bits)
 
     def _open_lines(self) -> None:
         if wired := self._wiring.lines.wired():
-            task = self._new_task("lines")
             self._levels = {key: self._level(key, False) for key in wired}
+            self.watchdog.start(self._address, {wired[key]: level for key, level in self._levels.items()})
+            task = self._new_task("lines")
             for line in wired.values():
                 task.do_channels.add_do_chan(f"{self._address}/{line}")
             self.set_lines()

@@ -17,7 +17,7 @@ from hardware.rig import Point, Rig, RigError
 CHANNELS = ("voltage", "current")
 _READINGS = 8
 # Beyond these, the cause is a wiring or typing mistake, which calibration would only hide.
-_LARGEST_OFFSET_FLOORS = 20
+LARGEST_OFFSET_FLOORS = 20
 _GAIN_RANGE = (0.8, 1.25)
 
 
@@ -70,7 +70,7 @@ def calibrate_zero(rig: Rig, channel: str) -> Correction:
     bench = _calibratable(rig, channel)
     raw, _ = _average(bench, channel)
     bench.release_load()
-    if abs(raw) > _LARGEST_OFFSET_FLOORS * bench.noise_floor[CHANNELS.index(channel)]:
+    if abs(raw) > LARGEST_OFFSET_FLOORS * bench.noise_floor[CHANNELS.index(channel)]:
         step = STEPS[channel]
         raise RigError(f"The {channel} reads {raw:.4g} {step.unit}, too much for a zero error. {step.zero}")
     return _keep(bench, channel, Correction(offset=raw, gain=getattr(bench.calibration, channel).gain))

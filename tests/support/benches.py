@@ -13,9 +13,10 @@ from solver import fit_single_diode
 from solver.single_diode import SingleDiode
 from tests.support.emulated_uno import emulated_uno
 from tests.support.fake_daqmx import fake_daqmx
-from tests.support.fake_serial import fake_iv_swinger, fake_keithley, relit
+from tests.support.fake_keithley import fake_keithley
+from tests.support.fake_serial import fake_iv_swinger, relit
 
-REAL_KINDS = ("arduino", "nidaq", "ivswinger", "keithley")
+REAL_KINDS = ("arduino", "nidaq", "ivswinger", "keithley", "keithley-2450")
 
 
 def example(name, address, /, **changes):
@@ -80,7 +81,7 @@ def bench(kind, **changes):
         with fake_iv_swinger() as board, closing(build_rig(example("ivswinger", board.port, **changes))) as rig:
             yield _over_model(rig, board, board)
     else:
-        with fake_keithley() as meter:
+        with fake_keithley(**({"model": 2450, "language": "SCPI"} if kind == "keithley-2450" else {})) as meter:
             profile = example("keithley-2400", f"ASRL{meter.port}::INSTR", **changes)
             with closing(build_rig(profile)) as rig:
                 yield _over_model(rig, meter, meter)

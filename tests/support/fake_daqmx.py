@@ -1,7 +1,8 @@
 """NI's real Python layer over a stateful fake of the driver beneath it, wired to a modelled bench.
 
-The fake enforces channels, ranges, terminal modes, rates and reservations with NI's error codes. Any interpreter
-method that it lacks raises. Its device limits are our reading of NI's documents, and are not checked on hardware.
+The fake enforces channels, ranges, steps, terminal modes, rates and reservations with NI's error codes, and its inputs
+have an offset. Any interpreter method that it lacks raises.
+Its device limits are our reading of NI's documents, and are not checked on hardware.
 """
 
 import time
@@ -10,8 +11,9 @@ from dataclasses import dataclass, field, replace
 from unittest import mock
 
 import numpy as np
-from nidaqmx.constants import AcquisitionType, ChannelType, TerminalConfiguration, UsageTypeAI
+from nidaqmx.constants import AcquisitionType, ChannelType, Level, TerminalConfiguration, UsageTypeAI, WDTTaskAction
 from nidaqmx.errors import DaqError, DaqReadError
+from nidaqmx.utils import unflatten_channel_string
 from scipy.optimize import brentq
 
 from tests.support.emulated_uno import CELL
@@ -24,16 +26,22 @@ class Product:
     bits: int
     rate_hz: float
     output_ranges: tuple
+    output_bits: int
+    offset_v: float  # of the order of the device's stated accuracy
     terminals: tuple = ("DIFF", "RSE")
     analog_trigger: bool = False
+    gain_in_rse: bool = True
+    watchdog: bool = False
 
 
+ALL_MODES, GAINS_6008 = ("DIFF", "RSE", "NRSE"), (1, 1.25, 2, 2.5, 4, 5, 10, 20)
 PRODUCTS = {
-    "USB-6008": Product(8, (1, 1.25, 2, 2.5, 4, 5, 10, 20), 12, 10e3, (0, 5)),
-    "USB-6009": Product(8, (1, 1.25, 2, 2.5, 4, 5, 10, 20), 14, 48e3, (0, 5)),
-    "USB-6001": Product(8, (10,), 14, 20e3, (-10, 10)),
-    "myDAQ": Product(2, (2, 10), 16, 200e3, (-2, 2, -10, 10), terminals=("DIFF",)),
-    "ELVIS II": Product(16, (0.1, 0.2, 0.5, 1, 2, 5, 10), 16, 1e6, (-5, 5, -10, 10), ("DIFF", "RSE", "NRSE"), True),
+    "USB-6008": Product(8, GAINS_6008, 12, 10e3, (0, 5), 12, 1.5e-3, gain_in_rse=False),
+    "USB-6009": Product(8, GAINS_6008, 14, 48e3, (0, 5), 12, -1.5e-3, gain_in_rse=False),
+    "USB-6001": Product(8, (10,), 14, 20e3, (-10, 10), 14, -2e-3),
+    "myDAQ": Product(2, (2, 10), 16, 200e3, (-2, 2, -10, 10), 16, 2e-3, ("DIFF",)),
+    "ELVIS II": Product(16, (0.1, 0.2, 0.5, 1, 2, 5, 10), 16, 1e6, (-5, 5, -10, 10), 16, 2e-5, ALL_MODES, True),
+    "USB-6341": Product(16, (0.2, 1, 5, 10), 16, 500e3, (-10, 10), 16, 2e-5, ALL_MODES, watchdog=True),
 }
 
 
@@ -46,6 +54,7 @@ class FakeTask:
     trigger: str = None
     running: bool = False
     stale: bool = False
+    safe_levels: dict = None  # only a watchdog task has them
 
 
 class Bench:
@@ -101,6 +110,7 @@ class FakeDaqmx:
         self.product_type, self.product, self.bench = product, PRODUCTS[product], bench
         self.tasks, self.plugged_in, self.reserved, self.silent = [], True, False, False
         self._random, self._last_channel = np.random.default_rng(0), None
+        self.offset_v, self.expired, self.feeds = self.product.offset_v, False, 0
 
     def unplug(self):
         self.plugged_in = False
@@ -114,6 +124,12 @@ class FakeDaqmx:
             task.stale = True
         self.bench.volts = dict.fromkeys(self.bench.volts, 0.0)
         self.bench.lines = dict.fromkeys(self.bench.lines, True)
+
+    def starve_watchdog(self):
+        """What the device does by itself when the timer runs out."""
+        (task,) = [task for task in self.tasks if task.safe_levels and task.running]
+        self.expired = True
+        self.bench.lines |= task.safe_levels
 
     def spoil(self, how):
         self.silent = how == "mute"
@@ -166,6 +182,25 @@ class FakeDaqmx:
         self.tasks.append(FakeTask())
         return self.tasks[-1], True
 
+    def create_watchdog_timer_task_ex(self, device, name, timeout):
+        if not self.product.watchdog:
+            raise DaqError("Watchdog timer is not supported on this device.", -200662)
+        assert 0 < timeout <= 34
+        return self.create_task(name)
+
+    def cfg_watchdog_do_expir_states(self, task, names, levels):
+        lines = [name.rpartition("/")[2] for name in unflatten_channel_string(names)]
+        task.safe_levels = {line: level == Level.HIGH.value for line, level in zip(lines, levels, strict=True)}
+
+    def control_watchdog_task(self, task, action):
+        self._check(task)
+        if action == WDTTaskAction.CLEAR_EXPIRATION.value:
+            self.expired = False
+        elif self.expired:
+            raise DaqError("The watchdog timer has expired, and cannot be reset.", -200644)
+        else:
+            self.feeds += 1
+
     def clear_task(self, task):
         self.tasks.remove(task)
 
@@ -184,18 +219,23 @@ class FakeDaqmx:
     def get_chan_attribute_int32(self, task, channel, attribute):
         return {0x187F: task.kind.value, 0x695: UsageTypeAI.VOLTAGE.value}[attribute]
 
+    def get_chan_attribute_double(self, task, channel, attribute):
+        return {0x1815: task.channels[channel][0], 0x1765: self.product.bits}[attribute]
+
     def get_timing_attribute_double(self, task, attribute):
         return {0x1344: task.rate_hz, 0x1848: task.rate_hz * len(task.channels)}[attribute]
 
     def create_ai_voltage_chan(self, task, channel, name, terminal, low, high, units, scale):
-        fitting = [top for top in self.product.input_ranges if top >= max(-low, high)]
-        mode = TerminalConfiguration(terminal).name
+        mode, ranges, bits = TerminalConfiguration(terminal).name, self.product.input_ranges, self.product.bits
+        if mode == "RSE" and not self.product.gain_in_rse:
+            ranges, bits = (10,), bits - 1
+        fitting = [top for top in ranges if top >= max(-low, high)]
         paired = (
             mode != "DIFF" or self.product.inputs == 2 or int(channel.rpartition("ai")[2]) < self.product.inputs / 2
         )
         if not fitting or mode not in self.product.terminals or not paired:
             raise DaqError("Requested value is not a supported value for this property.", -200077)
-        self._add(task, ChannelType.ANALOG_INPUT, channel, self._names("ai"), fitting[0])
+        self._add(task, ChannelType.ANALOG_INPUT, channel, self._names("ai"), (fitting[0], bits))
 
     def create_ao_voltage_chan(self, task, channel, name, low, high, units, scale):
         if low < min(self.product.output_ranges) or high > max(self.product.output_ranges):
@@ -223,7 +263,7 @@ class FakeDaqmx:
 
     def start_task(self, task):
         self._check(task)
-        if self.reserved or any(other.running for other in self.tasks):
+        if task.kind and (self.reserved or any(other.running and other.kind for other in self.tasks)):
             raise DaqError("The specified resource is reserved.", -50103)
         task.running = True
 
@@ -235,11 +275,14 @@ class FakeDaqmx:
         ((name, (low, high)),) = task.channels.items()
         if not low <= values.item() <= high:
             raise DaqError("Attempted writing analog data that is too large or too small.", -200561)
-        self.bench.volts[name.rpartition("/")[2]] = values.item()
+        step = (high - low) / 2**self.product.output_bits
+        self.bench.volts[name.rpartition("/")[2]] = round(values.item() / step) * step
         return count
 
     def write_digital_lines(self, task, count, auto_start, timeout, layout, values):
         self._check(task)
+        if self.expired:
+            raise DaqError("Write failed, because a watchdog timer task expired.", -200678)
         for name, level in zip(task.channels, values.ravel(), strict=True):
             self.bench.set_line(name.rpartition("/")[2], bool(level))
         return count
@@ -250,11 +293,11 @@ class FakeDaqmx:
         if self.silent or (task.trigger and not self.bench.flash_fires):
             raise DaqReadError("Some or all of the samples requested have not yet been acquired.", -200284, 0)
         steady = self.bench.inputs()
-        for row, (name, top) in enumerate(task.channels.items()):
-            channel, step = name.rpartition("/")[2], 2 * top / 2**self.product.bits
+        for row, (name, (top, bits)) in enumerate(task.channels.items()):
+            channel, step = name.rpartition("/")[2], 2 * top / 2**bits
             times = (np.arange(count) + row / len(task.channels)) / task.rate_hz  # multiplexed
             volts = [self.bench.flash_inputs(at)[channel] for at in times] if task.trigger else steady[channel]
-            noisy = np.asarray(volts) / step + self._random.normal(0, 0.7, count)
+            noisy = (np.asarray(volts) + self.offset_v) / step + self._random.normal(0, 0.7, count)
             array[row] = np.clip(np.round(noisy) * step, -top, top - step)
         return array, count
 

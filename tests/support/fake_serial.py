@@ -1,10 +1,11 @@
-"""An IV Swinger 2 and a Keithley 2400 of our own making, each on a pty, from their published protocols."""
+"""A device on a pty, and an IV Swinger 2 of our own making, from its published protocol."""
 
 import os
 import select
 import struct
 import tempfile
 import threading
+import time
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -13,7 +14,6 @@ import numpy as np
 import pytest
 
 from solver.single_diode import SingleDiode
-from tests.support.emulated_uno import CELL
 
 LARGE_MODULE = SingleDiode(
     photocurrent=8.0, saturation_current=1e-9, nNsVth=1.62, resistance_series=0.35, resistance_shunt=400
@@ -108,6 +108,7 @@ class FakeIvSwinger(PtyDevice):
         self.r1_ohm, self.shunt_ohm, self.supply_v, self.sag, self.skip_point = 140e3, 0.0048, 4.8, 0.0, None
         values = [123456.789, 13, self.r1_ohm, 7500, 75000, 1000, 4800, 1e6, 1e6, 0, 0, 0, 0, 0, 1.1e6]
         self.eeprom = dict(zip(range(0, 60, 4), values, strict=True))
+        self._swept_at = -np.inf
         super().__init__(port, cell)
 
     def power_on(self):
@@ -146,7 +147,9 @@ class FakeIvSwinger(PtyDevice):
             return np.clip(np.round(volts / self.supply_v * 4096), 0, 4095).astype(int)
 
         voc, divider = self.polarity * float(self.cell.voltage(0.0)), 7500 / (self.r1_ohm + 7500)
-        voltage = max(voc, 0) * np.linspace(0.001, 0.998, min(self.settings["MAX_IV_POINTS"], 275) - 1) ** 0.5
+        left = np.exp((self._swept_at - time.monotonic()) / (47 * 2e-3))  # 2 mF, bled through 47 ohms
+        self._swept_at, count = time.monotonic(), min(self.settings["MAX_IV_POINTS"], 275) - 1
+        voltage = max(voc, 0) * np.linspace(0.001 + 0.99 * left**2, 0.998, count) ** 0.5
         current = counts(self.cell.current(voltage) * self.shunt_ohm * 76 * (voc > 0))
         yield f"Bandgap total ADC: {round(1.1 / self.supply_v * 1024 * 1000)} iterations: 1000"
         yield "CH1 ADC noise floor (min):3"
@@ -160,69 +163,16 @@ class FakeIvSwinger(PtyDevice):
         yield f"Voc CH0:{counts(voc * divider)} CH1:3"
 
 
-class FakeKeithley(PtyDevice):
-    """Knows only the commands below. Any other goes to its error queue, as on the instrument."""
-
-    ending = b"\r"
-    identity = "KEITHLEY INSTRUMENTS INC.,MODEL 2400,0000000,C32"
-
-    def power_on(self):
-        self.errors = []
-        self.settings = {
-            **{":OUTP": "OFF", ":OUTP:SMOD": "NORM", ":ROUT:TERM": "FRON", ":SYST:RSEN": "OFF"},
-            **{":SOUR:FUNC": "VOLT", ":SOUR:VOLT": "0", ":SOUR:CURR": "0", ":FORM:ELEM": "VOLT,CURR,RES,TIME,STAT"},
-            **{":SENS:FUNC:CONC": "ON", ":SENS:FUNC": '"CURR"', ":SENS:CURR:NPLC": "1"},
-            **{":SENS:CURR:PROT": "1.05e-4", ":SENS:VOLT:PROT": "21"},
-        }
-
-    reset = power_on
-
-    def outputs_on(self):
-        self._stop.wait(0.3)  # A command has no answer, so give the last one time to arrive.
-        return {"output"} if self.settings[":OUTP"] == "ON" else set()
-
-    def obey(self, line):
-        header, _, value = line.partition(" ")
-        if header in ("*RST", "*CLS", ""):
-            {"*RST": self.power_on, "*CLS": self.errors.clear, "": self.idle}[header]()
-        elif header in self.settings and value:
-            self.settings[header] = value
-        elif header == "*IDN?":
-            self.say(self.identity)
-        elif header == ":SYST:ERR?":
-            self.say(self.errors.pop(0) if self.errors else '0,"No error"')
-        elif header == ":OUTP?":
-            self.say("1" if self.settings[":OUTP"] == "ON" else "0")
-        elif header == ":READ?" and self.settings[":OUTP"] == "ON":
-            self.say(self._reading())
-        else:
-            self.errors.append('-113,"Undefined header"')
-
-    def _reading(self):
-        sign, source = self.polarity, self.settings[":SOUR:FUNC"]
-        other = "CURR" if source == "VOLT" else "VOLT"
-        respond = {
-            "VOLT": lambda volts: -sign * float(self.cell.current(sign * volts)),
-            "CURR": lambda amperes: sign * float(self.cell.voltage(-sign * amperes)),
-        }
-        values = {source: float(self.settings[f":SOUR:{source}"]), "RES": 9.91e37, "TIME": 1.0, "STAT": 0}
-        values[other], limit = respond[source](values[source]), float(self.settings[f":SENS:{other}:PROT"])
-        if abs(values[other]) > limit:
-            values |= {other: np.sign(values[other]) * limit, "STAT": 8}
-            values[source] = respond[other](values[other])
-        return ",".join(f"{values[name]:+.6E}" for name in self.settings[":FORM:ELEM"].split(","))
-
-
 def relit(cell, factor):
     return replace(cell, photocurrent=cell.photocurrent * factor)
 
 
 @contextmanager
-def _plugged_in(kind, cell):
+def plugged_in(kind, cell, **options):
     if not hasattr(os, "openpty"):
         pytest.skip("needs a pty")
     with tempfile.TemporaryDirectory() as folder:
-        device = kind(str(Path(folder) / "port"), cell)
+        device = kind(str(Path(folder) / "port"), cell, **options)
         device.plug_in()
         try:
             yield device
@@ -232,8 +182,4 @@ def _plugged_in(kind, cell):
 
 
 def fake_iv_swinger(cell=LARGE_MODULE):
-    return _plugged_in(FakeIvSwinger, cell)
-
-
-def fake_keithley(cell=CELL):
-    return _plugged_in(FakeKeithley, cell)
+    return plugged_in(FakeIvSwinger, cell)

@@ -8,7 +8,7 @@ import serial
 from hardware.rig import Capability, Observer, RigError
 from tests.support import benches
 
-SERIAL_KINDS = ("arduino", "ivswinger", "keithley")
+SERIAL_KINDS = ("arduino", "ivswinger", "keithley", "keithley-2450")
 FAULTS = {
     "unplugged": (lambda hardware: hardware.unplug(), "was lost|unplugged"),
     "reset": (lambda hardware: hardware.reset(), "restarted|reset"),
@@ -57,7 +57,7 @@ def test_a_fault_in_the_middle_of_a_sweep(kind, fault):
         assert len(raised.value.points) == 10
         assert_on_the_curve(raised.value.points, bench.truth)
         # A meter whose cable is out cannot be told anything. The other rigs lose their power with it.
-        if (kind, fault) != ("keithley", "unplugged"):
+        if not (kind.startswith("keithley") and fault == "unplugged"):
             assert hardware.outputs_on() == set()
         if fault == "unplugged":
             with pytest.raises(RigError, match=r"does not exist|no NI device"):
@@ -115,7 +115,7 @@ def test_reversed_polarity(kind):
         assert_retry_works(bench)
 
 
-@pytest.mark.parametrize("kind", ["arduino", "nidaq", "keithley"])
+@pytest.mark.parametrize("kind", ["arduino", "nidaq", "keithley", "keithley-2450"])
 def test_reversed_polarity_in_the_dark(kind):
     with benches.bench(kind) as bench:
         bench.set_polarity(-1)

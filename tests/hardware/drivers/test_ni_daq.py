@@ -12,8 +12,10 @@ from pvlib.pvsystem import i_from_v
 
 from hardware.drivers import build_rig
 from hardware.drivers.thermostat import Thermostat
+from hardware.profiles.calibration import calibrate_zero
 from hardware.profiles.format import default_profile
 from hardware.rig import Capability, RigError
+from solver import key_points
 from tests.support.benches import assert_accurate, example
 from tests.support.emulated_uno import CELL, MODULE
 from tests.support.fake_daqmx import PRODUCTS, fake_daqmx
@@ -45,6 +47,59 @@ def test_one_profile_gives_pmp_and_rs_within_each_device_s_limits(product):
         curve = rig.sweep()
         assert daq.outputs_on() == set()
     assert_accurate(curve, CELL)
+
+
+@pytest.mark.parametrize("offset_v", [-0.006, -0.001, 0.006])
+def test_an_offset_spares_isc_and_can_be_calibrated_out_of_voc(offset_v):
+    truth = CELL.key_points()
+    with opened("ni-usb", "USB-6001") as (daq, rig):
+        daq.offset_v = offset_v
+        curve = rig.sweep(points=40)
+        assert key_points(curve).isc == pytest.approx(truth.isc, rel=0.005)
+        assert ["zero" in warning for warning in curve.warnings] == [True] * (abs(offset_v) > 0.003)
+        daq.bench.daylight = 0
+        for channel in ("voltage", "current"):
+            calibrate_zero(rig, channel)
+        daq.bench.daylight = 1
+        curve = rig.sweep(points=40)
+    assert curve.warnings == ()
+    assert (key_points(curve).isc, key_points(curve).voc) == pytest.approx((truth.isc, truth.voc), rel=0.005)
+
+
+def test_a_current_that_the_load_cannot_stop_is_not_taken_for_an_offset():
+    cell = replace(CELL, photocurrent=0.05, nNsVth=0.088)  # Its Voc is above the load's 1.25 V.
+    with opened("ni-usb", "USB-6001", cell, limits={"max_voltage_v": 2}) as (daq, rig):
+        daq.offset_v, daq.bench.daylight = 0, 1.3
+        curve = rig.sweep(points=20)
+    assert curve.current.max() == pytest.approx(0.065, rel=0.03)
+
+
+def test_single_ended_inputs_of_a_6008_work_and_are_called_coarse():
+    inputs = {"voltage": {"channel": "ai0"}, "current": {"channel": "ai1", "scale": 4}}
+    with opened("ni-usb", "USB-6008", wiring={key: value | {"terminal": "rse"} for key, value in inputs.items()}) as (
+        daq,
+        rig,
+    ):
+        daq.offset_v = -0.0147
+        curve = rig.sweep(points=40)
+    assert key_points(curve).isc == pytest.approx(0.33, rel=0.03)
+    assert any("current input has steps of" in warning for warning in curve.warnings)
+
+
+def test_a_device_s_watchdog_is_fed_and_switches_the_heater_off_when_it_is_not():
+    with opened(product="USB-6341") as (daq, rig):
+        rig.set_irradiance(500)
+        rig.set_temperature(60)
+        eventually(lambda: daq.feeds > 0)
+        assert "heater" in daq.outputs_on()
+        daq.starve_watchdog()
+        assert "heater" not in daq.outputs_on()
+        eventually(lambda: not daq.outputs_on())
+        with pytest.raises(RigError, match="slept or froze"):
+            rig.read()
+        rig.open()
+        rig.set_temperature(60)
+        assert daq.outputs_on() == {"heater"}
 
 
 def test_the_short_name_needs_no_profile():
@@ -157,6 +212,12 @@ def test_clipped_flash_samples_are_left_out():
         daq.bench.flash_peak = 100
         with pytest.raises(RigError, match="irradiance input, ai2, is saturated"):
             rig.flash(10)
+
+
+def test_an_offset_that_matters_to_a_flash_is_reported():
+    with opened("ni-flash", "USB-6001", MODULE) as (daq, rig):
+        daq.offset_v = 0.006
+        assert "calibrate the current's zero" in rig.flash(10).warnings[0]
 
 
 def test_a_flash_that_fails_can_be_tried_again():

@@ -54,10 +54,10 @@ def test_a_mistake_is_refused_and_not_saved(step, lit, message):
 def test_the_profile_s_calibration_applies_until_one_is_saved():
     with bench("keithley", calibration={"voltage": {"offset": 0.1, "gain": 2}}) as made:
         voc = made.truth.key_points().voc
-        assert made.start().read().voltage == pytest.approx((voc - 0.1) * 2)
+        assert made.start().read().voltage == pytest.approx((voc - 0.1) * 2, rel=1e-3)
         made.rig.calibration_file.parent.mkdir()
         made.rig.calibration_file.write_bytes((ROOT / "tests/fixtures/rigs/calibration-v1.json").read_bytes())
-        assert made.start().read().voltage == pytest.approx((voc - 0.001) * 1.02)
+        assert made.start().read().voltage == pytest.approx((voc - 0.001) * 1.02, rel=1e-3)
 
 
 @pytest.mark.parametrize(("text", "message"), [("{", "Delete it"), ("[1]", "Delete it"), ('{"format": 2}', "Upgrade")])

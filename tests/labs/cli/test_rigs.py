@@ -48,12 +48,13 @@ def save_profile(name, text):
 
 
 def test_rigs_lists_the_simulator_profiles_ports_and_ni_devices(ports):
-    ports += [port("COM1", None), port("COM3", 0x2341), port("COM4", 0x0403)]
+    ports += [port("COM1", None), port("COM3", 0x2341), port("COM4", 0x0403), port("COM5", 0x067B)]
     saved = save_profile("mine.toml", run("rigs", "--example", "arduino-cell").stdout)
     save_profile("broken.toml", "format = 1")
     result = run("rigs", "--json")
     specs = [rig["spec"] for rig in json.loads(result.stdout)]
-    assert specs == ["simulated", str(saved), "arduino:COM3", "visa:ASRL4::INSTR", "nidaq:Dev1"]
+    on_ports = ["arduino:COM3", "arduino:COM4", "visa:ASRL4::INSTR", "visa:ASRL5::INSTR"]
+    assert specs == ["simulated", str(saved), *on_ports, "nidaq:Dev1"]
     assert "broken.toml" in result.stderr and "[bold]USB" in run("rigs").stdout
     assert device_key(load_profile(saved)) == device_key(default_profile("ivswinger", "com3"))
 
@@ -72,6 +73,12 @@ def test_auto_needs_exactly_one_board(ports):
             made.rig.open()
         ports.pop()
         assert made.start().info.details["port"] == made.hardware.port
+
+
+@pytest.mark.parametrize("vid", [0x0403, 0x10C4])
+def test_auto_finds_a_nano_with_an_adapter_s_chip(ports, vid):
+    ports += [port("COM4", vid), port("COM5", 0x067B)]
+    assert device_key(default_profile("arduino", "auto")) == "serial:COM4"
 
 
 def test_doctor_fails_only_for_a_real_fault():
