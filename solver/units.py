@@ -229,12 +229,12 @@ def convert(value: float, unit: str, target: str) -> float | None:
     Either unit may be a product, such as `mΩ·cm²` or `%/K`. Within a product °C is a step of temperature.
     Raises `DataError` for an unknown unit.
     """
-    (scale, zero, powers), (target_scale, target_zero, target_powers) = _in_base_units(unit), _in_base_units(target)
+    (scale, zero, powers), (target_scale, target_zero, target_powers) = in_base_units(unit), in_base_units(target)
     return float(f"{(value * scale + zero - target_zero) / target_scale:.14g}") if powers == target_powers else None
 
 
 @lru_cache(maxsize=1024)
-def _in_base_units(text: str) -> tuple[float, float, dict[str, int]]:
+def in_base_units(text: str) -> tuple[float, float, dict[str, int]]:
     """The unit's size in base units, its zero if it is a temperature scale, and the power of each base unit."""
     factors = _factors(text) if len(text) <= _LONGEST else None
     if factors is None:

@@ -19,9 +19,15 @@ from solver.units import convert
 Fault = tuple[KeyPath, str]
 
 
-def faults(lab: LabFile) -> Iterator[Fault]:
+def named_values(lab: LabFile) -> list[tuple[KeyPath, str, Value]]:
+    """The lab's values and answers, each with its place in the file and its name."""
     values: list[tuple[KeyPath, str, Value]] = [(("values", name), name, v) for name, v in lab.values.items()]
-    values += [(("answers", k), answer.id, answer) for k, answer in enumerate(lab.answers)]
+    return values + [(("answers", k), answer.id, answer) for k, answer in enumerate(lab.answers)]
+
+
+def faults(lab: LabFile) -> Iterator[Fault]:
+    """Those that stop the lab from loading."""
+    values = named_values(lab)
     names = {*(fact.id for fact in lab.facts), *(name for _, name, _ in values)}
     names |= {answer.uncertainty_name for answer in lab.answers if answer.uncertainty}
 
@@ -40,6 +46,14 @@ def faults(lab: LabFile) -> Iterator[Fault]:
         for k, panel in enumerate(getattr(lab, key)):
             yield from _panel_faults(lab, (key, k), panel, registry, names)
     yield from _circles(values)
+
+
+def missing_sources(lab: LabFile) -> Iterator[Fault]:
+    """Quantities that name no measurement. Such a lab loads, as it may never ask for them."""
+    for path, _, value in named_values(lab):
+        if not value.of and value.quantity in quantity.functions.keys() - quantity.standing_alone:
+            known = ", ".join(need.id for need in lab.measurements)
+            yield (*path, "quantity"), f"{value.quantity} needs `of`, the measurement that it works on: {known}"
 
 
 def _unknown(path: KeyPath, name: str, known: Collection[str], what: str) -> Iterator[Fault]:

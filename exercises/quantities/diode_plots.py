@@ -143,7 +143,7 @@ def _dark_shunt(curve: Curve) -> Estimate:
     return Estimate(ohms(-line.slope), attempts(over, {f"dark shunt {r}": r for r in _SHUNT_RANGES}), noise)
 
 
-@quantity
+@quantity.giving("Ω")
 def dark_shunt(inputs: Inputs) -> Estimate:
     """dV/dI of a dark curve around 0 V, in Ω."""
     return _dark_shunt(in_amperes(inputs.curve))

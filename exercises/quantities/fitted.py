@@ -6,13 +6,13 @@ from typing import Literal
 from exercises.reference.estimate import Estimate, attempts
 from exercises.reference.inputs import Inputs
 from exercises.reference.keypoints import fit_scales, in_amperes, reference_fit
-from exercises.reference.registry import quantity
+from exercises.reference.registry import quantity, unit_by_name
 
 Parameter = Literal["photocurrent", "saturation_current", "resistance_series", "resistance_shunt", "nNsVth", "ideality"]
 OTHER_OBJECTIVES = {f"objective {name}": name for name in ("current", "implicit")}
 
 
-@quantity
+@quantity.giving(unit_by_name)
 def fitted(inputs: Inputs, *, name: Parameter) -> Estimate:
     """A parameter of the single-diode fit: photocurrent, saturation_current, resistance_series, resistance_shunt,
     nNsVth or ideality."""
@@ -30,7 +30,7 @@ def fitted(inputs: Inputs, *, name: Parameter) -> Estimate:
     return Estimate(value, choices, {} if math.isnan(shifted) else {"error": shifted})
 
 
-@quantity
+@quantity.giving(unit_by_name)
 def fit_scale(inputs: Inputs, *, name: Literal["current", "voltage"]) -> Estimate:
     """The current I* or the voltage V* by which the `least_squares` view scales its variables."""
     amps, volts = fit_scales(inputs.curve)

@@ -11,7 +11,7 @@ from exercises.quantities.basic import KeyPointName
 from exercises.reference.estimate import Estimate, attempts
 from exercises.reference.inputs import Inputs
 from exercises.reference.memo import memoised
-from exercises.reference.registry import quantity
+from exercises.reference.registry import quantity, unit_by_name
 from solver import methods
 from solver.errors import DataError
 from solver.flash import FlashFit, fit_dynamic, fit_quasi_stationary
@@ -64,7 +64,7 @@ def _around(flash: FlashTrace, share: float, reach: float) -> NDArray[np.bool_]:
     return distance <= max(reach * _halving_time(flash), np.sort(distance)[2])
 
 
-@quantity
+@quantity.giving("s")
 def flash_halving_time(inputs: Inputs) -> Estimate:
     """The time from a flash's peak until its light has halved, in s."""
     flash = flashes_of(inputs)[-1]
@@ -72,14 +72,14 @@ def flash_halving_time(inputs: Inputs) -> Estimate:
     return Estimate(_halving_time(flash), {"read": sampled})
 
 
-@quantity
+@quantity.giving(unit_by_name)
 def flash_reading(inputs: Inputs, *, name: Channel, share: float) -> Estimate:
     """time_s, voltage, current or irradiance_w_m2 of the sample at which the light is this share of its peak."""
     flash = flashes_of(inputs)[-1]
     return Estimate(float(getattr(flash, name)[_nearest_sample(flash, share)]))
 
 
-@quantity
+@quantity.giving("V/s")
 def flash_voltage_slope(inputs: Inputs, *, share: float) -> Estimate:
     """dV/dt in V/s, when the light has fallen to this share of its peak."""
     flash = flashes_of(inputs)[-1]
@@ -92,7 +92,7 @@ def flash_voltage_slope(inputs: Inputs, *, share: float) -> Estimate:
     return Estimate.measured(best.slope, best.slope_error, attempts(lambda reach: line(reach).slope, SLOPE_REACHES))
 
 
-@quantity
+@quantity.giving("F")
 def flash_capacitance(inputs: Inputs, *, voltage: str, current: str) -> Estimate:
     """The dynamic fit's capacitance in F, where the terminals have the voltage and the current that are named."""
     model = flash_fit(flashes_of(inputs), "dynamic").model
@@ -100,7 +100,7 @@ def flash_capacitance(inputs: Inputs, *, voltage: str, current: str) -> Estimate
     return Estimate(float(model.capacitance.at(junction, model.at(0.0))) if model.capacitance else 0.0)
 
 
-@quantity
+@quantity.giving(unit_by_name)
 def flash_key_point(inputs: Inputs, *, name: KeyPointName, method: Method, irradiance_w_m2: float = 1000) -> Estimate:
     """A key point of the steady curve that the quasi-stationary or the dynamic fit rebuilds from all the flashes."""
     value = getattr(flash_fit(flashes_of(inputs), method).key_points(irradiance_w_m2), name)

@@ -5,7 +5,7 @@ from typing import Literal
 
 from exercises.reference.estimate import Estimate, attempts
 from exercises.reference.inputs import Inputs
-from exercises.reference.registry import quantity
+from exercises.reference.registry import quantity, unit_by_name
 from exercises.work import setting_of
 from solver import methods
 from solver.errors import DataError
@@ -22,7 +22,7 @@ def light_series(inputs: Inputs) -> IscVocSeries:
     return series
 
 
-@quantity
+@quantity.giving("")
 def thermistor_count(inputs: Inputs, *, coefficients: list[str], fixed_ohm: float = 10e3, bits: int = 10) -> Estimate:
     """What a converter reads across a thermistor on the ground side of a divider.
 
@@ -37,7 +37,7 @@ def thermistor_count(inputs: Inputs, *, coefficients: list[str], fixed_ohm: floa
     return Estimate(round(2**bits * ohms / (ohms + fixed_ohm)))
 
 
-@quantity
+@quantity.giving(unit_by_name)
 def isc_voc_line(inputs: Inputs, *, name: Literal["nNsVth", "saturation_current"]) -> Estimate:
     """nNsVth in V, or saturation_current in A, from the straight line of ln Isc against Voc."""
     series = light_series(inputs)

@@ -126,7 +126,7 @@ def _estimate(method: str, data: RsData) -> Estimate:
     return Estimate(value, {**read.choices, **choices}, read.noise)
 
 
-@quantity
+@quantity.giving("Ω")
 def series_resistance(inputs: Inputs, *, method: str, ideality: str = "") -> Estimate:
     """Rs in Ω by a method of `ivlab rs`, from all the measurements in `of`. `ideality` names the value that holds n
     for the methods that need it; without it they take the fitted one."""

@@ -56,19 +56,19 @@ def short_circuit_resistance(curve: Curve) -> Estimate:
     return Estimate(_reciprocal(conductance), choices, {"error": _reciprocal(conductance + line.slope_error)})
 
 
-@quantity
+@quantity.giving("Ω")
 def rs0(inputs: Inputs) -> Estimate:
     """−dV/dI at open circuit, in Ω."""
     return open_circuit_resistance(in_amperes(inputs.curve))
 
 
-@quantity
+@quantity.giving("Ω")
 def rsh0(inputs: Inputs) -> Estimate:
     """−dV/dI at short circuit, in Ω."""
     return short_circuit_resistance(in_amperes(inputs.curve))
 
 
-@quantity
+@quantity.giving("V")
 def voltage_at(inputs: Inputs, *, current: str) -> Estimate:
     """The curve's voltage at the current that the named value gives."""
     curve = in_amperes(inputs.curve)

@@ -6,7 +6,7 @@ import numpy as np
 
 from exercises.reference.estimate import Estimate
 from exercises.reference.inputs import Inputs
-from exercises.reference.registry import quantity
+from exercises.reference.registry import quantity, unit_by_name
 from solver import methods
 from solver.curve import Array
 from solver.errors import DataError
@@ -36,7 +36,7 @@ def printed(group: list[ThesisModule], method: str) -> Array:
     return np.array([module.printed[method] for module in group])
 
 
-@quantity
+@quantity.giving(lambda module, name: unit_by_name(name) or "Ω", alone=True)
 def thesis_module(inputs: Inputs, *, module: str, name: str) -> Estimate:
     """A printed figure of one of the fifteen modules: isc, voc, imp, vmp, shunt, or the Rs by a method's id."""
     found = module_called(module)
@@ -45,7 +45,7 @@ def thesis_module(inputs: Inputs, *, module: str, name: str) -> Estimate:
     return Estimate(found.shunt if name == "shunt" else float(printed([found], name)[0]))
 
 
-@quantity
+@quantity.giving("Ω²", alone=True)
 def thesis_mse(inputs: Inputs, *, maker: str, method: str, standard: str) -> Estimate:
     """The mean squared error, in Ω², of one method's printed values about their line against another's."""
     group = made_by(maker)

@@ -49,13 +49,13 @@ def _series_resistance(curve: Curve) -> Estimate:
     return Estimate(reference_fit(curve).resistance_series)
 
 
-@quantity
+@quantity.giving("W")
 def highest_power(inputs: Inputs) -> Estimate:
     """The largest V·I among a curve's raw points, noise included, in W."""
     return Estimate(highest_power_of(in_amperes(inputs.curve)))
 
 
-@quantity
+@quantity.giving("W")
 def smoothed_power(inputs: Inputs) -> Estimate:
     """The maximum power once the noise is averaged away, in W."""
     curve = in_amperes(inputs.curve)
@@ -63,7 +63,7 @@ def smoothed_power(inputs: Inputs) -> Estimate:
     return Estimate(key_point(curve, "pmp").value, {name: highest_power_of(c) for name, c in averages.items()})
 
 
-@quantity
+@quantity.giving("fraction")
 def largest_departure(inputs: Inputs, *, name: Literal["pmp", "resistance_series"]) -> Estimate:
     """How far the furthest tracer's pmp or resistance_series lies from the best one's, as a positive share.
 

@@ -29,7 +29,7 @@ def _for_each_reading(function: Callable[[Array], float], points: list[Estimate]
     return combine(lambda values: function(np.array(list(values.values()))), named)
 
 
-@quantity
+@quantity.giving("%/K")
 def temperature_coefficient(inputs: Inputs, *, name: KeyPointName) -> Estimate:
     """The slope of a key point against temperature, over its value at 25 °C, in %/K."""
     celsius, points = _along(inputs, name, "temperature_c")
@@ -40,7 +40,7 @@ def temperature_coefficient(inputs: Inputs, *, name: KeyPointName) -> Estimate:
     return Estimate.measured(fitted.value, float(np.nan_to_num(100 * line.relative_error)), choices)
 
 
-@quantity
+@quantity.giving("")
 def reflection_coefficient(inputs: Inputs) -> Estimate:
     """b0 of the ASHRAE incidence-angle model, from Isc at angles up to 70°."""
     angles, points = _along(inputs, "isc", "angle_deg")

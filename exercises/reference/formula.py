@@ -2,11 +2,14 @@
 
 import ast
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
+from exercises.reference.solver_formulas import SOLVER_FORMULAS
 from solver.constants import BOLTZMANN_EV_K, ZERO_CELSIUS_K
 from solver.errors import DataError
 
@@ -25,20 +28,39 @@ _FUNCTIONS: dict[str, np.ufunc] = {
     "min": np.minimum,
     "max": np.maximum,
 }
-_OPERATORS: dict[type, Callable] = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
-    ast.Mult: operator.mul,
-    ast.Div: operator.truediv,
-    ast.Pow: operator.pow,
-    ast.USub: operator.neg,
-    ast.UAdd: operator.pos,
-    ast.Lt: operator.lt,
-    ast.LtE: operator.le,
-    ast.Gt: operator.gt,
-    ast.GtE: operator.ge,
+_OPERATORS: dict[type, tuple[str, Callable]] = {
+    ast.Add: ("+", operator.add),
+    ast.Sub: ("-", operator.sub),
+    ast.Mult: ("*", operator.mul),
+    ast.Div: ("/", operator.truediv),
+    ast.Pow: ("^", operator.pow),
+    ast.USub: ("negative", operator.neg),
+    ast.Lt: ("<", operator.lt),
+    ast.LtE: ("<=", operator.le),
+    ast.Gt: (">", operator.gt),
+    ast.GtE: (">=", operator.ge),
 }
-_STRUCTURE = (ast.BinOp, ast.UnaryOp, ast.IfExp, ast.Name, ast.Load)
+OPERATIONS: dict[str, Callable[..., Any]] = {
+    **_FUNCTIONS,
+    **dict(_OPERATORS.values()),
+    **{name: formula.function for name, formula in SOLVER_FORMULAS.items()},
+}
+_ARITY = {name: f.nin for name, f in _FUNCTIONS.items()} | {name: len(f.takes) for name, f in SOLVER_FORMULAS.items()}
+
+
+@dataclass(frozen=True)
+class Term:
+    """A `number`, a `name`, an `if` (test, then, else), or one of `OPERATIONS` applied to `parts`."""
+
+    kind: str
+    parts: tuple["Term", ...] = ()
+    name: str = ""
+    number: float = 0.0
+
+    def walk(self) -> Iterator["Term"]:
+        yield self
+        for part in self.parts:
+            yield from part.walk()
 
 
 class Formula:
@@ -46,24 +68,16 @@ class Formula:
         if len(text) > MAX_LENGTH:
             raise DataError(f"a formula may have {MAX_LENGTH} characters at most. Split it into named values")
         try:
-            self._tree = ast.parse(" ".join(text.replace("^", "**").split()), mode="eval").body
-        except (SyntaxError, ValueError):
+            self.tree = _term(ast.parse(" ".join(text.replace("^", "**").split()), mode="eval").body, text)
+        except (SyntaxError, RecursionError):
             raise DataError(f"{text!r} is not a formula. Check its brackets and operators") from None
-        nodes = list(ast.walk(self._tree))
-        for node in nodes:
-            if not _is_allowed(node):
-                raise DataError(
-                    f"{text!r} may hold only numbers, names, + - * / ^, `a if x < y else b`, "
-                    f"and the functions {', '.join(_FUNCTIONS)} (min and max take two values)"
-                )
-        called = {id(node.func) for node in nodes if isinstance(node, ast.Call)}
-        used = (node.id for node in nodes if isinstance(node, ast.Name) and id(node) not in called)
+        used = (term.name for term in self.tree.walk() if term.kind == "name")
         self.names = tuple(dict.fromkeys(name for name in used if name not in CONSTANTS))
 
     def __call__(self, values: Mapping[str, float]) -> float:
         """Overflow gives infinity, and the logarithm of a negative number NaN."""
         with np.errstate(all="ignore"):
-            return float(_evaluate(self._tree, {**CONSTANTS, **values}))
+            return float(_evaluate(self.tree, {**CONSTANTS, **values}))
 
 
 @lru_cache(maxsize=2048)
@@ -71,29 +85,37 @@ def parse_formula(text: str) -> Formula:
     return Formula(text)
 
 
-def _is_allowed(node: ast.AST) -> bool:
-    if isinstance(node, ast.Constant):
-        return type(node.value) in (int, float) and abs(node.value) < 1e300  # type: ignore[arg-type]
-    if isinstance(node, ast.Call):
-        function = _FUNCTIONS.get(node.func.id) if isinstance(node.func, ast.Name) else None
-        return function is not None and function.nin == len(node.args)
-    if isinstance(node, ast.Compare):
-        return len(node.ops) == 1
-    return isinstance(node, _STRUCTURE) or type(node) in _OPERATORS
+def _term(node: ast.expr, text: str) -> Term:
+    def applied(kind: str, *parts: ast.expr) -> Term:
+        return Term(kind, tuple(_term(part, text) for part in parts))
 
-
-def _evaluate(node: ast.expr, values: Mapping[str, float]) -> np.float64:
     match node:
-        case ast.Constant(value=int() | float() as number):
-            return np.float64(number)
+        case ast.Constant(value=int() | float() as number) if not isinstance(number, bool) and abs(number) < 1e300:
+            return Term("number", number=float(number))
         case ast.Name(id=name):
-            return np.float64(values[name])
-        case ast.UnaryOp(op=op, operand=operand):
-            return _OPERATORS[type(op)](_evaluate(operand, values))
+            return Term("name", name=name)
+        case ast.UnaryOp(op=ast.UAdd(), operand=operand):
+            return _term(operand, text)
+        case ast.UnaryOp(op=ast.USub(), operand=operand):
+            return applied("negative", operand)
         case ast.BinOp(left=left, op=op, right=right) | ast.Compare(left=left, ops=[op], comparators=[right]):
-            return np.float64(_OPERATORS[type(op)](_evaluate(left, values), _evaluate(right, values)))
+            if type(op) in _OPERATORS:
+                return applied(_OPERATORS[type(op)][0], left, right)
         case ast.IfExp(test=test, body=body, orelse=otherwise):
-            return _evaluate(body if _evaluate(test, values) else otherwise, values)
-        case ast.Call(func=ast.Name(id=name), args=arguments):
-            return _FUNCTIONS[name](*(_evaluate(argument, values) for argument in arguments))
-    raise AssertionError(f"{node} passed the check of allowed syntax")
+            return applied("if", test, body, otherwise)
+        case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]) if name in _ARITY:
+            if len(arguments) != _ARITY[name]:
+                raise DataError(f"in {text!r}, {name} takes {_ARITY[name]} values, not {len(arguments)}")
+            return applied(name, *arguments)
+    raise DataError(
+        f"{text!r} may hold only numbers, names, + - * / ^, `a if x < y else b`, and the functions {', '.join(_ARITY)}"
+    )
+
+
+def _evaluate(term: Term, values: Mapping[str, float]) -> np.float64:
+    if term.kind == "if":
+        test, body, otherwise = term.parts
+        return _evaluate(body if _evaluate(test, values) else otherwise, values)
+    if term.parts:
+        return np.float64(OPERATIONS[term.kind](*(_evaluate(part, values) for part in term.parts)))
+    return np.float64(values[term.name] if term.name else term.number)

@@ -2,13 +2,12 @@
 
 import hashlib
 import threading
-from collections import OrderedDict
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import fields, is_dataclass
-from functools import wraps
-from typing import ParamSpec, TypeVar
+from typing import ParamSpec, TypeVar, cast
 
 import numpy as np
+from cachetools import LRUCache, cached
 
 KEPT_RESULTS = 512
 
@@ -30,21 +29,6 @@ def fingerprint(value: object) -> Hashable:
 
 
 def memoised(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    results: OrderedDict[Hashable, Result] = OrderedDict()
-    lock = threading.Lock()
-
-    @wraps(function)
-    def remembered(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
-        key = fingerprint((args, kwargs))
-        with lock:
-            if key in results:
-                results.move_to_end(key)
-                return results[key]
-        result = function(*args, **kwargs)
-        with lock:
-            results[key] = result
-            if len(results) > KEPT_RESULTS:
-                results.popitem(last=False)
-        return result
-
-    return remembered
+    cache = LRUCache[Hashable, Result](KEPT_RESULTS)
+    remembered = cached(cache, key=lambda *args, **kwargs: fingerprint((args, kwargs)), lock=threading.Lock())(function)
+    return cast(Callable[Arguments, Result], remembered)

@@ -5,9 +5,14 @@ import inspect
 import pkgutil
 from collections.abc import Callable, Mapping
 from functools import cached_property
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
+
+from exercises.units import FRACTION
+from exercises.work import SETTINGS
+from solver.quantities import QUANTITIES
 
 Function = TypeVar("Function", bound=Callable)
+Unit: TypeAlias = str | Callable[..., str | None] | None
 
 
 class Registry:
@@ -39,6 +44,36 @@ class Registry:
         return " ".join((inspect.getdoc(self.functions[name]) or "").split("\n\n")[0].split())
 
 
-quantity = Registry("exercises.quantities")
+class Quantities(Registry):
+    """Also knows each quantity's unit, and which of them need no measurement."""
+
+    def __init__(self, package: str) -> None:
+        super().__init__(package)
+        self._units: dict[str, Unit] = {}
+        self.standing_alone: set[str] = set()
+
+    def giving(self, unit: Unit, *, alone: bool = False) -> Callable[[Function], Function]:
+        """The decorator for a quantity in `unit`, which may be a function of its `args`. `alone`: it needs no `of`."""
+
+        def register(function: Function) -> Function:
+            self._units[function.__name__] = unit
+            self.standing_alone |= {function.__name__} if alone else set()
+            return self(function)
+
+        return register
+
+    def unit(self, name: str, args: Mapping[str, object]) -> str | None:
+        """`None` if the quantity states none."""
+        unit = self._units.get(name) if name in self.functions else None
+        return unit(**args) if callable(unit) else unit
+
+
+def unit_by_name(name: str, **_: object) -> str | None:
+    """For a quantity whose argument `name` is one of the solver's quantities or a setting."""
+    known = SETTINGS.get(name) or QUANTITIES.get(name)
+    return None if known is None else FRACTION if known.unit == "%" else known.unit
+
+
+quantity = Quantities("exercises.quantities")
 view = Registry("exercises.views")
 comparison = Registry("exercises.comparisons")

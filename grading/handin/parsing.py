@@ -1,12 +1,14 @@
 """From raw files to measurements, by the same reader as the pages and the command line, and back."""
 
 import posixpath
+import threading
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, TypeAlias
 
+from cachetools import LRUCache, cached
+
 from exercises.work import DeviceData
-from grading.handin.cache import SizedCache
 from grading.handin.manifest import CurveEntry, DeviceEntry
 from solver.curve import Conditions
 from solver.errors import DataError, IvlabError
@@ -15,7 +17,8 @@ from solver.measurements import FlashTrace, Measurement
 
 Outcome: TypeAlias = tuple[Measurement, ...] | str  # the measurements, or why there are none
 
-_outcomes: SizedCache[Outcome] = SizedCache(100_000_000)
+CACHE_BYTES = 200_000_000
+_ENTRY_BYTES = 2000
 
 
 def options_as_json(options: ReadOptions | Mapping[str, Any] | None) -> dict[str, Any]:
@@ -35,7 +38,7 @@ def read_entry(content: bytes, entry: CurveEntry, device: Conditions) -> tuple[M
         options = ReadOptions.from_dict(({} if entry.index is None else {"division": "coarse"}) | entry.options)
     except IvlabError as error:
         raise DataError(f"{name}: {error}") from None
-    found = _read(content, name, options, device.overridden_by(entry.conditions))
+    found, _ = _read(content, name, options, device.overridden_by(entry.conditions))
     if isinstance(found, str):
         raise DataError(found if name in found else f"{name}: {found}")
     if entry.index is not None:
@@ -45,16 +48,14 @@ def read_entry(content: bytes, entry: CurveEntry, device: Conditions) -> tuple[M
     return tuple(_as_described(measurement, entry, len(found)) for measurement in found)
 
 
-def _read(content: bytes, name: str, options: ReadOptions, conditions: Conditions) -> Outcome:
-    key = (content, name, options, conditions)
-    outcome = _outcomes.get(key)
-    if outcome is None:
-        try:
-            outcome = read_bytes(content, name, options, conditions).measurements
-        except IvlabError as error:
-            outcome = str(error)
-        _outcomes.put(key, outcome, 2 * len(content))
-    return outcome
+@cached(LRUCache(CACHE_BYTES, getsizeof=lambda entry: entry[1]), lock=threading.Lock())
+def _read(content: bytes, name: str, options: ReadOptions, conditions: Conditions) -> tuple[Outcome, int]:
+    """The outcome, and about how many bytes it takes. Files differ too much in size for the cache to count them."""
+    size = 2 * len(content) + _ENTRY_BYTES
+    try:
+        return read_bytes(content, name, options, conditions).measurements, size
+    except IvlabError as error:
+        return str(error), size
 
 
 def _as_described(measurement: Measurement, entry: CurveEntry, count: int) -> Measurement:

@@ -5,9 +5,11 @@ import random
 from collections.abc import Iterator
 
 from exercises.lab import Answer, Lab
+from exercises.lab_file.checks import missing_sources
+from exercises.lab_file.dimensions import unit_faults
 from exercises.lab_file.toml_lines import KeyPath
 from exercises.panels import draw_comparison, draw_panel
-from exercises.reference.values import OWN_VALUE, Reference
+from exercises.reference.values import OWN_VALUE, Reference, definitions
 from exercises.simulated_work import simulated_data
 from exercises.units import show
 from exercises.work import DeviceData
@@ -16,6 +18,7 @@ from grading.marking.grader import grade_work
 from grading.marking.results import Item
 from grading.marking.slips import likely_mistakes
 from solver.errors import DataError, IvlabError
+from solver.figures import Table
 
 WRITTEN_RESPONSE = "A simulated student's written answer."
 
@@ -58,8 +61,18 @@ def worked_handin(
     return HandIn.from_work(lab.id, student, [(data, answers)], responses, lab_revision=lab.revision)
 
 
+def reference_table(lab: Lab) -> Table:
+    """Every value and answer on each simulated device, for the author to check by eye."""
+    references = [Reference(lab, simulated_data(lab, device_id)) for device_id in lab.bench.devices]
+    rows = tuple((name, *(reference.shown(name) for reference in references)) for name in definitions(lab))
+    return Table(f"{lab.id}: reference values on the simulated devices", ("Name", *lab.bench.devices), rows)
+
+
 def lab_faults(lab: Lab) -> Iterator[tuple[KeyPath, str]]:
-    """Measure each simulated device, draw every panel, and mark a right, a wrong and an unreadable answer."""
+    """Check the units. On each simulated device, draw the panels and mark a right, wrong and unreadable answer."""
+    if written := [*missing_sources(lab), *unit_faults(lab)]:
+        yield from written
+        return
     devices = []
     for device_id in lab.bench.devices:
         try:

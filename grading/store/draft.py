@@ -1,16 +1,17 @@
 """A snapshot of one user's unsubmitted work in one lab."""
 
+import threading
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import sqlalchemy as sa
+from cachetools import LRUCache
 
 from exercises.work import DeviceData
 from exercises.working import working_in
 from grading.handin import CurveEntry, DeviceEntry, HandIn, Manifest
-from grading.handin.cache import SizedCache
 from grading.handin.contents import FileNames
 from grading.handin.parsing import device_data, read_entry
 from grading.store import tables
@@ -18,7 +19,8 @@ from grading.store.teams import Owner, Team
 from grading.store.users import User
 from solver.measurements import Measurement
 
-_contents: SizedCache[bytes] = SizedCache(100_000_000)
+_contents = LRUCache[str, bytes](100_000_000, getsizeof=len)  # by SHA-256, and bounded in bytes
+_contents_lock = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -170,11 +172,12 @@ def load_draft(connection: sa.Connection, holder: User | Team, lab_id: str) -> D
 
 
 def _load_contents(connection: sa.Connection, draft_id: int, wanted: set[str]) -> dict[str, bytes]:
-    found = {sha256: content for sha256 in wanted if (content := _contents.get(sha256)) is not None}
+    with _contents_lock:
+        found = {sha256: _contents[sha256] for sha256 in wanted if sha256 in _contents}
     if missing := wanted - set(found):
         files = tables.draft_files.c
         query = sa.select(files.sha256, files.content).where(files.draft_id == draft_id, files.sha256.in_(missing))
         for sha256, content in connection.execute(query):
-            found[sha256] = content
-            _contents.put(sha256, content, len(content))
+            with _contents_lock:
+                found[sha256] = _contents[sha256] = content
     return found

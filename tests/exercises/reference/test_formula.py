@@ -16,6 +16,8 @@ from exercises.reference.formula import parse_formula
         ("1 if x > 2 else 0", 1),
         ("max(x, 5) / min(x, 2)", 2.5),
         ("k_over_q * (26.85 + zero_celsius)", 0.025852),
+        ("thermal_voltage(26.85)", 0.025852),
+        ("efficiency(0.1, 1000, 10, 60)", 0.2),
         ("1 / 0", math.inf),
         ("9 ^ 9 ^ 9 ^ 9", math.inf),
     ],

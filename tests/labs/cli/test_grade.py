@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -38,7 +39,9 @@ def test_labs_lists_the_course():
 
 def test_a_new_lab_is_checked_and_a_fault_names_its_line(tmp_path):
     assert ivlab("lab", "new", tmp_path / "mine").returncode == 0
-    assert "mine is in order" in ivlab("lab", "check", tmp_path / "mine").stdout
+    printed = ivlab("lab", "check", tmp_path / "mine").stdout
+    assert "mine is in order" in printed
+    assert re.search(r"best_load\W+[\d.]+ Ω", printed)
     (tmp_path / "mine" / "lab.toml").write_text("format = 1\nminutes = 0\n", encoding="utf-8")
     result = ivlab("lab", "check", tmp_path / "mine")
     assert result.returncode == 2
