@@ -47,7 +47,8 @@ class Tab:
     async def connect(cls, port: int, token: str) -> "Tab":
         socket = await connect(
             f"ws://127.0.0.1:{port}/_stcore/stream",
-            additional_headers={"Cookie": f"{Site().cookie()}={token}"},
+            # The first release, which is measured too, names the cookie without the port.
+            additional_headers={"Cookie": f"{Site(port=port).cookie()}={token}; {Site().cookie()}={token}"},
             proxy=None,
             max_size=None,
             ping_interval=None,

@@ -10,7 +10,7 @@ from exercises.lab import Lab
 from grading.classroom.service import BY_STUDENTS
 from grading.store import User
 from grading.store.marks import Attempt, counting_attempt
-from grading.store.rules import NO_EXTENSION, due_date
+from grading.store.rules import NO_EXTENSION, due_date, student_rules
 from grading.store.settings import Course
 from grading.store.submissions import load_attempts, load_extensions
 from grading.store.tables import drafts, extensions, scores, submissions
@@ -28,6 +28,7 @@ class Cell:
     excused: bool
     overdue: bool
     weight: float
+    released: bool  # whether the student may see the score
 
     @property
     def status(self) -> str:
@@ -57,7 +58,7 @@ class Standing:
 def standings(
     connection: sa.Connection, course: Course, students: Iterable[User], labs: Sequence[Lab], now: datetime
 ) -> list[Standing]:
-    students = list(students)
+    students, zone = list(students), course.settings.time_zone
 
     def theirs(table: sa.Table) -> sa.ColumnElement[bool]:
         in_labs = table.c.lab.in_([lab.id for lab in labs])
@@ -78,6 +79,7 @@ def standings(
             excused=extension.excused,
             overdue=not made and due is not None and now > due,
             weight=settings.weight,
+            released=bool(made) and student_rules(settings, extension, len(made), now, zone).show_score,
         )
 
     return [Standing(student, {lab.id: cell(student, lab.id) for lab in labs}) for student in students]

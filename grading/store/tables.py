@@ -61,7 +61,7 @@ def _id() -> Column:
 def _part_of(table: str, *, nullable: bool = False, **options: Any) -> Column:
     """Deleting the owner deletes this row, which is how a student's data are erased in one statement."""
     owner = ForeignKey(f"{table}.id", ondelete="CASCADE")
-    return Column(f"{table.removesuffix('s')}_id", Integer, owner, nullable=nullable, **options)
+    return Column(f"{table.removeprefix('lti_').removesuffix('s')}_id", Integer, owner, nullable=nullable, **options)
 
 
 def _one_per_owner_and_lab() -> tuple[Column | UniqueConstraint, ...]:
@@ -317,3 +317,65 @@ log = Table(
     Column("lab", Text),
     _required("detail", Text),
 )
+
+# An LMS that an instructor has registered, and its courses that have launched ivlab.
+lti_platforms = Table(
+    "lti_platforms",
+    metadata,
+    _id(),
+    *(_required(name, Text) for name in ("issuer", "client_id", "addresses", "auth_url", "token_url", "keys_url")),
+    UniqueConstraint("issuer", "client_id"),
+    sqlite_autoincrement=True,
+)
+
+lti_courses = Table(
+    "lti_courses",
+    metadata,
+    _id(),
+    _part_of("lti_platforms"),
+    *(_required(name, Text) for name in ("deployment", "context", "title", "roster_url")),
+    _required("connected", Boolean),
+    UniqueConstraint("platform_id", "deployment", "context"),
+    sqlite_autoincrement=True,
+)
+
+lti_accounts = Table(
+    "lti_accounts",
+    metadata,
+    _part_of("lti_platforms", primary_key=True),
+    _required("subject", Text, primary_key=True),  # the LMS's id for the person
+    _part_of("users"),
+    _required("lms_role", Text),  # as the LMS last gave it
+    UniqueConstraint("user_id", "platform_id"),
+)
+
+lti_members = Table(
+    "lti_members", metadata, _part_of("lti_courses", primary_key=True), _part_of("users", primary_key=True)
+)
+
+# A column of the LMS's gradebook, which LTI calls a line item.
+lti_columns = Table(
+    "lti_columns",
+    metadata,
+    _id(),
+    _part_of("lti_courses"),
+    _required("url", Text),
+    _required("lab", Text),
+    UniqueConstraint("course_id", "url"),
+    sqlite_autoincrement=True,
+)
+
+lti_scores = Table(
+    "lti_scores",
+    metadata,
+    _part_of("lti_columns", primary_key=True),
+    _part_of("users", primary_key=True),
+    Column("share", Double),  # null takes an earlier score back
+    Column("submitted_at", Moment),
+    Column("due", Moment),  # the next try; null once the LMS has accepted the score
+    Column("stamp", Moment),  # the time that the last try stated
+    _required("tries", Integer),
+    _required("problem", Text),
+)
+
+lti_nonces = Table("lti_nonces", metadata, _required("nonce", Text, primary_key=True), _required("expires", Moment))

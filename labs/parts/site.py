@@ -6,6 +6,8 @@ from urllib.parse import urlsplit
 
 from solver.errors import IvlabError
 
+LTI_KEYS, LTI_LOGIN, LTI_LAUNCH = "/lti/jwks", "/lti/login", "/lti/launch"
+LTI_ENTER, LTI_CHOOSE = "/lti/enter", "/lti/choose"
 _DEFAULT_PORTS = {"http": 80, "https": 443}
 
 
@@ -38,18 +40,23 @@ def public_origin(url: str) -> str:
 
 @dataclass(frozen=True)
 class Site:
-    """`host` is listened on. `origin` is the public address, where a proxy or a name stands in front of it."""
+    """`host` and `port` are listened on. `origin` is the public address, behind a proxy or a name."""
 
     host: str = "127.0.0.1"
     origin: str | None = None
+    port: int | None = None
 
     @property
     def secure(self) -> bool:
         return self.origin is not None and self.origin.startswith("https:")
 
     def cookie(self, purpose: str = "session") -> str:
-        """The prefix keeps the university's other sites from planting a cookie of this name."""
-        return f"{'__Host-' if self.secure else ''}ivlab_{purpose}"
+        """The prefix keeps the university's other sites from planting a cookie of this name.
+
+        Browsers share cookies between the ports of a host, so the port keeps two courses on one host apart.
+        """
+        port = urlsplit(self.origin).port if self.origin else self.port
+        return f"{'__Host-' if self.secure else ''}ivlab_{purpose}{f'_{port}' if port else ''}"
 
     def serves(self, host_header: str) -> bool:
         """False for the name of a web site that has pointed itself at this machine."""

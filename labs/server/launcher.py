@@ -7,7 +7,7 @@ import socket
 import threading
 import webbrowser
 from collections.abc import AsyncIterator, Sequence
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, nullcontext
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -116,12 +116,13 @@ def launch(
         raise LaunchError(
             f"{option} would open your work to the network with no sign-in. Add --classroom, or leave it out."
         )
-    site = Site(host, public_origin(public_url) if public_url else None)
+    origin = public_origin(public_url) if public_url else None
     provider = Provider.from_environment(os.environ) if classroom else None
     _trust(trusted_proxies)
     if secret := os.environ.get("IVLAB_COOKIE_SECRET"):
         os.environ["STREAMLIT_SERVER_COOKIE_SECRET"] = secret
     port = choose_port(host, port)
+    site = Site(host, origin, port)
     url = site.origin or f"http://{_name_in_browser(host)}:{port}"
     store = visitor.store()  # A database that cannot be opened is refused here, not on every page.
 
@@ -130,6 +131,7 @@ def launch(
 
     from labs.parts.messages import show_unexpected
     from labs.server.bench_rig import start_with_rig
+    from labs.server.lti.routes import LtiRoutes, sending_scores
     from labs.server.signin.gate import IDENTITY_HEADER, SignedInOnly
     from labs.server.signin.own_pages import OwnPagesOnly
     from labs.server.signin.routes import SignInRoutes
@@ -141,12 +143,15 @@ def launch(
         visitor.require_sign_in(site.cookie())
         middleware.append(Middleware(SignedInOnly, site, course.access))
         options["server.trustedUserHeaders"] = json.dumps({IDENTITY_HEADER: "sign_in"})
-        routes, notes = SignInRoutes(course, site, provider).all(), _class_notes(course, site)
+        routes, notes = (
+            [*SignInRoutes(course, site, provider).all(), *LtiRoutes(course, site).all()],
+            _class_notes(course, site),
+        )
 
     @asynccontextmanager
     async def announce(_: st.App) -> AsyncIterator[None]:
         # Uvicorn has just put in its own signal handlers. They wait for every client, which a heater cannot.
-        with safe_exits():
+        with safe_exits(), sending_scores(course) if classroom else nullcontext():
             print(f"ivlab is running at {url}", *notes, "Press Ctrl+C to stop.", sep="\n", flush=True)
             if open_browser:
                 threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()

@@ -12,20 +12,8 @@ from labs.pages.classroom import frame
 from labs.parts import visitor
 from labs.parts.messages import refusals
 from labs.parts.theme import ICON, LOGO, STYLE
+from labs.server.addresses import STAFF_PAGES, lab_path
 from labs.server.signin import account
-
-_STAFF, _INSTRUCTORS = ("assistant", "instructor"), ("instructor",)
-# Module and address: title, icon, and who has it in the menu.
-_STAFF_PAGES = {
-    "overview": ("Class", "groups", _STAFF),
-    "review": ("Review", "rate_review", _STAFF),
-    "people": ("People", "badge", _INSTRUCTORS),
-    "settings": ("Settings", "event", _INSTRUCTORS),
-    "regrade": ("Tolerances and regrading", "rule", _INSTRUCTORS),
-    "grades": ("Grades in and out", "import_export", _INSTRUCTORS),
-    "log": ("Log", "history", _STAFF),
-}
-_TAKEN = {"course", "playground", "workbench", "rig", "account", "signin", "media", "static", *_STAFF_PAGES}
 
 
 def _show_free(name: str) -> None:
@@ -57,9 +45,8 @@ def _learning_pages(workspace: Workspace) -> tuple[list[st.Page], list[st.Page]]
         default=not workspace.user.is_staff,
     )
     for lab in labs:
-        path = f"lab_{lab.id}" if lab.id in _TAKEN else lab.id
         lab_pages[lab.id] = st.Page(
-            partial(_show_lab, workspace, lab, lab_pages, course), title=lab.title, url_path=path
+            partial(_show_lab, workspace, lab, lab_pages, course), title=lab.title, url_path=lab_path(lab.id)
         )
     free = [
         st.Page(partial(_show_free, "playground"), title="Playground", icon=":material/tune:", url_path="playground"),
@@ -87,7 +74,7 @@ def _staff_pages(who: visitor.Visitor) -> list[st.Page]:
             default=name == "overview" and staff.user.is_staff,
             visibility="visible" if staff.user.role in roles else "hidden",
         )
-        for name, (title, icon, roles) in _STAFF_PAGES.items()
+        for name, (title, icon, roles) in STAFF_PAGES.items()
     ]
 
 

@@ -151,7 +151,8 @@ def test_a_class_behind_one_address_is_spread_over_both_processes(site, window):
     for number in range(30):  # All on one process by chance: about once in a hundred million runs.
         token = member(site.classroom, f"crowd{number}").token
         page.context.clear_cookies()
-        page.context.add_cookies([{"name": "__Host-ivlab_session", "value": token, "url": site.url, "secure": True}])
+        name = f"__Host-ivlab_session_{site.url.rpartition(':')[2]}"
+        page.context.add_cookies([{"name": name, "value": token, "url": site.url, "secure": True}])
         page.evaluate(_OPEN_SOCKET)
         served[site.process_of(page).port] = token
         if len(served) == 2:

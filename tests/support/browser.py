@@ -28,6 +28,16 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def wait_until_listening(process, port):
+    deadline = time.monotonic() + PATIENCE_S
+    while process.poll() is None and time.monotonic() < deadline:
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", port)) == 0:
+                return True
+        time.sleep(0.1)
+    return False
+
+
 class RunningApp:
     """`ivlab serve` in a process of its own, started from a folder that is not the project's."""
 
@@ -35,6 +45,7 @@ class RunningApp:
         self.data_dir = Path(data_dir)
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
+        self.cookie = f"ivlab_session_{self.port}"
         self._arguments = [str(argument) for argument in arguments]
         self._env = {**os.environ, "PYTHONPATH": str(ROOT), "OPENBLAS_NUM_THREADS": "1", **(env or {})}
 
@@ -63,14 +74,9 @@ class RunningApp:
                 stdout=log,
                 stderr=log,
             )
-        deadline = time.monotonic() + PATIENCE_S
-        while self.process.poll() is None and time.monotonic() < deadline:
-            with socket.socket() as probe:
-                if probe.connect_ex(("127.0.0.1", self.port)) == 0:
-                    return
-            time.sleep(0.1)
-        self.stop()
-        raise AssertionError(f"The app did not start:\n{self.output}")
+        if not wait_until_listening(self.process, self.port):
+            self.stop()
+            raise AssertionError(f"The app did not start:\n{self.output}")
 
     def stop(self):
         self.process.kill()

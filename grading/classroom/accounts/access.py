@@ -71,7 +71,7 @@ class Access:
             _refuse_second_setup(connection, locking=True)
             connection.execute(sa.delete(settings).where(settings.c.key.startswith(SETUP_PREFIX)))
             user = add_member(connection, username=username, name=name, role="instructor", password_hash=hashed)
-            return self._start_session(connection, user, tried)
+            return self.start_session(connection, user, tried)
 
     def sign_in(self, username: str, password: str, *, address: str = "") -> SignIn:
         tried = limits.count_try(self._database, self._clock(), address, username)
@@ -83,7 +83,7 @@ class Access:
             user = current(connection, user_from(row), lock=True)
             if not _member(connection, users.c.id == row.id, users.c.password_hash == row.password_hash):
                 raise NotAllowed(_BAD_PASSWORD)  # reset while the password was being checked
-            return self._start_session(connection, user, tried)
+            return self.start_session(connection, user, tried)
 
     def join(self, code: str, password: str, *, address: str = "") -> SignIn:
         """Spend a join or reset code on a new password. A password that is refused leaves the code good."""
@@ -94,7 +94,7 @@ class Access:
             raise NotAllowed(_BAD_CODE)
         hashed = hash_password(password, row.username)
         with self._database.writing() as connection:
-            return self._start_session(connection, self._spend(connection, code, password_hash=hashed), tried)
+            return self.start_session(connection, self.spend_code(connection, code, password_hash=hashed), tried)
 
     def sign_in_with_oidc(
         self,
@@ -120,12 +120,12 @@ class Access:
             if row := connection.execute(sa.select(users).filter_by(oidc_identity=identity)).first():
                 user = current(connection, user_from(row))
             elif code:
-                user = self._spend(connection, code, oidc_identity=identity)
+                user = self.spend_code(connection, code, oidc_identity=identity)
             else:
                 user = _roster_entry(connection, verified_email, username)
                 link = sa.update(users).filter_by(id=user.id)
                 connection.execute(link.values(oidc_identity=identity, code_hash=None, code_expires=None))
-            return self._start_session(connection, user, tried)
+            return self.start_session(connection, user, tried)
 
     def user_for(self, token: str | None) -> User | None:
         """Who holds this token, if it is still good. Ask on every page run, so that revoking takes effect at once."""
@@ -166,7 +166,8 @@ class Access:
     def _holds(self, code: str) -> sa.ColumnElement[bool]:
         return sa.and_(users.c.code_hash == code_digest(code), users.c.code_expires > self._clock())
 
-    def _spend(self, connection: sa.Connection, code: str, **credential: str) -> User:
+    def spend_code(self, connection: sa.Connection, code: str, **credential: str) -> User:
+        """Whose join code this is. It is then used up."""
         spend = sa.update(users).where(_IS_MEMBER, self._holds(code))
         spend = spend.values(code_hash=None, code_expires=None, **credential)
         row = connection.execute(spend.returning(*USER_COLUMNS)).first()
@@ -174,7 +175,8 @@ class Access:
             raise NotAllowed(_BAD_CODE)
         return user_from(row)
 
-    def _start_session(self, connection: sa.Connection, user: User, tried: list[int]) -> SignIn:
+    def start_session(self, connection: sa.Connection, user: User, tried: list[int]) -> SignIn:
+        """Only for a user who has just proved who they are. `tried` no longer count as failures."""
         now, token = self._clock(), secrets.token_urlsafe(32)
         expires = now + timedelta(hours=load_course(connection).settings.session_hours)
         limits.forgive(connection, user.username, tried)

@@ -56,7 +56,9 @@ def stored_values(entry: RosterEntry, row: sa.Row | None = None) -> dict[str, An
 
 
 def members(connection: sa.Connection) -> dict[int, sa.Row]:
-    return {row.id: row for row in connection.execute(sa.select(tables.users).where(tables.users.c.role != "learner"))}
+    from_lms = tables.users.c.id.in_(sa.select(tables.lti_accounts.c.user_id)).label("from_lms")
+    query = sa.select(tables.users, from_lms).where(tables.users.c.role != "learner")
+    return {row.id: row for row in connection.execute(query)}
 
 
 def plan_import(present: Mapping[int, sa.Row], entries: Iterable[RosterEntry]) -> RosterPlan:

@@ -15,7 +15,7 @@ from grading.classroom.service import Service, find_member, find_users
 from grading.store import InvalidInput, NotFound, User
 from grading.store.database import lock
 from grading.store.editing import checked_name
-from grading.store.tables import sessions, users
+from grading.store.tables import lti_accounts, lti_members, sessions, users
 from grading.store.users import Role, add_user, login_of, user_from
 from solver.files.safe_csv import csv_bytes
 
@@ -68,7 +68,7 @@ class People(Service):
 
     def _member(self, row: sa.Row) -> Member:
         status: Any = "invited" if row.code_hash and row.code_expires > self._store.clock() else "no code"
-        if not row.active or row.password_hash or row.oidc_identity:
+        if not row.active or row.password_hash or row.oidc_identity or row.from_lms:
             status = "joined" if row.active else "closed"
         return Member(user_from(row), status, row.identity.get("student_id", ""))
 
@@ -142,10 +142,12 @@ class People(Service):
         return codes
 
     def reset_password(self, user_id: int) -> JoinCode:
-        """End every sign-in, forget the password and the university link, and give a code to choose a new one."""
+        """End every sign-in, forget the password and the university and LMS links, and give a new join code."""
         with self._writing("instructor") as connection:
             user = find_member(connection, user_id)
             connection.execute(sa.update(users).filter_by(id=user_id).values(password_hash=None, oidc_identity=None))
+            for table in (lti_accounts, lti_members):
+                connection.execute(sa.delete(table).filter_by(user_id=user_id))
             connection.execute(sa.delete(sessions).filter_by(user_id=user_id))
             limits.forgive(connection, user.username)
             self._log(connection, "password reset", about=user_id)

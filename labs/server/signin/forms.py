@@ -1,8 +1,10 @@
 """The sign-in pages. They are plain HTML, because only a response to a post can set an HttpOnly cookie."""
 
+from base64 import b64encode
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
+from hashlib import sha256
 from html import escape
 from pathlib import Path
 
@@ -19,10 +21,7 @@ PASSWORD = f"{SIGN_IN}/password"
 OIDC = f"{SIGN_IN}/oidc"
 OIDC_CALLBACK = f"{OIDC}/callback"
 
-_HEADERS = {
-    "Cache-Control": "no-store",
-    "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'",
-}
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'"
 
 
 @dataclass(frozen=True)
@@ -68,11 +67,11 @@ class Form:
             button = f'<button class="other">Continue with {escape(provider)}</button>'
             parts.append(f'<form method="post" action="{OIDC}">{onward}{button}</form>')
         parts += [f'<p class="way"><a href="{target}">{escape(text)}</a></p>' for text, target in self.links]
-        return _page(self.heading, "".join(parts), status)
+        return html_page(self.heading, "".join(parts), status)
 
 
 _USERNAME = Field("username", "Username", "username")
-_CODE = Field("code", "Join code", hint="Three groups of four, such as 7K2M-9QXD-4HTB")
+CODE = Field("code", "Join code", hint="Three groups of four, such as 7K2M-9QXD-4HTB")
 _NEW_PASSWORD = (
     Field("password", "New password", "new-password", f"At least {MIN_PASSWORD_LENGTH} characters"),
     Field("again", "The same again", "new-password"),
@@ -90,7 +89,7 @@ JOIN_FORM = Form(
     JOIN,
     "Join the class",
     "Enter the code that your instructor gave you, and choose a password.",
-    (_CODE, *_NEW_PASSWORD),
+    (CODE, *_NEW_PASSWORD),
     "Join",
     (("Joined before? Sign in", SIGN_IN),),
 )
@@ -110,13 +109,13 @@ PASSWORD_FORM = Form(
     (("Back to the course", "/"),),
 )
 LINK_FORM = Form(
-    OIDC, "Link your account", "You need to do this only once.", (_CODE,), "Link and sign in", (("Back", SIGN_IN),)
+    OIDC, "Link your account", "You need to do this only once.", (CODE,), "Link and sign in", (("Back", SIGN_IN),)
 )
 
 
 def notice(heading: str, text: str, status: int = 200, *, onward: str = "Go to the course") -> HTMLResponse:
     body = f'<h1>{escape(heading)}</h1><p>{escape(text)}</p><a class="button" href="/">{escape(onward)}</a>'
-    return _page(heading, body, status)
+    return html_page(heading, body, status)
 
 
 @cache
@@ -124,12 +123,17 @@ def _read(path: Path) -> str:
     return path.read_text(encoding="utf-8")
 
 
-def _page(title: str, body: str, status: int) -> HTMLResponse:
+def html_page(title: str, body: str, status: int = 200, *, script: str = "") -> HTMLResponse:
+    """`script` is the only one that the page may run."""
+    policy = _POLICY
+    if script:
+        body += f"<script>{script}</script>"
+        policy += f"; script-src 'sha256-{b64encode(sha256(script.encode()).digest()).decode()}'"
     return HTMLResponse(
         '<!doctype html><html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'
         f"<title>{escape(title)} · ivlab</title><style>{_read(Path(__file__).with_name('forms.css'))}</style></head>"
         f'<body><header role="img" aria-label="ivlab">{_read(LOGO)}</header><main>{body}</main></body></html>',
         status,
-        _HEADERS,
+        {"Cache-Control": "no-store", "Content-Security-Policy": policy},
     )

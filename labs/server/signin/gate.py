@@ -21,7 +21,7 @@ from labs.server.signin.own_pages import HEALTH
 # Streamlit resumes a tab's session state only for a connection with the same value in this header.
 IDENTITY_HEADER = "x-ivlab-sign-in"
 _OPEN_PATHS = (SIGN_IN, HEALTH, "/_stcore/host-config", "/favicon.png")
-_OPEN_FOLDERS = (f"{SIGN_IN}/", "/static/")
+_OPEN_FOLDERS = (f"{SIGN_IN}/", "/lti/", "/static/")
 
 
 class SignedInOnly:

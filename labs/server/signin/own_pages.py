@@ -4,10 +4,12 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from labs.parts.site import Site
+from labs.parts.site import LTI_CHOOSE, LTI_KEYS, LTI_LAUNCH, LTI_LOGIN, Site
 
 HEALTH = "/_stcore/health"
-_PROTECTIONS = {"X-Frame-Options": "DENY", "X-Content-Type-Options": "nosniff", "Referrer-Policy": "same-origin"}
+_PROTECTIONS = {"X-Content-Type-Options": "nosniff", "Referrer-Policy": "same-origin"}
+# An LMS posts to these, and may frame them. They trust signed messages alone, never the sign-in's cookie.
+_FOR_AN_LMS = (LTI_KEYS, LTI_LOGIN, LTI_LAUNCH, LTI_CHOOSE)
 
 
 class OwnPagesOnly:
@@ -25,6 +27,8 @@ class OwnPagesOnly:
         async def protected(message: Message) -> None:
             if message["type"] == "http.response.start":
                 MutableHeaders(scope=message).update(_PROTECTIONS)
+                if scope["path"] not in _FOR_AN_LMS:
+                    MutableHeaders(scope=message)["X-Frame-Options"] = "DENY"
             await send(message)
 
         refusal = "" if scope["type"] == "lifespan" else self._refusal(scope)
@@ -40,6 +44,8 @@ class OwnPagesOnly:
         host, origin = headers.get("host", ""), headers.get("origin")
         if not self._site.serves(host) and scope["path"] != HEALTH:
             return "ivlab is not served under this name. Behind a proxy, start it with --classroom and --public-url."
+        if scope["type"] == "http" and scope["path"] in _FOR_AN_LMS:
+            return ""
         follows_link = scope.get("method") == "GET" and headers.get("sec-fetch-mode") == "navigate"
         from_elsewhere = headers.get("sec-fetch-site") in ("cross-site", "same-site") and not follows_link
         if from_elsewhere or (origin is not None and not self._site.is_own(origin, host)):

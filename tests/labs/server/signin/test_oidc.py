@@ -31,8 +31,8 @@ def classroom(app):
 
 
 @pytest.fixture
-def signed_in(client, classroom):
-    return lambda: getattr(classroom.access.user_for(client.cookies.get("ivlab_session")), "username", None)
+def signed_in(client, classroom, app):
+    return lambda: getattr(classroom.access.user_for(client.cookies.get(app.cookie)), "username", None)
 
 
 def way_back(client, app):

@@ -39,7 +39,7 @@ def sign_in(client, app, username, password=PASSWORD, **more):
 
 
 def is_let_in(client, app, token=None):
-    cookies = {"ivlab_session": token} if token else None
+    cookies = {app.cookie: token} if token else None
     return client.get(app.url, cookies=cookies, allow_redirects=False).status_code == 200
 
 
@@ -81,11 +81,11 @@ def test_the_cookie_is_hidden_from_scripts_and_ends_with_signing_out(app, classr
     response = sign_in(client, app, "s01", next="/first-curve?step=measure")
     assert response.headers["Location"] == "/first-curve?step=measure"
     assert {"HttpOnly", "SameSite=lax"} <= set(response.headers["Set-Cookie"].split("; "))
-    token = client.cookies["ivlab_session"]
+    token = client.cookies[app.cookie]
     client.get(f"{app.url}/signin/out")
     assert is_let_in(client, app), "a mere link must not sign anybody out"
     post(client, app, "/signin/out")
-    assert "ivlab_session" not in client.cookies
+    assert app.cookie not in client.cookies
     assert not is_let_in(client, app, token)
 
 
@@ -100,7 +100,7 @@ def test_a_sign_in_expires(app, classroom, client):
 def test_the_next_person_at_a_computer_ends_the_last_ones_sign_in(app, classroom, client):
     member(classroom, "s03")
     sign_in(client, app, "teacher")
-    teachers = client.cookies["ivlab_session"]
+    teachers = client.cookies[app.cookie]
     sign_in(client, app, "s03")
     assert classroom.access.user_for(teachers) is None
 
