@@ -12,6 +12,7 @@ from grading.store import Store
 from labs.pages.lab.steps import STEPS
 from tests.support.browser import PATIENCE_S, TABLET, click, fill, settle, visit
 from tests.support.outside import reference_file
+from tests.support.scenes import drag
 
 pytestmark = pytest.mark.browser
 
@@ -201,16 +202,15 @@ def test_dragging_fits_a_line_which_the_keyboard_can_change(app, page, monkeypat
     expect(used).to_have_text(typed, use_inner_text=True)
 
 
-def test_the_hand_fit_follows_its_slider(app, page, monkeypatch):
+def test_the_hand_fit_follows_a_drag_and_is_saved_on_release(app, page, monkeypatch):
     workspace = workspace_of(app, monkeypatch)
     workspace.import_handin(worked_handin(workspace.lab("curve-fit")))
     visit(page, f"{app.url}/curve-fit?step=analyse")
-    model = page.locator(".st-key-task-by-hand .mark-line path").first
-    for _ in range(2):
-        before = model.get_attribute("d")
-        page.get_by_role("slider").first.press("PageUp")
-        expect(model).not_to_have_attribute("d", before)
-        settle(page)
+    moving = [page.locator(".iv-plot path.line").first, page.locator(".iv-plot path.points").last]
+    drag(page, "Photocurrent Iph", moving)
+    shown = page.get_by_role("textbox", name="Photocurrent Iph").input_value()
+    page.reload()
+    expect(page.get_by_role("textbox", name="Photocurrent Iph")).to_have_value(shown)
 
 
 def test_the_theory_opens_over_the_answers(app, page, monkeypatch):

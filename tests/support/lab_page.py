@@ -1,5 +1,7 @@
 """A lab's page under Streamlit's AppTest."""
 
+import json
+
 from streamlit.testing.v1 import AppTest
 
 from exercises.reference.values import PLACEHOLDER
@@ -14,6 +16,20 @@ def _script(lab_id, workspace):
 
     only = st.Page(lambda: page.show(workspace, workspace.lab(lab_id), onward=only), title="Lab", url_path="lab")
     st.navigation([only]).run()
+
+
+def scene_of(app):
+    """What the page's live scene was sent: its `scene` and its `positions`."""
+    return json.loads(app.get("bidi_component")[0].proto.json)
+
+
+def release(app, **moved):
+    """Report to the page what the browser does when a slider of its live scene is let go. AppTest has no way to."""
+    states = app._tree.get_widget_states()
+    sent = {"positions": scene_of(app)["positions"] | moved}
+    states.widgets.add(id=app.get("bidi_component")[0].proto.id, json_value=json.dumps(sent))
+    app._run(states)
+    assert not app.exception
 
 
 class LabPage:

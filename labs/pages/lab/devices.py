@@ -1,6 +1,6 @@
 """Which device is on the bench: a simulated one, or the student's own."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from itertools import count
 
@@ -12,37 +12,13 @@ from exercises.units import show as show_value
 from grading.marking.answers import read_answer
 from grading.store import DraftDevice
 from hardware.simulator import device as simulated_device
+from labs.pages.lab.choices import remembered_choice
 from labs.pages.lab.saving import guarded, latest, reload_widgets, saver, show_if_unsaved, widget_key
 from labs.parts.messages import plain
 from labs.parts.notebook.work import Notebook
 from solver.errors import DataError
 
 FIRST_NAME = "My device"
-
-
-def remembered_choice(
-    notebook: Notebook,
-    name: str,
-    label: str,
-    options: Mapping[str, str],
-    default: str,
-    widget: Callable[..., str | None] = st.pills,
-) -> str:
-    """One of a few options, which is still chosen after a reload."""
-    stored = notebook.scratch.get(name)
-    key = widget_key(notebook.lab.id, name)
-    chosen = widget(
-        label,
-        list(options),
-        default=stored if stored in options else default,
-        required=True,
-        format_func=options.__getitem__,
-        key=key,
-        on_change=saver(key, partial(notebook.remember, name)),
-        label_visibility="collapsed",
-    )
-    show_if_unsaved(key)
-    return chosen or default
 
 
 def choose_simulated_device(notebook: Notebook) -> DraftDevice:

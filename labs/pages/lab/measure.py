@@ -9,7 +9,8 @@ from exercises.reference.checklist import Selection
 from exercises.simulated_work import simulated_facts
 from grading.store import DraftDevice
 from hardware.request import MeasurementRequest
-from labs.pages.lab.devices import choose_own_device, choose_simulated_device, remembered_choice
+from labs.pages.lab.choices import remembered_choice
+from labs.pages.lab.devices import choose_own_device, choose_simulated_device
 from labs.pages.lab.measurements import show_measurements
 from labs.pages.lab.saving import attempt, guarded, show_if_unsaved, widget_key
 from labs.pages.lab.theory import show_prediction

@@ -34,11 +34,9 @@ def show(workspace: Workspace, lab: Lab, onward: st.Page) -> None:
     if st.query_params.get("step") != step:
         go_to(step)
 
-    with st.container(horizontal=True, vertical_alignment="bottom", key="lab-head"):
-        with st.container(gap=None):
-            facts = [lab.chapter, f"about {lab.minutes} minutes", *describe_rules(notebook.rules)]
-            st.caption(plain(" · ".join(facts)))
-            st.title(plain(lab.title), anchor=False)
+    with st.container(horizontal=True, vertical_alignment="center", key="lab-head"):
+        st.title(plain(lab.title), anchor=False, width="content")
+        st.caption(plain(" · ".join([lab.chapter, f"about {lab.minutes} minutes", *describe_rules(notebook.rules)])))
         if step in ("analyse", "answer"):
             with st.container(width="content"):
                 offer_theory(lab)

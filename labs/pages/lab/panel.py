@@ -1,18 +1,19 @@
 """One task of the analysis: its text, its controls, its charts and their tools."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from exercises.lab import Panel
-from exercises.units import show
+from exercises.views.live import SCENES
 from exercises.views.result import Control, Shown
+from labs.pages.lab.choices import remembered_choice
 from labs.pages.lab.saving import attempt, show_if_unsaved, widget_key
 from labs.pages.lab.tools import Tool
 from labs.parts.charts.display import show_all, show_figure, show_table
+from labs.parts.live import FOLDER, show_scene
 from labs.parts.messages import plain, refusals
 from labs.parts.notebook.drawings import MeasuredDevice
 from labs.parts.notebook.marks import measured_labels
@@ -21,8 +22,6 @@ from labs.parts.sliders import typed_slider
 from solver.errors import DataError
 from solver.figures import Figure, Table
 from solver.notation import si_prefix
-
-SIDE_CONTROLS_FROM = 3
 
 
 @st.fragment
@@ -34,6 +33,9 @@ def show_panel(notebook: Notebook, measured: MeasuredDevice, panel: Panel, *, na
             controls = measured.controls(panel)
             stored = notebook.scratch.get(place) or {}
             chosen = {control.id: control.accept(stored.get(control.id)) for control in controls}
+            if panel.view in SCENES:
+                _show_live(notebook, measured, panel, chosen)
+                return
             drawing = measured.draw(panel, chosen)
         except DataError as error:
             st.info(plain(str(error)), icon=":material/info:")
@@ -41,19 +43,25 @@ def show_panel(notebook: Notebook, measured: MeasuredDevice, panel: Panel, *, na
                 _offer_reset(notebook, place)
             return
         if drawing.text:
-            st.markdown(drawing.text, width=820)
-        if len(controls) >= SIDE_CONTROLS_FROM and not narrow:
-            side, main = st.columns([1, 2], gap="large")
-            with side, st.container(key=f"card-controls-{panel.id}", gap="xsmall"):
-                _show_controls(notebook, place, controls, chosen)
-                _offer_reset(notebook, place)
-            with main:
-                _show_parts(notebook, place, panel, drawing.parts, narrow=True)
-            return
+            st.markdown(drawing.text)
         if controls:
             with st.container(key=f"controls-{panel.id}"):
                 _show_controls(notebook, place, controls, chosen)
         _show_parts(notebook, place, panel, drawing.parts, narrow=narrow)
+
+
+def _show_live(notebook: Notebook, measured: MeasuredDevice, panel: Panel, chosen: dict[str, Any]) -> None:
+    place, scene = panel_key(measured, panel), measured.scene(panel)
+    key = widget_key(notebook.lab.id, place, "scene")
+
+    def released(sent: dict[str, Any]) -> None:
+        positions = {control.id: control.accept(sent.get(control.id)) for control in measured.controls(panel)}
+        attempt(key, partial(notebook.remember, place), positions)
+
+    if panel.text:
+        st.markdown(measured.fill(panel.text))
+    show_scene(FOLDER / f"{panel.view}.js", scene, chosen, key=key, on_release=released)
+    show_if_unsaved(key)
 
 
 def _offer_reset(notebook: Notebook, place: str) -> None:
@@ -80,37 +88,29 @@ def _show_controls(notebook: Notebook, place: str, controls: Sequence[Control], 
 
 
 def _show_control(control: Control, value: Any, key: str, move: Callable[[Control, object], None]) -> None:
-    def moved(convert: Callable[[Any], object] = lambda position: position) -> None:
-        move(control, convert(st.session_state[key]))
+    def moved() -> None:
+        move(control, st.session_state[key])
 
     label = plain(control.label)
     if control.choices:
         st.selectbox(label, control.choices, control.choices.index(value), key=key, on_change=moved, width=340)
     elif isinstance(control.default, bool):
         st.toggle(label, value, key=key, on_change=moved)
-    elif control.log:
-        st.slider(
-            f"{label}: **{plain(show(value, control.unit, 3))}**",
-            math.log10(control.low),
-            math.log10(control.high),
-            math.log10(value),
-            float(control.step),
-            format="10^%.2f",
-            key=key,
-            on_change=moved,
-            args=(lambda exponent: 10.0**exponent,),
-        )
     else:
         _show_slider(control, value, key, partial(move, control))
 
 
 def _show_slider(control: Control, value: float, key: str, move: Callable[[float], None]) -> None:
     factor, unit = si_prefix(max(abs(control.low), abs(control.high)), control.unit)
-    if control.unit == "fraction":
+    if control.log:
+        factor, unit = 1.0, control.unit
+    elif control.unit == "fraction":
         factor, unit = 0.01, "%"
     low, high, start, step = (float(f"{n / factor:.10g}") for n in (control.low, control.high, value, control.step))
     label = plain(f"{control.label} ({unit})" if unit else control.label)
-    typed_slider(label, low, high, start, step, key=key, on_change=lambda position: move(position * factor))
+    typed_slider(
+        label, low, high, start, step, key=key, log=control.log, on_change=lambda position: move(position * factor)
+    )
 
 
 def show_parts(parts: Sequence[Shown], *, narrow: bool = False) -> None:
@@ -155,13 +155,23 @@ def _show_parts(notebook: Notebook, place: str, panel: Panel, parts: Sequence[Sh
     if panel.tool == "none":
         _show_with_numbers_in_view(parts, narrow=narrow)
         return
+    tooled = [number for number, part in enumerate(parts) if isinstance(part, Figure) and measured_labels(part)]
+    chosen = _choose_chart(notebook, place, {number: parts[number] for number in tooled})
     above = st.container() if narrow else None
     for number, part in enumerate(parts):
         if isinstance(part, str):
-            st.markdown(plain(part), width=820)
+            st.markdown(plain(part))
         elif not isinstance(part, Figure):
             show_table(part)
-        elif measured_labels(part):
+        elif number == chosen:
             Tool(notebook, f"{place}/{number}", part).show(panel.tool, above)
-        else:
+        elif number not in tooled:
             show_figure(part)
+
+
+def _choose_chart(notebook: Notebook, place: str, figures: Mapping[int, Any]) -> int | None:
+    """A task's charts are worked on one at a time, since each fills the screen with its tool."""
+    if len(figures) < 2:
+        return next(iter(figures), None)
+    titles = {str(number): plain(figure.title or figure.y.title) for number, figure in figures.items()}
+    return int(remembered_choice(notebook, f"chart/{place}", "Chart", titles, next(iter(titles)), st.segmented_control))

@@ -55,9 +55,9 @@ class Tool:
             if kind == "pick":
                 pick_point(drawn.figure, key=chart_key, height=340 if above is None else 280, on_change=self._add_point)
             else:
-                brush_range(drawn.figure, key=chart_key, height=270, on_change=self._set_range)
+                brush_range(replace(drawn.figure, title=""), key=chart_key, height=250, on_change=self._set_range)
             if drawn.residuals:
-                show_figure(drawn.residuals, height=120)
+                show_figure(drawn.residuals, height=150)
         with side:
             if kind == "pick":
                 self._ask_point()

@@ -1,14 +1,9 @@
-"""The positions of the playground's controls, the presets, and the device that they describe."""
+"""The positions of the playground's controls, and the presets. devices.js makes a device of them."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from solver.constants import STC_TEMPERATURE_C, thermal_voltage
-from solver.models import Device, DeviceModel, DoubleDiode, shaded_module
-from solver.single_diode import SingleDiode
-
-SUBSTRINGS = 3
-_CELLS_IN_A_MODULE = 60
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,67 +29,6 @@ class Setting:
     light_3: int = 45
     cover: int = 0
     bypass: bool = True
-
-    def diode(self, model: str) -> SingleDiode:
-        """The single diode of this model under the chosen light and temperature."""
-        reference = SingleDiode(
-            photocurrent=self.photocurrent,
-            saturation_current=self.saturation_current,
-            nNsVth=self.ideality * self.cells * thermal_voltage(STC_TEMPERATURE_C),
-            resistance_series=0.0 if model == "three-parameter" else self.resistance_series,
-            resistance_shunt=math.inf if model in ("three-parameter", "four-parameter") else self.resistance_shunt,
-        )
-        seven = model == "seven-parameter"
-        return DeviceModel(
-            reference=reference,
-            cells_in_series=self.cells,
-            alpha_isc=5e-4 * self.photocurrent,
-            band_gap_ev=self.band_gap_ev,
-            gap_over_ideality=True,
-            delta=self.delta_percent / 100 if seven else 0.0,
-            m=self.m if seven else 0.0,
-        ).at(self.irradiance, self.temperature)
-
-    def second_diode(self) -> SingleDiode:
-        second = replace(self, saturation_current=self.saturation_current_2, ideality=self.ideality_2)
-        return second.diode("three-parameter")
-
-    def double_diode(self) -> DoubleDiode:
-        first, second = self.diode("double-diode"), self.second_diode()
-        return DoubleDiode(
-            photocurrent=first.photocurrent,
-            saturation_current_1=first.saturation_current,
-            nNsVth_1=first.nNsVth,
-            saturation_current_2=second.saturation_current,
-            nNsVth_2=second.nNsVth,
-            resistance_series=first.resistance_series,
-            resistance_shunt=first.resistance_shunt,
-        )
-
-    def as_module(self) -> "Setting":
-        """A module stays as it is; of a single cell, sixty are strung together."""
-        count = _CELLS_IN_A_MODULE if self.cells == 1 else 1
-        return replace(
-            self,
-            cells=self.cells * count,
-            area_cm2=self.area_cm2 * count,
-            resistance_series=self.resistance_series * count,
-            resistance_shunt=self.resistance_shunt * count,
-        )
-
-    def light_on_cells(self) -> list[float]:
-        """Each cell's share of the full light, substring by substring. The cover lies on the first cell."""
-        each = self.as_module().cells // SUBSTRINGS
-        shares = [light / 100 for light in (self.light_1, self.light_2, self.light_3) for _ in range(each)]
-        return [shares[0] * (1 - self.cover / 100), *shares[1:]]
-
-    def device(self, model: str) -> Device:
-        if model == "double-diode":
-            return self.double_diode()
-        if model == "shaded-module":
-            whole = self.as_module().diode(model)
-            return shaded_module(whole, self.light_on_cells(), bypass_diodes=SUBSTRINGS if self.bypass else 0)
-        return self.diode(model)
 
 
 def _preset(

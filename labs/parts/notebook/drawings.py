@@ -1,7 +1,7 @@
 """What is computed from a device's data, cached on the data themselves so that no student can get another's."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cached_property, lru_cache
 from hashlib import blake2b
 from typing import Any
@@ -10,6 +10,7 @@ from exercises.lab import Lab, Panel
 from exercises.panels import Drawing, answer_table, draw_comparison, draw_panel, panel_controls
 from exercises.reference.checklist import Selection, checklist
 from exercises.reference.values import PLACEHOLDER, Reference
+from exercises.views.live import SCENES
 from exercises.views.result import Control
 from exercises.work import DeviceData
 from grading.store import DraftDevice
@@ -60,6 +61,10 @@ class MeasuredDevice:
     def draw(self, panel: Panel, chosen: Mapping[str, Any]) -> Drawing:
         return _draw(self, panel.id, tuple(sorted(chosen.items())))
 
+    def scene(self, panel: Panel) -> dict[str, Any]:
+        """What the browser needs to draw a panel whose view is in `SCENES`."""
+        return _scene(self, panel.id)
+
     def fill(self, text: str) -> str:
         """The lab's text, with this device's value for each `{{name}}`."""
         return _fill(self, text) if PLACEHOLDER.search(text) else text
@@ -91,6 +96,13 @@ def _controls(measured: MeasuredDevice, panel_id: str) -> tuple[Control, ...]:
 @lru_cache(maxsize=256)
 def _draw(measured: MeasuredDevice, panel_id: str, chosen: tuple[tuple[str, Any], ...]) -> Drawing:
     return draw_panel(measured.lab, measured._panel(panel_id), measured.data, dict(chosen))
+
+
+@lru_cache(maxsize=256)
+def _scene(measured: MeasuredDevice, panel_id: str) -> dict[str, Any]:
+    panel = measured._panel(panel_id)
+    numbers = SCENES[panel.view](Reference(measured.lab, measured.data).inputs(panel))
+    return {**numbers, "controls": [asdict(control) for control in measured.controls(panel)]}
 
 
 @lru_cache(maxsize=64)

@@ -14,7 +14,7 @@ from labs.report import data_archive, pdf_report
 from labs.report.markup import runs
 from solver.files import read_bytes
 from tests.solver.files.samples import lines
-from tests.support.lab_page import LabPage
+from tests.support.lab_page import LabPage, release, scene_of
 
 
 @pytest.fixture
@@ -231,8 +231,9 @@ def test_a_slider_of_the_hand_fit_is_kept():
     page = LabPage("curve-fit")
     page.measure_everything()
     page.go("analyse")
-    page.enter(1.5, "by-hand", "n")
-    assert LabPage("curve-fit", "analyse").field("by-hand", "n").value == 1.5
+    start = scene_of(page.app)["positions"]
+    release(page.app, n=1.5, rs=-1, iph="much", probe=0.3)
+    assert scene_of(LabPage("curve-fit", "analyse").app)["positions"] == start | {"n": 1.5}
 
 
 def test_a_cursor_takes_a_typed_value_between_its_steps():
