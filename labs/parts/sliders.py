@@ -30,6 +30,9 @@ def typed_slider(
         if st.session_state.get(name) != shown:
             st.session_state[name] = shown
 
+    def typed() -> None:
+        on_change(st.session_state[field])
+
     def dragged() -> None:
         slid = st.session_state[key]
         st.session_state[field] = min(max(float(f"{10**slid:.3g}"), low), high) if log else slid
@@ -46,7 +49,7 @@ def typed_slider(
             step=step,
             format="%g",
             key=field,
-            on_change=lambda: on_change(st.session_state[field]),
+            on_change=typed,
             width=80,
             label_visibility="collapsed",
             persist_state="page",
