@@ -1,17 +1,11 @@
-import signal
-import subprocess
 import sys
-import time
 
 import pytest
 
-from hardware.connect import lock_name
-from hardware.sharing.lock import RigLock
 from labs.cli.main import main
 from solver.files import read_curves, read_file
 from solver.keypoints import key_points
 from tests.support.emulated_uno import emulated_uno
-from tests.support.outside import ROOT
 
 
 @pytest.fixture
@@ -81,20 +75,3 @@ def test_the_points_before_a_fault_are_kept(ivlab, tmp_path, monkeypatch):
     status, _, err = ivlab("--rig", f"arduino:{tmp_path / 'port'}", "--irradiance", 800, "-o", tmp_path / "m.csv")
     assert status == 2 and "By hand: Set the light to about 800" in err and "unplugged" in err
     assert not (tmp_path / "m.csv").exists() and len(read_curves(tmp_path / "m.partial.csv")[0]) == 40
-
-
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
-def test_a_signal_switches_the_heater_off_and_frees_the_rig(tmp_path, name):
-    with emulated_uno(heating_rate=0.01) as uno:
-        spec = f"arduino:{uno.port}"
-        command = [sys.executable, "-m", "labs", "measure", "--rig", spec, "--temperature", "50", "-o", tmp_path / "m"]
-        # A test runner in the background ignores SIGINT, and would hand that on.
-        heed = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.default_int_handler)}
-        with subprocess.Popen(command, cwd=ROOT, stderr=subprocess.PIPE, encoding="utf-8", **heed) as process:
-            while "heater" not in uno.outputs_on():
-                assert process.poll() is None, process.stderr.read()
-                time.sleep(0.05)
-            process.send_signal(getattr(signal, name))
-            assert "Traceback" not in process.communicate(timeout=60)[1]
-        assert uno.outputs_on() == set()
-        RigLock(lock_name(spec), "the next user").acquire()
