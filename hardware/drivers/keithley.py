@@ -86,7 +86,7 @@ class KeithleyRig(PointDriver[VisaProfile, VisaLink]):
         if self._source == "CURR":
             self._check_voltage(abs(voltage))
             self._top_v = voltage
-        return voltage, -current  # The meter counts current out of itself as positive.
+        return voltage, 0.0 - current  # The meter counts current out of itself as positive. Negating 0 would give -0.
 
     def _check_voltage(self, voltage: float) -> None:
         if voltage <= (limit := self.profile.limits.max_voltage_v):

@@ -145,7 +145,7 @@ class NiRig(BenchDriver[NiProfile, NiDevice]):
         if abs(zero) > LARGEST_OFFSET_FLOORS * floor_a or voltage < -10 * floor_v:
             return None
         if not self.profile.wiring.lines.load and self.profile.load.mode == "voltage":
-            # With no switch, the load lets go only of a voltage below its range. It then ignores a small change.
+            # With no switch, the load is idle only if Voc is below its range. If so, a small drive changes nothing.
             self._set_load(0.02)
             if self._sample()[1] - zero > floor_a:
                 return None
@@ -186,8 +186,11 @@ class NiRig(BenchDriver[NiProfile, NiDevice]):
             raise RigError(f"The load is {load_ohm:g} Ω. Give the resistor's value, which is above zero.")
         with self._hardware():
             assert self.profile.flash is not None
+            # While the flash is awaited, the thermostat cannot run and the rig cannot be closed.
+            self._link.set_lines(heater=False)
+            self._set_lamp(0.0)
+            self._lamp_w_m2 = 0.0
             before = self._read()
-            self._link.set_lines(heater=False)  # The thermostat cannot run while the flash is awaited.
             time_s, volts, delays_s = self._link.capture(self.profile.flash)
             return self._flash_trace(time_s, volts, delays_s, load_ohm, before)
 

@@ -220,6 +220,16 @@ def test_an_offset_that_matters_to_a_flash_is_reported():
         assert "calibrate the current's zero" in rig.flash(10).warnings[0]
 
 
+def test_the_lamp_and_heater_are_off_while_a_flash_is_awaited():
+    with opened(flash={}) as (daq, rig):
+        rig.set_irradiance(500)
+        rig.set_temperature(60)
+        seen, inputs = set(), daq.bench.flash_inputs
+        daq.bench.flash_inputs = lambda time_s: seen.update({"flash", *daq.outputs_on()}) or inputs(time_s)
+        rig.flash(10)
+    assert seen == {"flash"}
+
+
 def test_a_flash_that_fails_can_be_tried_again():
     with opened("ni-flash", cell=MODULE) as (daq, rig):
         daq.bench.flash_fires = False
