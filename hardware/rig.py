@@ -83,7 +83,7 @@ class Rig(Protocol):
 
     @property
     def info(self) -> RigInfo:
-        """Complete once the rig is open."""
+        """The rig's name and abilities. Only the name is known before it is open."""
 
     def open(self) -> None:
         """Connect, or reconnect, with all outputs safe."""
@@ -95,7 +95,7 @@ class Rig(Protocol):
         """Lamp, heater and load off."""
 
     def set_irradiance(self, irradiance_w_m2: float) -> None:
-        """Zero switches the lamp off."""
+        """Set the lamp to this irradiance in W/m². Zero switches it off."""
 
     def set_temperature(self, temperature_c: float | None) -> None:
         """Set the heater's target and return at once. `None` switches it off."""
@@ -103,7 +103,7 @@ class Rig(Protocol):
     def set_angle(self, angle_deg: float) -> None: ...
 
     def wait(self, seconds: float) -> None:
-        """Let time pass while the heater is looked after. The simulator only moves its own clock."""
+        """Wait while the thermostat keeps running. The simulator advances its own clock instead."""
 
     def read(self) -> Reading: ...
 

@@ -52,7 +52,9 @@ class BenchDriver(PointDriver[B, L]):
     def read(self) -> Reading:
         with self._hardware():
             reading = self._read()
-            if Capability.MANUAL_LOAD in self.info.capabilities:  # Here a reading is the measurement.
+            if (
+                Capability.MANUAL_LOAD in self.info.capabilities
+            ):  # With no sweep to notice reversed leads, each reading must.
                 check_polarity((reading.voltage or 0.0, reading.current or 0.0), self.noise_floor)
             return reading
 
@@ -102,7 +104,7 @@ class BenchDriver(PointDriver[B, L]):
         )
 
     def _as_set(self) -> Reading:
-        """What is known without a sensor."""
+        """The irradiance and angle that were last set, for a rig with no sensor for them."""
         can = self.info.capabilities
         return Reading(
             irradiance_w_m2=self._lamp_w_m2 if Capability.LAMP in can else None,

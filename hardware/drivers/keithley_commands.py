@@ -58,7 +58,7 @@ class Commands2400:
 
 
 class Commands2450(Commands2400):
-    """It keeps its settings for each function apart, and measures one quantity while it reads back the other."""
+    """A 2450 has separate settings for voltage and current. It measures one, and reads back the one it sources."""
 
     voltage_limit, current_limit = ":SOUR:CURR:VLIM", ":SOUR:VOLT:ILIM"
 

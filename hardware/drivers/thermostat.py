@@ -50,8 +50,9 @@ class Thermostat:
             self._integral += error * elapsed_s / _INTEGRAL_S
         if power < 0.9 or temperature_c >= self._rose_to_c + _RISE_K:
             self._rose_to_c, self._rose_at_s = temperature_c, now_s
-        # A sensor that has come off the plate reads well, and would keep the heater on for ever.
+        # A sensor that has come off the plate gives plausible readings, and would keep the heater on for ever.
         if now_s - self._rose_at_s > _NO_RISE_S:
             raise RigError(FAIL_SAFES["norise"])
+        # The line is only on or off, so the power becomes the share of calls for which it is on.
         whole, self._owed = divmod(self._owed + min(max(power, 0.0), 1.0), 1.0)
         return whole > 0

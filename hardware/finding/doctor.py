@@ -1,4 +1,4 @@
-"""Why a rig cannot be used on this computer."""
+"""The checks of `ivlab doctor`: this computer's data folder, ports, drivers and profiles, and one rig."""
 
 import os
 import platform
@@ -16,7 +16,7 @@ from solver.extras import install_command
 
 
 def check_computer() -> list[Check]:
-    """Opens no device. What is missing but only some rigs need is a warning."""
+    """Check the computer without opening a device. Software that only some rigs need gives a warning if absent."""
     system = f"ivlab {_installed('ivlab')}, Python {platform.python_version()}, {platform.system()}"
     return [Check("Software", "pass", system), _data_folder(), *_ports(), _ni_driver(), _visa(), *_profiles()]
 

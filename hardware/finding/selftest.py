@@ -71,7 +71,7 @@ def _lamp(rig: Rig) -> tuple[Status, str]:
     off = rig.read()
     _light(rig)
     on = rig.read()
-    # The device itself is the witness: without a sensor, a rig only repeats the irradiance that it was given.
+    # Judge by the device's response: a rig with no light sensor only reports the irradiance that was asked for.
     for before, after, unit in ((off.voltage, on.voltage, "V"), (off.current, on.current, "A")):
         if before is not None and after is not None and abs(after) > 1.02 * abs(before) + 0.005:
             return "pass", f"The device went from {before:z.3f} {unit} to {after:z.3f} {unit}."

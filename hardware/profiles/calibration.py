@@ -99,7 +99,7 @@ def calibrate_gain(rig: Rig, channel: str, true_value: float) -> Correction:
 
 
 def read_for_gain(rig: Rig, channel: str) -> float:
-    """Put the rig as `calibrate_gain` does, so that the meter can be read. The load stays on until that is called."""
+    """Set the load as `calibrate_gain` will, and leave it so while the user reads the meter. Returns the reading."""
     bench = _calibratable(rig, channel)
     return getattr(bench.calibration, channel).apply(_average(bench, channel)[0])
 

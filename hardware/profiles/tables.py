@@ -75,7 +75,7 @@ class Lamp(Section):
         return self.table[0][1], self.table[-1][1]
 
     def drive(self, irradiance_w_m2: float) -> float:
-        """Between rows a lamp is closer to a power law than to a straight line."""
+        """The share of full drive for an irradiance, interpolated as a power law, which a lamp roughly follows."""
         if irradiance_w_m2 == 0:
             return 0.0
         shares, lights = np.log(self.table).T
@@ -145,7 +145,7 @@ Line = Annotated[str, Field(pattern=r"^port\d+/line\d+$")]
 
 
 class NiLines(Section):
-    """The switches are on while their line is low, unless `active_low` is false. `step` and `direction` are plain."""
+    """Digital outputs. With `active_low`, a switch is on while its line is low; the stepper's are never inverted."""
 
     active_low: bool = True
     load: Line | None = None
@@ -201,7 +201,7 @@ class Flash(Section):
 
 
 class IvSwingerWiring(Section):
-    """Used where the board's EEPROM holds no values of its own."""
+    """The circuit's values, for a board whose EEPROM holds none."""
 
     r1_ohm: float = Field(default=150_000.0, ge=0)
     r2_ohm: PositiveFloat = 7500.0
