@@ -28,10 +28,10 @@ settings.configure(
     MIGRATION_MODULES=dict.fromkeys(["auth", "contenttypes", "lti_consumer"]),
     TEMPLATES=[{"BACKEND": "django.template.backends.django.DjangoTemplates", "APP_DIRS": True}],
     USE_TZ=True,
+    DEBUG_PROPAGATE_EXCEPTIONS=True,
     LMS_ROOT_URL=ROOT,
     PLATFORM_NAME="Open edX for tests",
     USAGE_ID_PATTERN=r"(?P<usage_id>block-v1:[^/]+)",
-    LOGGING={"version": 1, "handlers": {"err": {"class": "logging.StreamHandler"}}, "root": {"handlers": ["err"]}},
 )
 django.setup()
 

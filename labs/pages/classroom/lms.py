@@ -60,7 +60,7 @@ def _show_values(kind: str) -> None:
         st.warning("An LMS needs to reach ivlab under an https address. Set that up first, and open this page there.")
     st.markdown(_WHERE[kind])
     if kind == "Canvas":
-        st.code(json.dumps(_canvas_key(origin), indent=1), "json", height=260)
+        st.code(json.dumps(_canvas_key(origin), indent=1), None, wrap_lines=True, height=260)
         return
     values = {
         "Tool URL, and redirection URI": LTI_LAUNCH,

@@ -50,6 +50,7 @@ def proof(course: str, *, may_be_new: bool, error: str = "", status: int = 200) 
         form("password", SIGN_IN_FORM.fields, "Link and sign in"),
         "<details><summary>No password? Use a join code from your instructor</summary>",
         form("code", (CODE,), "Link with the code") + "</details>",
+        f'<p class="way"><a href="{LTI_ENTER}">Back</a></p>' if error else "",
     ]
     return html_page("Link your account", "".join(parts), status)
 
@@ -62,7 +63,7 @@ def chooser(course: str, offer: Offer) -> HTMLResponse:
     choices = "".join(choice(lab.id, lab.title) for lab in offer.labs)
     body = _heading(course, "Choose labs" if offer.several else "Choose a lab") + (
         f'<form method="post" action="{LTI_CHOOSE}">{_hidden({"note": offer.note})}{choices}'
-        "<button>Add to the course</button></form>"
+        '<button class="in-sight">Add to the course</button></form>'
         if choices
         else "<p>No lab is part of this course yet. Assign some in ivlab, under Manage, Settings.</p>"
     )
