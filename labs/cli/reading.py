@@ -12,11 +12,13 @@ import typer
 from solver.curve import Conditions
 from solver.errors import DataError
 from solver.files import AmbiguityError, Choice, ReadError, ReadOptions, ReadResult, read_file
+from solver.quantities import QUANTITIES
 
 Cells = Annotated[int | None, typer.Option("--cells", metavar="N", help="Number of cells in series.")]
 Temperature = Annotated[float | None, typer.Option("--temperature", metavar="C", help="Cell temperature in °C.")]
 Area = Annotated[float | None, typer.Option("--area", metavar="CM2", help="Area of the device in cm².")]
-Irradiance = Annotated[float | None, typer.Option("--irradiance", metavar="W", help="Irradiance in W/m².")]
+_ABOUT_IRRADIANCE = f"In W/m². {QUANTITIES['irradiance_w_m2'].definition}"
+Irradiance = Annotated[float | None, typer.Option("--irradiance", metavar="W", help=_ABOUT_IRRADIANCE)]
 
 NO_CORRECTIONS = ReadOptions()
 

@@ -1,6 +1,7 @@
 """The real app on a loopback port, and Chromium to drive it."""
 
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -146,6 +147,15 @@ def fill(page, label, text):
     field = page.get_by_role("textbox", name=label).or_(page.get_by_role("spinbutton", name=label)).first
     field.fill(text)
     field.blur()
+    settle(page)
+
+
+def type_rows(page, rows, first=1):
+    """Type readings into the table for measuring by hand, with Enter after each."""
+    page.get_by_label(re.compile(f", row {first}$")).first.click()
+    for cell in (cell for row in rows for cell in row):
+        page.keyboard.type(str(cell))
+        page.keyboard.press("Enter")
     settle(page)
 
 

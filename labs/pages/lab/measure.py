@@ -7,19 +7,18 @@ import streamlit as st
 from exercises.lab import Need
 from exercises.reference.checklist import Selection
 from exercises.simulated_work import simulated_facts
-from grading.store import DraftDevice
 from hardware.request import MeasurementRequest
 from labs.pages.lab.choices import remembered_choice
 from labs.pages.lab.devices import choose_own_device, choose_simulated_device
+from labs.pages.lab.intake import show_intake
 from labs.pages.lab.measurements import show_measurements
-from labs.pages.lab.saving import attempt, guarded, show_if_unsaved, widget_key
+from labs.pages.lab.saving import attempt, show_if_unsaved, widget_key
 from labs.pages.lab.theory import show_prediction
 from labs.parts.bench import RigAccess, Series, measuring_panel
 from labs.parts.messages import plain, refusals
 from labs.parts.notebook.drawings import MeasuredDevice
 from labs.parts.notebook.work import Notebook
-from labs.parts.upload import Upload, table_step, upload_step
-from solver.measurements import CONDITION_COLUMNS, Measurement
+from solver.measurements import Measurement
 
 SOURCES = {"simulated": "Simulated rig", "rig": "Real rig", "file": "Upload a file", "table": "Type a table"}
 
@@ -39,7 +38,7 @@ def show(notebook: Notebook) -> None:
             if source in ("simulated", "rig"):
                 _show_rig(notebook, measured)
             else:
-                _show_intake(notebook, device, source)
+                show_intake(notebook, device, source)
     with right:
         with st.container(key="card-checklist", gap="xsmall"):
             _show_checklist(measured)
@@ -117,35 +116,3 @@ def _series_buttons(checklist: tuple[Selection, ...]) -> list[Series]:
     if sum(len(line.need.series) for line in checklist) == 1:
         return []
     return [Series(line.need.title, line.need.series, is_done=line.complete) for line in checklist]
-
-
-def _show_intake(notebook: Notebook, device: DraftDevice, source: str) -> None:
-    lab = notebook.lab
-    ask = [name for name in CONDITION_COLUMNS if name != "angle_deg" or name in lab.asked_settings]
-    kinds = {kind for need in lab.measurements for kind in need.kinds}
-    key = widget_key(lab.id, source)
-    uploads: list[Upload]
-    if source == "file":
-        uploads = upload_step(key, ask=ask, kinds=kinds)
-    else:
-        typed = notebook.scratch.get("table") or ""
-        uploads = table_step(
-            key, ask=ask, kinds=kinds, initial=typed, on_change=guarded(partial(notebook.remember, "table"))
-        )
-
-    def keep(uploads: list[Upload]) -> None:
-        for upload in uploads:
-            notebook.workspace.add_file(
-                lab.id,
-                device.name,
-                upload.file_name,
-                upload.data,
-                options=upload.options,
-                index=upload.index,
-                conditions=upload.conditions,
-            )
-
-    if uploads:
-        attempt(key, keep, uploads)
-        st.rerun()
-    show_if_unsaved(key)

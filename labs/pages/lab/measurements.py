@@ -6,6 +6,7 @@ import streamlit as st
 
 from exercises.work import SETTINGS, setting_of
 from grading.store import DraftDevice, DraftMeasurement
+from labs.pages.lab.intake import offer_more_points
 from labs.pages.lab.saving import guarded
 from labs.parts.charts.display import show_all
 from labs.parts.charts.overview import describe, overview
@@ -51,6 +52,7 @@ def _show_line(notebook: Notebook, device: DraftDevice, stored: DraftMeasurement
         name, about, notes = stored.filename, "cannot be read", [f":red[:material/error:] {plain(str(error))}"]
     with st.container(horizontal=True, wrap=False, vertical_alignment="center", key=f"measurement-{stored.id}"):
         st.markdown("  \n".join([f"**{plain(name)}**&ensp;:gray[{plain(about)}]", *notes]), width="stretch")
+        offer_more_points(notebook, stored)
         if st.button("Edit", key=f"edit-{stored.id}", type="tertiary", disabled=first is None) and first is not None:
             _edit(notebook, stored, first)
         remove = guarded(notebook.workspace.remove_measurement)

@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from labs.pages.workbench import fits, resistances, series
-from labs.pages.workbench.data import VIEW_KEY, Desk, Needs, current_desk, show_data
+from labs.pages.workbench import fits, hysteresis, resistances, series
+from labs.pages.workbench.data import VIEW_KEY, Desk, Needs, current_desk
 from labs.pages.workbench.findings import Findings
+from labs.pages.workbench.intake import show_data
 from labs.parts.messages import refusals
 
 VIEWS: dict[str, tuple[Callable[[Desk, Findings], None], str]] = {
@@ -16,6 +17,7 @@ VIEWS: dict[str, tuple[Callable[[Desk, Findings], None], str]] = {
     "Werner plots": (resistances.werner_plots, "Straight lines that give Rs, and the ideality factor three ways."),
     "Isc-Voc": (series.isc_voc, "The diode alone, seen through Isc and Voc at several light levels."),
     "Trends": (series.trends, "How the key points follow irradiance, temperature and angle."),
+    "Hysteresis": (hysteresis.show, "How far the forward and the reverse scan of one device differ."),
     "Joint fit": (fits.joint_fit, "One model fitted to all the light curves together."),
     "Translate": (series.translation, "A curve moved to another irradiance and temperature."),
     "Flash": (fits.flash, "The steady curve, rebuilt from short flashes into fixed loads."),

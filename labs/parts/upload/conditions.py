@@ -1,29 +1,22 @@
 """The fields in which a student types the conditions of a measurement."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
 
 from labs.parts.messages import plain
 from solver.curve import Conditions
+from solver.quantities import QUANTITIES
 
-
-@dataclass(frozen=True)
-class Field:
-    label: str
-    step: float
-
-
-FIELDS = {
-    "irradiance_w_m2": Field("Irradiance (W/m²)", 100.0),
-    "temperature_c": Field("Temperature (°C)", 1.0),
-    "angle_deg": Field("Angle (°)", 5.0),
-    "area_cm2": Field("Area (cm²)", 1.0),
-    "cells_in_series": Field("Cells in series", 1),
-}
+# Each condition that can be typed, and the step of its field.
+FIELDS = {"irradiance_w_m2": 100.0, "temperature_c": 1.0, "angle_deg": 5.0, "area_cm2": 1.0, "cells_in_series": 1}
 DEVICE_FIELDS = ("area_cm2", "cells_in_series")  # asked once for a file, and the others once for each curve
+
+
+def field_label(name: str) -> str:
+    quantity = QUANTITIES[name]
+    return f"{quantity.title} ({quantity.unit})" if quantity.unit else quantity.title
 
 
 def ask_conditions(
@@ -36,19 +29,20 @@ def ask_conditions(
     with st.container(horizontal=True, vertical_alignment="center"):
         if title:
             st.markdown(f"**{plain(title)}**", width=180)
-        for name, field in FIELDS.items():
+        for name, step in FIELDS.items():
             if name not in names:
                 continue
             in_file = getattr(stated, name)
             start = getattr(defaults, name) if in_file is None else in_file
-            is_count = isinstance(field.step, int)
+            is_count = isinstance(step, int)
             value = st.number_input(
-                field.label,
+                field_label(name),
                 value=None,
-                step=field.step,
+                step=step,
+                help=QUANTITIES[name].definition if name == "irradiance_w_m2" else None,
                 format="%d" if is_count else "%g",
                 placeholder="unknown" if in_file is None else f"{in_file:g}",
-                key=_prefilled(f"{key}:{name}:{in_file}", start if start is None else type(field.step)(start)),
+                key=_prefilled(f"{key}:{name}:{in_file}", start if start is None else type(step)(start)),
                 width=200,
             )
             if value != in_file:

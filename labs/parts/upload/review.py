@@ -8,7 +8,7 @@ import streamlit as st
 from labs.parts.charts.display import show_figure, show_table
 from labs.parts.charts.overview import overview
 from labs.parts.messages import plain, show_refusal, show_warnings
-from labs.parts.upload.conditions import DEVICE_FIELDS, FIELDS, ask_conditions
+from labs.parts.upload.conditions import DEVICE_FIELDS, FIELDS, ask_conditions, field_label
 from labs.parts.upload.corrections import current_options, show_corrections, show_question
 from solver.curve import Conditions
 from solver.errors import DataError
@@ -72,9 +72,9 @@ def _read(data: bytes, name: str, options: ReadOptions, conditions: Conditions) 
     return _cached_read(data, name, options.model_dump_json(), conditions.known())
 
 
-def review(key: str, data: bytes, name: str, wanted: Wanted, *, unfinished: bool = False) -> Review:
-    """`unfinished` makes a refusal a hint: the student is still typing."""
-    options = current_options(key)
+def review(key: str, data: bytes, name: str, wanted: Wanted, *, typed: ReadOptions | None = None) -> Review:
+    """`typed` is how to read a table that is on the screen already, and so needs no preview and no corrections."""
+    options = typed or current_options(key)
     # The form is filled in first, since the preview shows its effect.
     preview, reading, form = st.container(), st.container(), st.container()
     stated = _read(data, name, options, Conditions())
@@ -95,13 +95,14 @@ def review(key: str, data: bytes, name: str, wanted: Wanted, *, unfinished: bool
             checked = Review(obstacle=f"Answer the question about {name} first.")
         elif isinstance(result, ReadError):
             message = plain(str(result).removeprefix(f"{name}: "))
-            (st.info if unfinished else st.error)(message, icon=":material/info:" if unfinished else ":material/error:")
+            (st.info if typed else st.error)(message, icon=":material/info:" if typed else ":material/error:")
             checked = Review()
-        else:
+        elif not typed:
             _show_preview(key, [upload.measurement for upload in checked.uploads] or result.measurements[:6])
             show_warnings(result.refusals)
-    with reading:
-        show_corrections(key, data, result.assumptions if isinstance(result, ReadResult) else ())
+    if not typed:
+        with reading:
+            show_corrections(key, data, result.assumptions if isinstance(result, ReadResult) else ())
     return checked
 
 
@@ -123,7 +124,7 @@ def _choose(
         needed = " or ".join(text for kind, text in KIND_NAMES.items() if kind in (wanted.kinds or ()))
         st.error(
             f"This is {KIND_NAMES[found[0].kind]}, and {needed} is needed here. "
-            "Choose another file, or correct the kind above.",
+            "Check the numbers and how they were read, or bring another measurement.",
             icon=":material/error:",
         )
         return Review()
@@ -150,7 +151,7 @@ def _choose(
         measurement = measurement.with_conditions(typed)
         for field in wanted.required:
             if (field in fields or field in DEVICE_FIELDS) and getattr(measurement.conditions, field) is None:
-                obstacle = obstacle or f"Fill in “{FIELDS[field].label}” for {title or name}."
+                obstacle = obstacle or f"Fill in “{field_label(field)}” for {title or name}."
         uploads.append(Upload(data, name, options, index, device.overridden_by(typed), measurement, result.assumptions))
     return Review(tuple(uploads), obstacle)
 

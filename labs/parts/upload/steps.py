@@ -1,4 +1,4 @@
-"""The two ways in: files, and a table that is typed or pasted."""
+"""Bringing measurements as files or as pasted text."""
 
 from collections.abc import Callable, Collection, Sequence
 
@@ -6,9 +6,9 @@ import streamlit as st
 
 from labs.parts.messages import plain
 from labs.parts.upload.review import Review, Upload, Wanted, review
-from solver.curve import MIN_POINTS, Conditions
+from solver.curve import Conditions
 
-TYPED_FILE_NAME = "typed table.txt"
+PASTED_FILE_NAME = "pasted table.txt"
 
 _NOTHING_KNOWN = Conditions()
 _EXAMPLE = "Voltage (V), Current (mA)\n0.00, 31.2\n0.30, 30.9\n0.45, 28.4\n0.55, 14.0\n0.59, 0"
@@ -41,51 +41,34 @@ def upload_step(
         with st.container(border=True):
             st.markdown(f"**{plain(file.name)}**")
             reviews.append(review(f"{round_key}:{file.file_id}", file.getvalue(), file.name, wanted))
-    return _confirmed(key, reviews, button)
+    return confirmed(key, reviews, button)
 
 
-def table_step(
+def paste_step(
     key: str,
+    text: str,
+    on_change: Callable[[str], object],
     *,
     ask: Sequence[str] = (),
-    required: Sequence[str] = (),
-    defaults: Conditions = _NOTHING_KNOWN,
     kinds: Collection[str] | None = None,
     button: str = "Add to my data",
-    initial: str = "",
-    on_change: Callable[[str], object] | None = None,
 ) -> list[Upload]:
-    """As `upload_step`. A reload wipes the text, so store what `on_change` is given and pass it back as `initial`."""
+    """As `upload_step`, for pasted text. The caller stores what `on_change` is given, and passes it back as `text`."""
     round_key = _round_key(key)
     text_key = f"{round_key}:text"
-    st.session_state.setdefault(text_key, initial)
-
-    def report() -> None:
-        if on_change:
-            on_change(st.session_state[text_key])
-
-    text = st.text_area(
+    st.session_state[text_key] = text
+    st.text_area(
         "Your table",
         key=text_key,
-        height=220,
+        height=160,
         placeholder=_EXAMPLE,
-        on_change=report,
-    )
-    st.caption(
-        "Type headings with units, then one point to a line. Or paste cells from a spreadsheet, or a serial log."
+        on_change=lambda: on_change(st.session_state[text_key]),
     )
     st.button("Show the curve", key=f"{key}:show")  # pressing it is what sends the text
-    lines = sum(1 for line in text.splitlines() if line.strip())
-    if not lines:
+    if not text.strip():
         return []
-    with st.container(border=True):
-        wanted = Wanted(ask, required, defaults, kinds)
-        data = text.encode("utf-8", errors="replace")
-        reviews = [review(round_key, data, TYPED_FILE_NAME, wanted, unfinished=lines <= MIN_POINTS)]
-    uploads = _confirmed(key, reviews, button)
-    if uploads and on_change:
-        on_change("")
-    return uploads
+    data = text.encode("utf-8", errors="replace")
+    return confirmed(key, [review(round_key, data, PASTED_FILE_NAME, Wanted(ask, (), _NOTHING_KNOWN, kinds))], button)
 
 
 def _round_key(key: str) -> str:
@@ -93,7 +76,8 @@ def _round_key(key: str) -> str:
     return f"{key}:{st.session_state.get(f'{key}:round', 0)}"
 
 
-def _confirmed(key: str, reviews: list[Review], button: str) -> list[Upload]:
+def confirmed(key: str, reviews: list[Review], button: str) -> list[Upload]:
+    """Draw the button that adds what was reviewed. Returns that on the run in which it is pressed."""
     uploads = [upload for checked in reviews for upload in checked.uploads]
     if not uploads:
         return []

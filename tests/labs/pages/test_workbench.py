@@ -8,11 +8,19 @@ from labs.pages.workbench.page import VIEWS
 from solver import DataError
 from solver.figures import Table
 from solver.methods import RS_METHODS
+from tests.support.outside import ROOT
+
+
+def reloaded():
+    return AppTest.from_string("from labs.pages.workbench import show\nshow()", default_timeout=300).run()
+
+
+def press(app, label):
+    return next(button for button in app.button if button.label == label).click().run()
 
 
 def opened(example):
-    app = AppTest.from_string("from labs.pages.workbench import show\nshow()", default_timeout=300).run()
-    return next(button for button in app.button if button.label == example).click().run()
+    return press(reloaded(), example)
 
 
 def view(app, name):
@@ -80,3 +88,22 @@ def test_rows_can_be_corrected_and_left_out():
 def test_a_name_does_not_become_a_formula_in_the_export():
     exported = Findings("Fit", tables=[Table("RMSE", ("Curve", "RMSE"), (("=1+1", -0.5),))]).as_csv().decode()
     assert "\n=" not in exported and ",-0.5" in exported
+
+
+def test_files_are_there_in_a_new_session_until_the_workbench_is_cleared():
+    app = reloaded()
+    app.file_uploader[0].set_value(("a.csv", (ROOT / "tests/fixtures/field/hysteresis_merged.csv").read_bytes(), ""))
+    press(app.run(), "Put on the workbench")
+    assert float(metrics(app)["Hysteresis index"].split()[0]) == pytest.approx(100 * (1 - 17.40 / 18.70), abs=0.2)
+    app.session_state["workbench:data"].edit(1, {"temperature_c": 31, "use": False})
+    app.run()
+
+    app = reloaded()
+    desk = app.session_state["workbench:data"]
+    assert [(m.name, m.conditions.temperature_c) for m in desk.measurements] == [
+        ("forward scan", None),
+        ("reverse scan", 31),
+    ]
+    assert desk.left_out == {1}
+    press(app, "Clear the workbench")
+    assert not reloaded().metric

@@ -1,4 +1,3 @@
-import pytest
 from streamlit.testing.v1 import AppTest
 
 from solver.curve import Conditions
@@ -11,10 +10,10 @@ CLEAN = "Temperature: 31 °C\nV (V),I (mA)\n" + lines("{0},{2}")
 def page(typed, keywords):
     import streamlit as st
 
-    from labs.parts.upload import table_step, upload_step
+    from labs.parts.upload import paste_step, upload_step
 
     if typed:
-        added = table_step("t", on_change=lambda text: st.session_state.update(draft=text), **keywords)
+        added = paste_step("t", st.session_state.get("draft", ""), lambda text: st.session_state.update(draft=text))
     else:
         added = upload_step("u", **keywords)
     if added:
@@ -94,12 +93,9 @@ def test_curves_are_chosen_and_other_kinds_and_bad_files_are_left_out():
     assert_curve(upload.measurement, amps=AMPS / 2)
 
 
-@pytest.mark.parametrize("half", ["V,I (mA)\n0,31.2\n0.3,3", "V,I"])
-def test_a_half_typed_table_is_a_draft_and_no_error(half):
-    app = start(typed=True, initial=half)
-    assert (app.text_area[0].value, len(app.info), len(app.error)) == (half, 1, 0)
+def test_a_pasted_table_is_kept_and_read():
+    app = start(typed=True)
     pasted = "U (V)\tI (mA)\n" + lines("{0}\t{2}").replace(".", ",")
     app.text_area[0].set_value(pasted).run()
     assert app.session_state["draft"] == pasted
     assert_curve(add(app)[0].measurement)
-    assert app.session_state["draft"] == ""

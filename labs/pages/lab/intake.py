@@ -1,0 +1,77 @@
+"""Measurements that a student brings: files, and readings that are typed by hand."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from grading.store import DraftDevice, DraftMeasurement, InvalidInput
+from labs.pages.lab.saving import attempt, guarded, reload_widgets, show_if_unsaved, widget_key
+from labs.parts.by_hand import HandTable, by_hand_step, is_typed
+from labs.parts.notebook.work import Notebook
+from labs.parts.upload import Upload, upload_step
+from solver.measurements import CONDITION_COLUMNS
+
+
+def show_intake(notebook: Notebook, device: DraftDevice, source: str) -> None:
+    lab = notebook.lab
+    ask = [name for name in CONDITION_COLUMNS if name != "angle_deg" or name in lab.asked_settings]
+    kinds = {kind for need in lab.measurements for kind in need.kinds}
+    key = widget_key(lab.id, source)
+
+    def save(name: str, value: Any) -> None:
+        attempt(key, partial(notebook.remember, name), value)
+
+    def keep(uploads: list[Upload]) -> None:
+        for upload in uploads:
+            if source == "table" and is_typed(upload):
+                _keep_typed(notebook, device, upload)
+            else:
+                _add(notebook, device.name, upload)
+        if source == "table" and not is_typed(uploads[0]):
+            notebook.remember("table", None)
+
+    if source == "file":
+        uploads = upload_step(key, ask=ask, kinds=kinds)
+    else:
+        uploads = by_hand_step(key, _table(notebook), notebook.scratch.get("table") or "", save, ask=ask, kinds=kinds)
+    if uploads:
+        attempt(key, keep, uploads)
+        st.rerun()
+    show_if_unsaved(key)
+
+
+def _table(notebook: Notebook) -> HandTable:
+    return HandTable.model_validate(notebook.scratch.get("typed") or {})
+
+
+def _add(notebook: Notebook, device: str, upload: Upload, **details: Any) -> int:
+    reading = {"options": upload.options, "index": upload.index, "conditions": upload.conditions}
+    return notebook.workspace.add_file(notebook.lab.id, device, upload.file_name, upload.data, **reading | details)
+
+
+def _keep_typed(notebook: Notebook, device: DraftDevice, upload: Upload) -> None:
+    """A table that was opened again takes the place of its measurement, which can still be brought back."""
+    table = _table(notebook)
+    old = next((m for own in notebook.draft.devices for m in own.measurements if m.id == table.replaces), None)
+    if old is None:
+        _add(notebook, device.name, upload)
+    elif _add(notebook, old.device, upload, name=old.entry.name, labels=old.entry.labels) != old.id:
+        notebook.workspace.remove_measurement(old.id)
+    notebook.remember("typed", table.emptied().model_dump(mode="json"))
+
+
+def offer_more_points(notebook: Notebook, stored: DraftMeasurement) -> None:
+    """A button that opens a typed measurement in the table again. Nothing for any other."""
+    if (table := HandTable.from_bytes(stored.content)) is None:
+        return
+
+    def reopen() -> None:
+        if _table(notebook).filled:
+            raise InvalidInput("There are readings in the table already. Add them to your data first, or empty it.")
+        opened = table.changed(replaces=stored.id, conditions=stored.entry.conditions.known())
+        notebook.remember("typed", opened.model_dump(mode="json"))
+        notebook.remember("source", "table")
+        reload_widgets()
+
+    st.button("Add points", key=f"points-{stored.id}", type="tertiary", on_click=guarded(reopen))
