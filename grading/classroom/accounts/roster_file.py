@@ -6,8 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+from grading.classroom.accounts.name_encodings import encoding_by_names
 from grading.store import InvalidInput
-from solver.files.decoding.cells import read_sheets
+from solver.files.decoding.cells import encoding_note, read_sheets
 from solver.files.safe_csv import unescape_cell
 
 MAX_ROWS = 20_000
@@ -25,15 +26,23 @@ FIELDS = {
 _HEADINGS = {
     "username": "username sisloginid login loginid netid userid user anmeldename benutzername nomdutilisateur "
     "nombredeusuario usuario gebruikersnaam brugernavn",
-    "name": "fullname studentname student name vollstandigername nomcomplet nombrecompleto naam navn",
+    "name": "fullname studentname student name vollstandigername nomcomplet nombrecompleto naam navn "
+    "姓名 氏名 이름 성명",
     "first_name": "firstname givenname forename first vorname prenom nombre nome voornaam fornavn",
     "last_name": "lastname surname familyname last nachname familienname nomdefamille nom apellidos apellido cognome "
     "sobrenome achternaam efternavn",
-    "email": "emailaddress email mail emailadresse adressedecourriel courriel direcciondecorreo correo emailadres",
+    "email": "emailaddress email mail emailadresse adressedecourriel courriel direcciondecorreo correo emailadres "
+    "邮箱 이메일",
     "student_id": "idnumber sisuserid studentid studentnumber studentno matriculationnumber matrikelnummer matrikelnr "
-    "idnummer numerodidentification numeroetudiant numerodeid matricula matricola studentnummer studienummer id",
-    "section": "section group groups labgroup class gruppe gruppen groupe groupes grupo grupos gruppo groep hold",
+    "idnummer numerodidentification numeroetudiant numerodeid matricula matricola studentnummer studienummer "
+    "学号 學號 学籍番号 학번 id",
+    "section": "section group groups labgroup class gruppe gruppen groupe groupes grupo grupos gruppo groep hold "
+    "班级 분반",
 }
+# Headings for a student number are shortened at will: Matr.-Nr., Stud. ID, Reg. No..
+_STUDENT_NUMBER = re.compile(r"((im)?matr|mtk|stud|reg|enrol|roll|cand)[a-z]*(nr|no|num|nummer|number|id)|matr(ikel)?")
+# The accounts that Blackboard and Brightspace add so that a teacher can see a course as a student does.
+_PRETEND_STUDENT = re.compile(r".*_previewuser|demo\.student\d*|zzstudent", re.IGNORECASE)
 _EMAIL = re.compile(r"[^@\s]+@[^@\s]+\.[^@\s]+")
 _ROUNDED_NUMBER = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*[A-Za-z]|[\x00-\x08\x0e-\x1b\x7f\u200b\u2060\ufeff]")
@@ -97,6 +106,8 @@ class Roster:
         name = given["name"] or f"{given['first_name']} {given['last_name']}".strip()
         if not username:
             problem = "It has no username, student number or e-mail address."
+        elif any(_PRETEND_STUDENT.fullmatch(text) for text in (username, given["last_name"])):
+            problem = "This is the teacher's preview account, and not a student."
         elif given["email"] and not _EMAIL.fullmatch(given["email"]):
             problem = f"{given['email'][:80]!r} is not an e-mail address."
         elif any(_ROUNDED_NUMBER.fullmatch(text) for text in (username, given["student_id"])):
@@ -113,7 +124,8 @@ def read_roster(
     data: bytes, *, sheet: str | None = None, encoding: str | None = None, has_headings: bool | None = None
 ) -> Roster:
     """Read a CSV file or a workbook, and guess which column is which."""
-    sheets = [one for one in read_sheets(data, encoding=encoding) if any(map(any, one.rows))]
+    chosen_encoding = encoding or encoding_by_names(data)
+    sheets = [one for one in read_sheets(data, encoding=chosen_encoding) if any(map(any, one.rows))]
     candidates = [one for one in sheets if sheet is None or one.name == sheet]
     if not candidates:
         others = ", ".join(one.name for one in sheets)
@@ -128,7 +140,9 @@ def read_roster(
     headings = tuple(heading or f"Column {n}" for n, heading in enumerate(given, 1))
     rows = [(n, cells) for n, cells in table[0 if start is None else start + 1 :] if cells != given]
 
-    notes = list(chosen.notes)
+    notes = list(chosen.notes) if chosen_encoding in (None, encoding) else [encoding_note(chosen_encoding or "")]
+    if notes and (sample := next((cell for _, cells in rows for cell in cells if not cell.isascii()), None)):
+        notes.append(f"If “{sample[:40]}” is misspelled, save the list as “CSV UTF-8”.")
     if len(candidates) > 1:
         notes.append(f"The workbook has {len(candidates)} sheets; {chosen.name!r} was read.")
     kind, mapping = _guess(headings, [cells for _, cells in rows])
@@ -150,9 +164,14 @@ def _plain(heading: str) -> str:
     return "".join(letter for letter in unicodedata.normalize("NFKD", heading).casefold() if letter.isalnum())
 
 
+_PLAIN_HEADINGS = {name: [_plain(word) for word in words.split()] for name, words in _HEADINGS.items()}
+
+
 def _by_heading(row: Sequence[str]) -> dict[str, int]:
     plain = [_plain(cell) for cell in row]
-    found = {name: [plain.index(word) for word in words.split() if word in plain] for name, words in _HEADINGS.items()}
+    found = {name: [plain.index(word) for word in words if word in plain] for name, words in _PLAIN_HEADINGS.items()}
+    shortened = [at for at, heading in enumerate(plain) if _STUDENT_NUMBER.fullmatch(heading)]
+    found["student_id"] = sorted(found["student_id"] + shortened, key=lambda at: plain[at] == "id")  # a bare ID is last
     return {name: positions[0] for name, positions in found.items() if positions}
 
 

@@ -59,6 +59,44 @@ def test_a_workbook_whose_roster_is_not_its_first_sheet():
     assert people(buffer.getvalue()) == [("20270071", "Student 01", "", "")]
 
 
+@pytest.mark.parametrize(
+    "heading", ["Matr.-Nr.", "Matr.Nr", "MtkNr", "Matrikel", "Stud.-ID", "Reg. No.", "Roll number"]
+)
+def test_a_shortened_heading_names_the_student_number(heading):
+    assert people(f"ID;{heading};Name\n1;0071;Student 01\n") == [("0071", "Student 01", "", "")]
+
+
+@pytest.mark.parametrize("row", ["Teacher_PreviewUser,A,teacher_previewuser,", "ZZStudent,ZZDemo,demo.student,"])
+def test_a_preview_account_is_not_enrolled(row):
+    data = f"Last Name,First Name,Username,Student ID\n01,Student,s01,0071\n{row}\n"
+    assert people(data) == [("s01", "Student 01", "", "")]
+    assert "preview" in read_roster(data.encode()).entries()[1].problem
+
+
+# Each is a family name followed by the word for "student" or a number.
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("gbk", ["陈二", "李二"]),
+        ("gbk", ["高八", "胡九", "林六"]),
+        ("gbk", ["王学生"]),
+        ("cp949", ["김학생", "박학생"]),
+        ("cp932", ["佐藤学生", "鈴木学生"]),
+    ],
+)
+def test_a_short_list_is_read_in_its_own_script(encoding, names):
+    data = ("Student ID,Name\n" + "".join(f"{n},{name}\n" for n, name in enumerate(names, 100))).encode(encoding)
+    assert [name for _, name, *_ in people(data)] == names
+    assert names[0] in read_roster(data).notes[-1]
+
+
+def test_a_list_that_reads_in_two_scripts_is_not_guessed():
+    data = "Student ID,Name\n100,某人\n".encode("gbk")
+    with pytest.raises(InvalidInput, match=r"某人 in Chinese.*Korean.*UTF-8"):
+        read_roster(data)
+    assert people(data, encoding="gbk")[0][1] == "某人"
+
+
 def test_a_bare_list_of_addresses_loses_no_one():
     assert [row[0] for row in people("a@example.org\nb@example.org\n")] == ["a@example.org", "b@example.org"]
 
