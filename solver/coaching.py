@@ -16,6 +16,7 @@ from solver.notation import format_quantity
 _NEAR_END = 0.1  # of Voc or Isc
 _WIDEST_GAP = 0.25  # along the curve, with Voc and Isc as the two units
 _WIDEST_AT_KNEE = 0.08
+_ENOUGH_POINTS = 12
 _WIDEST_DARK_RATIO = 3.0
 _METER_SCATTER = 0.04  # of Isc or Voc: a lamp's drift and a meter's last digit
 _SLIPS = (10, 0.1, 100, 0.01, 1000, 0.001, -1)
@@ -54,7 +55,7 @@ def looks_dark(voltage: Array, current: Array) -> bool:
 def typing_slips(voltage: Array, current: Array) -> list[Slip]:
     """The points that break the rule that a light curve only falls, and a dark curve only rises."""
     points, dark = np.array([upright(voltage), upright(current)]), looks_dark(voltage, current)
-    rows, slips = list(range(voltage.size)), []
+    rows, slips = list(range(voltage.size)), list[Slip]()
     while len(rows) > 3 and len(slips) < 5 and (clashes := _clashes(points[:, rows], dark)).any():
         suspects = np.flatnonzero(clashes >= clashes.max() - 1).tolist() if clashes.max() > 1 else clashes.nonzero()[0]
         mended = [mend for at in suspects for mend in _mends(points[:, rows], int(at), dark)]
@@ -120,7 +121,7 @@ def next_point(voltage: Array, current: Array, *, dark: bool = False) -> Nudge:
     best = int(np.argmax(v * i))
     beside_best = np.isin(np.arange(gaps.size), (best - 1, best))
     urgency = gaps / np.where(beside_best, _WIDEST_AT_KNEE, _WIDEST_GAP)
-    if not urgency.size or urgency.max() <= 1:
+    if not urgency.size or (urgency.max() <= 1 and v.size >= _ENOUGH_POINTS):
         return Nudge("Both ends and the knee are well covered.", done=True)
     at = int(urgency.argmax())
     place = float(v[at : at + 2].mean()), float(i[at : at + 2].mean())

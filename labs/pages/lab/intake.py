@@ -46,8 +46,8 @@ def _table(notebook: Notebook) -> HandTable:
 
 
 def _add(notebook: Notebook, device: str, upload: Upload, **details: Any) -> int:
-    reading = {"options": upload.options, "index": upload.index, "conditions": upload.conditions}
-    return notebook.workspace.add_file(notebook.lab.id, device, upload.file_name, upload.data, **reading | details)
+    details |= {"options": upload.options, "index": upload.index, "conditions": upload.conditions}
+    return notebook.workspace.add_file(notebook.lab.id, device, upload.file_name, upload.data, **details)
 
 
 def _keep_typed(notebook: Notebook, device: DraftDevice, upload: Upload) -> None:

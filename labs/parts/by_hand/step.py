@@ -17,7 +17,7 @@ from labs.parts.upload.steps import confirmed
 from solver.curve import MIN_POINTS, Conditions
 from solver.files import ReadOptions
 
-Save = Callable[[str, Any], object]
+Save = Callable[[str, Any], None]
 
 _GRID = {kind: Path(__file__).with_name(f"grid.{kind}").read_text(encoding="utf-8") for kind in ("js", "css")}
 # Typed points come in any order, and a meter that shows 0.00 twice is at no limit.
@@ -126,7 +126,7 @@ def _grid(
     table: HandTable,
     flags: dict[tuple[int, str], str],
     change: Callable[..., None],
-    paste: Callable[[str], object],
+    paste: Callable[[str], None],
 ) -> None:
     """Streamlit's own table is drawn on a canvas, which neither a phone's keyboard nor a screen reader serves well."""
     widget = f"{key}:grid"

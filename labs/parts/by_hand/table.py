@@ -31,7 +31,7 @@ UNITS = {
     "Angle": ("°",),
 }
 # The columns that a table can have, and the kinds of measurement that they give.
-LAYOUTS = {
+LAYOUTS: dict[tuple[str, ...], set[str]] = {
     ("Voltage", "Current"): {"light", "dark"},
     ("Load", "Voltage"): {"light"},
     ("Voc", "Isc"): {"isc-voc"},

@@ -47,7 +47,7 @@ def upload_step(
 def paste_step(
     key: str,
     text: str,
-    on_change: Callable[[str], object],
+    on_change: Callable[[str], None],
     *,
     ask: Sequence[str] = (),
     kinds: Collection[str] | None = None,
