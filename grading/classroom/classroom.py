@@ -1,10 +1,12 @@
 """The way in to every service of a course."""
 
 from grading.classroom.accounts.access import Access
+from grading.classroom.accounts.groups import Groups, OwnGroup
 from grading.classroom.accounts.people import People
 from grading.classroom.course.backups import Backups
 from grading.classroom.course.demonstration import Demonstration
 from grading.classroom.course.planning import Planning
+from grading.classroom.course.terms import Terms
 from grading.classroom.grades.gradebook import Gradebook
 from grading.classroom.grades.overview import Overview
 from grading.classroom.service import TERMINAL
@@ -22,6 +24,7 @@ class Staff:
     def __init__(self, store: Store, user: User) -> None:
         self.user = user
         self.people = People(store, user)
+        self.groups = Groups(store, user)
         self.planning = Planning(store, user)
         self.overview = Overview(store, user)
         self.review = Review(store, user)
@@ -30,6 +33,7 @@ class Staff:
         self.importing = Importing(store, user)
         self.gradebook = Gradebook(store, user)
         self.backups = Backups(store, user)
+        self.terms = Terms(store, user)
         self.demonstration = Demonstration(store, user)
 
 
@@ -47,6 +51,9 @@ class Classroom:
 
     def workspace(self, user: User) -> Workspace:
         return Workspace(self.store.database, user, self.store.clock)
+
+    def own_group(self, user: User) -> OwnGroup:
+        return OwnGroup(self.store, user)
 
     def staff(self, user: User) -> Staff:
         return Staff(self.store, user)

@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 import sqlalchemy as sa
 
 from grading.store import NotAllowed, NotFound, Store, User, tables, users
+from grading.store.submissions import Condition
 from grading.store.users import USER_COLUMNS, user_from
 
 Rank: TypeAlias = Literal["assistant", "instructor"]
@@ -17,6 +18,11 @@ TERMINAL = User(id=0, username="terminal", name="The terminal", role="instructor
 
 IS_STUDENT = sa.and_(tables.users.c.role == "student", tables.users.c.active)
 BY_STUDENTS = tables.submissions.c.user_id.in_(sa.select(tables.users.c.id).where(IS_STUDENT))
+
+
+def in_section(section: str | None, user_id: sa.ColumnElement[int] = tables.submissions.c.user_id) -> Condition:
+    """Rows of the students who are in this section now. `None` is every section."""
+    return sa.true() if section is None else user_id.in_(sa.select(tables.users.c.id).filter_by(section=section))
 
 
 def no_progress(done: int, total: int) -> None:

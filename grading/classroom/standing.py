@@ -12,7 +12,7 @@ from grading.store import User
 from grading.store.marks import Attempt, counting_attempt
 from grading.store.rules import NO_EXTENSION, due_date, student_rules
 from grading.store.settings import Course
-from grading.store.submissions import load_attempts, load_extensions
+from grading.store.submissions import Condition, load_attempts, load_extensions
 from grading.store.tables import drafts, extensions, scores, submissions
 
 _LISTED_IDS = 500  # beyond this many, reading everybody is quicker than naming each
@@ -85,21 +85,32 @@ def standings(
     return [Standing(student, {lab.id: cell(student, lab.id) for lab in labs}) for student in students]
 
 
-def waits_for_review(course: Course) -> sa.ColumnElement[bool]:
-    """A condition on `submissions` joined to `scores`: items are pending, and no later attempt has replaced it."""
+def waits_for_review(course: Course, among: Condition | None = None) -> Condition:
+    """A condition on `submissions`: items are pending, and no later attempt has replaced it.
+
+    Of the partners' copies of a joint submission it takes the first, as marking one marks them all.
+    """
     later, later_score = submissions.alias("later"), scores.alias("later_score")
     last_counts = [lab for lab, settings in course.lab_settings.items() if settings.counts == "last"]
     penalised = [
-        sa.and_(later.c.lab == lab, later.c.submitted_at > settings.due)
+        sa.and_(later.c.lab == lab, later.c.submitted_at > rules.due)
         for lab, settings in course.lab_settings.items()
-        if settings.due and settings.late_penalty
+        for rules in map(settings.for_section, ("", *settings.sections))
+        if rules.due and rules.late_penalty
     ]
-    as_good = sa.and_(later_score.c.score >= scores.c.score, ~sa.or_(sa.false(), *penalised))
+    as_good = later_score.c.score * scores.c.max_score >= scores.c.score * later_score.c.max_score
     replaced = sa.exists().where(
         later.c.user_id == submissions.c.user_id,
         later.c.lab == submissions.c.lab,
         later.c.attempt > submissions.c.attempt,
         later_score.c.submission_id == later.c.id,
-        sa.or_(later.c.lab.in_(last_counts), as_good),
+        sa.or_(later.c.lab.in_(last_counts), sa.and_(as_good, ~sa.or_(sa.false(), *penalised))),
     )
-    return sa.and_(scores.c.pending > 0, BY_STUDENTS, ~replaced)
+    whose = sa.case((submissions.c.joint, -submissions.c.group_id), else_=submissions.c.id)
+    waiting = (
+        sa.select(sa.func.min(submissions.c.id))
+        .join_from(submissions, scores)
+        .where(scores.c.pending > 0, BY_STUDENTS, ~replaced, sa.true() if among is None else among)
+        .group_by(whose, submissions.c.digest)
+    )
+    return submissions.c.id.in_(waiting.correlate(None))

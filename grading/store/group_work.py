@@ -112,6 +112,16 @@ def editor_for(connection: sa.Connection, user: User, team: Team | None, lab_id:
     return GroupEditor(connection, team, user, lab_id, now)
 
 
+def unshared_devices(connection: sa.Connection, user: User, team: Team, lab_id: str) -> list[DraftDevice]:
+    """The student's own devices, each with the measurements that the group lacks."""
+    known = {m.content for device in load_draft(connection, team, lab_id).devices for m in device.measurements}
+    devices = (
+        replace(device, measurements=tuple(m for m in device.measurements if m.content not in known))
+        for device in load_draft(connection, user, lab_id).devices
+    )
+    return [device for device in devices if device.measurements]
+
+
 def share_own_work(
     connection: sa.Connection, course: Course, user: User, team: Team, lab_id: str, now: datetime
 ) -> None:
@@ -123,7 +133,7 @@ def share_own_work(
     else:
         save_specimen(connection, editor.owner, lab_id, load_specimen(connection, course, Owner.of(user), lab_id))
     answered = any(device.answers for device in seen.devices)
-    for device in (device for device in own.devices if device.measurements):
+    for device in unshared_devices(connection, user, team, lab_id):
         taken = (present := seen.device(device.name)) is not None and present.measurements
         name = editor.free_name(device.name, user.username) if taken else device.name
         _copy_device(editor, replace(device, name=name, answers={} if answered else device.answers))

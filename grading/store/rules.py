@@ -54,6 +54,11 @@ class Rules:
         """A score tells which answers were right as surely as a verdict does, so the two are released together."""
         return self.show_feedback
 
+    @property
+    def has_solutions(self) -> bool:
+        """The lab is over for this student, and they have been shown values that a new attempt could copy."""
+        return self.attempts_used > 0 and not self.can_submit and (self.show_solution or self.show_comparisons)
+
     def local(self, moment: datetime) -> str:
         return local_time(moment, self.time_zone)
 

@@ -14,7 +14,7 @@ from grading.handin.parsing import measurement_file, options_as_json
 from grading.store import group_work, specimens, submitting, users
 from grading.store import submissions as stored
 from grading.store.database import Database, lock, put
-from grading.store.draft import Draft, load_draft
+from grading.store.draft import Draft
 from grading.store.editing import DraftEditor, validated
 from grading.store.errors import ChangedElsewhere, NotAllowed, NotFound, SubmissionRefused
 from grading.store.marks import Attempt, Progress, Receipt, Result, progress_of
@@ -144,7 +144,8 @@ class Workspace:
     def unshared_measurements(self, lab_id: str) -> int:
         """How many this student made before working in their present group."""
         with self._reading() as (connection, user):
-            own = load_draft(connection, user, lab_id).devices if self._team(connection, lab_id) else ()
+            team = self._team(connection, lab_id)
+            own = group_work.unshared_devices(connection, user, team, lab_id) if team else []
         return sum(len(device.measurements) for device in own)
 
     def share_measurements(self, lab_id: str) -> None:

@@ -1,6 +1,7 @@
 """Matching a roster against the class."""
 
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -59,6 +60,24 @@ def members(connection: sa.Connection) -> dict[int, sa.Row]:
     from_lms = tables.users.c.id.in_(sa.select(tables.lti_accounts.c.user_id)).label("from_lms")
     query = sa.select(tables.users, from_lms).where(tables.users.c.role != "learner")
     return {row.id: row for row in connection.execute(query)}
+
+
+class Directory:
+    """Finds a student by anything that names just one."""
+
+    def __init__(self, connection: sa.Connection) -> None:
+        self._known: dict[tuple[str, str], list[User]] = defaultdict(list)
+        for row in members(connection).values():
+            if row.role == "student":
+                self.add(user_from(row), row.identity)
+
+    def add(self, student: User, identity: dict) -> None:
+        for key in (*identifiers(student.username, student.email, identity), ("name", login_of(student.name))):
+            self._known[key].append(student)
+
+    def find(self, text: str, kinds: Sequence[str] = ("login", "number", "email", "name")) -> User | None:
+        matches = (self._known.get((kind, login_of(text)), []) for kind in kinds)
+        return next((students[0] for students in matches if len(students) == 1), None)
 
 
 def plan_import(present: Mapping[int, sa.Row], entries: Iterable[RosterEntry]) -> RosterPlan:

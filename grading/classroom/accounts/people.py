@@ -10,8 +10,9 @@ import sqlalchemy as sa
 from grading.classroom.accounts import limits
 from grading.classroom.accounts.credentials import code_digest, new_code
 from grading.classroom.accounts.enrolment import RosterPlan, members, plan_import, stored_values
+from grading.classroom.accounts.groups import forget_unused_groups
 from grading.classroom.accounts.roster_file import Roster
-from grading.classroom.service import Service, find_member, find_users
+from grading.classroom.service import IS_STUDENT, Service, find_member, find_users
 from grading.store import InvalidInput, NotFound, User
 from grading.store.database import lock
 from grading.store.editing import checked_name
@@ -60,11 +61,15 @@ def _check_role(role: str) -> None:
 
 
 class People(Service):
-    def members(self) -> list[Member]:
+    def members(self, section: str | None = None) -> list[Member]:
         """Staff first, then students by name."""
         with self._reading("assistant") as connection:
             rows = sorted(members(connection).values(), key=lambda row: (-ROLES.index(row.role), row.name.casefold()))
-        return [self._member(row) for row in rows]
+        return [self._member(row) for row in rows if section in (None, row.section)]
+
+    def sections(self) -> list[str]:
+        with self._reading("assistant") as connection:
+            return sorted(set(connection.scalars(sa.select(users.c.section).distinct().where(IS_STUDENT))) - {""})
 
     def _member(self, row: sa.Row) -> Member:
         status: Any = "invited" if row.code_hash and row.code_expires > self._store.clock() else "no code"
@@ -104,7 +109,8 @@ class People(Service):
                 raise InvalidInput("A course needs an instructor. Make somebody else one first.")
             if not changes.get("active", True):
                 connection.execute(sa.delete(sessions).filter_by(user_id=user_id))
-            detail = ", ".join(f"{key}: {changes[key]}" if key in ("role", "active") else key for key in changes)
+            words = {"role": f"now {changes.get('role')}", "active": "opened" if changes.get("active") else "closed"}
+            detail = ", ".join(words.get(key, f"new {key}") for key in changes)
             self._log(connection, "account changed", detail, about=user_id)
 
     def preview_roster(self, roster: Roster) -> RosterPlan:
@@ -127,7 +133,9 @@ class People(Service):
             self._log(connection, "roster imported", f"{plan.count('add')} added, {plan.count('update')} updated")
         return plan
 
-    def issue_codes(self, user_ids: Sequence[int] | None = None, *, renew: bool = False) -> list[JoinCode]:
+    def issue_codes(
+        self, user_ids: Sequence[int] | None = None, *, renew: bool = False, section: str | None = None
+    ) -> list[JoinCode]:
         """Codes for those who have not joined: the named, or else all students without a good code.
 
         `renew` takes in those who have one, which then stops working.
@@ -135,6 +143,7 @@ class People(Service):
         wanted = ("no code", "invited") if renew or user_ids is not None else ("no code",)
         with self._writing("instructor") as connection:
             rows = sorted(members(connection).values(), key=lambda row: (row.section, row.name.casefold()))
+            rows = [row for row in rows if section in (None, row.section)]
             chosen = (row for row in rows if (row.role == "student" if user_ids is None else row.id in user_ids))
             codes = [self._issue_code(connection, m.user) for m in map(self._member, chosen) if m.status in wanted]
             if codes:
@@ -167,6 +176,7 @@ class People(Service):
                 raise InvalidInput("Only a student can be deleted. Close a staff account instead.")
             limits.forgive(connection, user.username)
             connection.execute(sa.delete(users).filter_by(id=user_id))
+            forget_unused_groups(connection)
             self._log(connection, "student deleted")
         self._store.database.forget_deleted_rows()
 

@@ -8,6 +8,7 @@ from datetime import timedelta
 import sqlalchemy as sa
 
 from exercises.lab import Lab
+from grading.classroom.accounts.groups import forget_unused_groups
 from grading.classroom.accounts.people import add_member
 from grading.classroom.service import OnProgress, Service, find_users, no_progress
 from grading.handin import HandIn
@@ -51,6 +52,7 @@ class Demonstration(Service):
         """Delete every simulated student. Returns how many there were."""
         with self._writing("instructor") as connection:
             count = connection.execute(sa.delete(users).filter_by(simulated=True, role="student")).rowcount
+            forget_unused_groups(connection)
             self._log(connection, "demonstration class removed", f"{count} simulated students")
         return count
 
@@ -63,7 +65,7 @@ def _enrol(connection: sa.Connection, number: int, digits: int) -> User:
         name=f"Student {label} (simulated)",
         role="student",
         email=f"simulated{label}@example.org",
-        section=f"Group {'AB'[number % 2]}",
+        section=f"Section {'AB'[number % 2]}",
         simulated=True,
     )
 

@@ -62,8 +62,10 @@ class _Book:
 class Gradebook(Service):
     """`lab_ids` of `None` means every assigned lab that has a submission. Late penalties are taken off."""
 
-    def canvas(self, lab_ids: Sequence[str] | None = None, *, missing_as_zero: bool = False) -> Export:
-        book = self._book(lab_ids)
+    def canvas(
+        self, lab_ids: Sequence[str] | None = None, *, missing_as_zero: bool = False, section: str | None = None
+    ) -> Export:
+        book = self._book(lab_ids, section)
         rows = [
             [*CANVAS_COLUMNS, *book.titles()],
             ["    Points Possible", "", "", "", "", *(f"{one.max_score:.2f}" for one in book.labs)],
@@ -83,10 +85,15 @@ class Gradebook(Service):
         return Export("canvas-grades.csv", csv_bytes(rows, bom=False), tuple(book.warnings))
 
     def moodle(
-        self, lab_ids: Sequence[str] | None = None, *, missing_as_zero: bool = False, percent: bool = False
+        self,
+        lab_ids: Sequence[str] | None = None,
+        *,
+        missing_as_zero: bool = False,
+        percent: bool = False,
+        section: str | None = None,
     ) -> Export:
         """One unknown user aborts Moodle's import, so the file has one identifying column, filled in every row."""
-        book = self._book(lab_ids)
+        book = self._book(lab_ids, section)
         candidates = {
             "Email address": [row.student.email for row in book.rows],
             "ID number": [book.number_of(row.student) for row in book.rows],
@@ -105,9 +112,11 @@ class Gradebook(Service):
                 book.warnings.append(f"{row.student.username} is left out, having no {heading}.")
         return Export("moodle-grades.csv", csv_bytes(rows, bom=False), tuple(book.warnings))
 
-    def totals(self, lab_ids: Sequence[str] | None = None, *, missing_as_zero: bool = False) -> Export:
+    def totals(
+        self, lab_ids: Sequence[str] | None = None, *, missing_as_zero: bool = False, section: str | None = None
+    ) -> Export:
         """A row per student, with the weighted total."""
-        book = self._book(lab_ids)
+        book = self._book(lab_ids, section)
         titles = (f"{title} (out of {one.max_score:g})" for title, one in zip(book.titles(), book.labs, strict=True))
         rows = [["Username", "Name", "Email", "Student number", "Section", *titles, "Weighted total (%)"]]
         for row in book.rows:
@@ -118,9 +127,9 @@ class Gradebook(Service):
             rows.append([*own, *grades, "" if total is None else f"{100 * total:.2f}"])
         return Export("grades.csv", csv_bytes(rows), tuple(book.warnings))
 
-    def per_question(self, lab_ids: Sequence[str] | None = None) -> Export:
+    def per_question(self, lab_ids: Sequence[str] | None = None, *, section: str | None = None) -> Export:
         """A row per item of each attempt that counts. Points are before the late penalty."""
-        book = self._book(lab_ids)
+        book = self._book(lab_ids, section)
         zone = ZoneInfo(book.course.settings.time_zone)
         rows: list[Sequence[object]] = [QUESTION_COLUMNS]
         for lab_id in (one.lab.id for one in book.labs):
@@ -142,13 +151,15 @@ class Gradebook(Service):
                     rows.append((*who, lab_id, result.attempt, when, result.late_penalty, *what, *points, *by_hand))
         return Export("answers.csv", csv_bytes(rows), tuple(book.warnings))
 
-    def _book(self, lab_ids: Sequence[str] | None) -> _Book:
+    def _book(self, lab_ids: Sequence[str] | None, section: str | None) -> _Book:
         with self._reading("instructor") as connection:
             course = load_course(connection)
             everybody = list(find_users(connection, IS_STUDENT).values())
             students = [student for student in everybody if not student.simulated] or everybody
             left_out = len(students) < len(everybody)
-            assigned = {one.lab.id: one for one in lab_summaries(connection, course, simulated=not left_out)}
+            students = [student for student in students if section in (None, student.section)]
+            summaries = lab_summaries(connection, course, simulated=not left_out, section=section)
+            assigned = {one.lab.id: one for one in summaries}
             if unknown := [lab_id for lab_id in lab_ids or () if lab_id not in assigned]:
                 raise InvalidInput(f"{unknown[0]!r} is not an assigned lab. Use one of {', '.join(assigned)}.")
             labs = [one for key, one in assigned.items() if (key in lab_ids if lab_ids else one.submitted)]

@@ -9,8 +9,8 @@ from typing import Any
 import sqlalchemy as sa
 
 from exercises.lab import Lab
-from grading.classroom.course.planning import item_points, item_titles
-from grading.classroom.service import BY_STUDENTS, IS_STUDENT, Service, find_users
+from grading.classroom.course.items import item_points, item_titles
+from grading.classroom.service import BY_STUDENTS, IS_STUDENT, Service, find_users, in_section
 from grading.classroom.standing import Standing, standings, waits_for_review
 from grading.store import User, tables
 from grading.store.marks import counting_attempt
@@ -85,9 +85,13 @@ class LogEntry:
     detail: str
 
 
-def lab_summaries(connection: sa.Connection, course: Course, *, simulated: bool = True) -> list[LabSummary]:
+def lab_summaries(
+    connection: sa.Connection, course: Course, *, simulated: bool = True, section: str | None = None
+) -> list[LabSummary]:
     """Without `simulated`, the demonstration class is not counted."""
-    who = sa.true() if simulated else submissions.c.user_id.not_in(sa.select(users.c.id).where(users.c.simulated))
+    who = in_section(section)
+    if not simulated:
+        who &= submissions.c.user_id.not_in(sa.select(users.c.id).where(users.c.simulated))
 
     def counts(*columns: sa.ColumnElement, where: sa.ColumnElement[bool]) -> list[Any]:
         query = sa.select(*columns, sa.func.count()).join_from(submissions, scores).where(where, who)
@@ -95,7 +99,7 @@ def lab_summaries(connection: sa.Connection, course: Course, *, simulated: bool 
 
     first_attempts = sa.select(submissions.c.lab, sa.func.count()).where(BY_STUDENTS, submissions.c.attempt == 1)
     submitted = dict(connection.execute(first_attempts.where(who).group_by(submissions.c.lab)).all())
-    to_review = dict(counts(submissions.c.lab, where=waits_for_review(course)))
+    to_review = dict(counts(submissions.c.lab, where=waits_for_review(course, who)))
     by_basis = counts(submissions.c.lab, scores.c.basis, where=BY_STUDENTS)
     summaries = []
     for lab in course.assigned_labs():
@@ -114,9 +118,9 @@ def lab_summaries(connection: sa.Connection, course: Course, *, simulated: bool 
 
 
 class Overview(Service):
-    def labs(self) -> list[LabSummary]:
+    def labs(self, section: str | None = None) -> list[LabSummary]:
         with self._reading("assistant") as connection:
-            return lab_summaries(connection, load_course(connection))
+            return lab_summaries(connection, load_course(connection), section=section)
 
     def students(
         self, *, search: str = "", section: str | None = None, page: int = 0, size: int = PAGE_SIZE
@@ -144,10 +148,10 @@ class Overview(Service):
                 sections=sorted({own_section for *_, own_section, _ in rows} - {""}),
             )
 
-    def statistics(self, lab_id: str) -> LabStatistics:
+    def statistics(self, lab_id: str, section: str | None = None) -> LabStatistics:
         from grading.marking.slips import mistake_title
 
-        in_lab = sa.and_(submissions.c.lab == lab_id, BY_STUDENTS)
+        in_lab = sa.and_(submissions.c.lab == lab_id, BY_STUDENTS, in_section(section))
         with self._reading("assistant") as connection:
             course = load_course(connection)
             attempts = load_attempts(connection, course, in_lab)
@@ -179,11 +183,14 @@ class Overview(Service):
             mistakes=sorted(mistakes, key=lambda mistake: (-mistake.students, mistake.item, mistake.title)),
         )
 
-    def log(self, *, user_id: int | None = None, lab_id: str | None = None, limit: int = 200) -> list[LogEntry]:
+    def log(
+        self, *, user_id: int | None = None, lab_id: str | None = None, section: str | None = None, limit: int = 200
+    ) -> list[LogEntry]:
         """What the staff have done, the latest first."""
         given = {key: value for key, value in (("user_id", user_id), ("lab", lab_id)) if value is not None}
         with self._reading("assistant") as connection:
-            query = sa.select(tables.log).filter_by(**given).order_by(tables.log.c.id.desc()).limit(limit)
+            query = sa.select(tables.log).filter_by(**given).where(in_section(section, tables.log.c.user_id))
+            query = query.order_by(tables.log.c.id.desc()).limit(limit)
             rows = connection.execute(query).all()
             about = find_users(connection, users.c.id.in_({row.user_id for row in rows if row.user_id}))
         return [LogEntry(row.at, row.actor, row.action, about.get(row.user_id), row.lab, row.detail) for row in rows]

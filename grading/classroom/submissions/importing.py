@@ -1,22 +1,20 @@
 """Taking in a folder or a zip of hand-ins."""
 
 import re
-from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-import sqlalchemy as sa
-
-from grading.classroom.accounts.enrolment import identifiers, members
+from grading.classroom.accounts.enrolment import Directory
 from grading.classroom.accounts.people import add_member
 from grading.classroom.service import OnProgress, Service, no_progress
 from grading.handin import HandIn
 from grading.handin.reading import Found, find_handins
 from grading.store import InvalidInput, NotAllowed, StoreError, User, users
 from grading.store import submissions as stored
+from grading.store.database import lock
 from grading.store.settings import Course, load_course
-from grading.store.users import login_of, user_from
+from grading.store.teams import GROUPS_LOCK, team_of
 from solver.errors import IvlabError
 
 # How each system names a student's file when it downloads all of an assignment.
@@ -36,37 +34,21 @@ class Imported:
     submission_id: int | None = None
 
 
-class _Directory:
-    """Finds a student by anything that names just one."""
+def _owner(directory: Directory, name: str, handin: HandIn) -> User | None:
+    """Anyone can type another's name into a hand-in, so it must agree with the name of its file."""
+    stated = directory.find(handin.student)
+    by_file = next(filter(None, (_named_by(directory, part) for part in name.split("/"))), None)
+    if stated and by_file and stated != by_file:
+        raise InvalidInput(f"It says it is by {stated.username}, but the file's name says {by_file.username}.")
+    return stated or by_file
 
-    def __init__(self, connection: sa.Connection) -> None:
-        self._known: dict[tuple[str, str], list[User]] = defaultdict(list)
-        for row in members(connection).values():
-            if row.role == "student":
-                self.add(user_from(row), row.identity)
 
-    def add(self, student: User, identity: dict) -> None:
-        for key in (*identifiers(student.username, student.email, identity), ("name", login_of(student.name))):
-            self._known[key].append(student)
-
-    def find(self, text: str, *kinds: str) -> User | None:
-        matches = (self._known.get((kind, login_of(text)), []) for kind in kinds)
-        return next((students[0] for students in matches if len(students) == 1), None)
-
-    def owner(self, name: str, handin: HandIn) -> User | None:
-        """Anyone can type another's name into a hand-in, so it must agree with the name of its file."""
-        stated = self.find(handin.student, "login", "number", "email", "name")
-        by_file = next(filter(None, map(self._named_by, name.split("/"))), None)
-        if stated and by_file and stated != by_file:
-            raise InvalidInput(f"It says it is by {stated.username}, but the file's name says {by_file.username}.")
-        return stated or by_file
-
-    def _named_by(self, part: str) -> User | None:
-        if moodle := _MOODLE_NAME.match(part):
-            return self.find(moodle[1], "name")
-        if (canvas := _CANVAS_NAME.match(part)) and (student := self.find(canvas[1], "canvas")):
-            return student
-        return self.find(re.sub(r"(?i)\.zip$", "", part), "login", "number", "email")
+def _named_by(directory: Directory, part: str) -> User | None:
+    if moodle := _MOODLE_NAME.match(part):
+        return directory.find(moodle[1], ["name"])
+    if (canvas := _CANVAS_NAME.match(part)) and (student := directory.find(canvas[1], ["canvas"])):
+        return student
+    return directory.find(re.sub(r"(?i)\.zip$", "", part), ["login", "number", "email"])
 
 
 class Importing(Service):
@@ -83,7 +65,7 @@ class Importing(Service):
         `add_unknown` enrols students who are not on the roster. Without `on_time`, the work is as late as its import.
         """
         with self._reading("instructor") as connection:
-            course, directory = load_course(connection), _Directory(connection)
+            course, directory = load_course(connection), Directory(connection)
         found = find_handins(source)
         outcomes = []
         for count, one in enumerate(found, 1):
@@ -96,10 +78,10 @@ class Importing(Service):
             on_progress(count, len(found))
         return outcomes
 
-    def _take(self, found: Found, course: Course, directory: _Directory, add_unknown: bool, on_time: bool) -> Imported:
+    def _take(self, found: Found, course: Course, directory: Directory, add_unknown: bool, on_time: bool) -> Imported:
         handin = found.read()
-        lab, settings = course.lab(handin.lab), course.of(handin.lab)
-        student = directory.owner(found.name, handin)
+        lab = course.lab(handin.lab)
+        student = _owner(directory, found.name, handin)
         if student is None and not handin.student:
             raise InvalidInput("It names no student. Rename the file to the student's username.")
         if student is None and not add_unknown:
@@ -107,9 +89,15 @@ class Importing(Service):
                 f"No one student on the roster is called {handin.student!r}. "
                 "Rename the file to the student's username, or have unknown students added."
             )
-        work = stored.prepare(handin.for_student(student.username) if student else handin, lab, settings.grading)
+        settings = course.of(lab.id, student.section if student else "")
+        with self._reading("instructor") as connection:
+            team = team_of(connection, course, student, lab.id) if student else None
+        joint = team if team and team.joint else None
+        named = handin.for_student("" if joint else student.username) if student else handin
+        work = stored.prepare(named, lab, settings.grading)
         now = self._store.clock()
         with self._writing("instructor") as connection:
+            lock(connection, GROUPS_LOCK)
             owner = student or add_member(connection, username=handin.student, name="", role="student")
             try:
                 users.current(connection, owner, lock=True)
@@ -119,7 +107,11 @@ class Importing(Service):
                 if earlier.digest == work.digest:
                     return Imported(found.name, "already there", "", owner, lab.id, earlier.id)
             at = min(now, settings.due) if on_time and settings.due else now
-            new = stored.record(connection, owner, work, at, imported=True)
+            new = stored.record(connection, owner, work, at, team=team, imported=True)
+            for partner in joint.partners_of(owner) if joint else ():
+                users.current(connection, partner, lock=True)
+                if all(earlier.digest != work.digest for earlier in stored.history(connection, partner.id, lab.id)):
+                    stored.record(connection, partner, work, at, team=team, imported=True)
             self._log(connection, "hand-in imported", found.name, about=owner.id, lab=lab.id)
         if student is None:
             directory.add(owner, {})

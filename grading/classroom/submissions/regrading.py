@@ -2,33 +2,42 @@
 
 from collections.abc import Mapping
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import sqlalchemy as sa
 
 from exercises.lab import Lab
-from grading.classroom.course.planning import check_options, differences
+from grading.classroom.course.items import check_options, item_points
+from grading.classroom.course.wording import describe_changes
 from grading.classroom.service import OnProgress, Service, find_users, no_progress
 from grading.classroom.submissions.graders import grade_all
 from grading.handin import HandIn
-from grading.marking.results import Grade, GradingOptions
+from grading.marking.results import Grade, GradingOptions, Item
 from grading.store import InvalidInput, ResultItem, User
 from grading.store import submissions as stored
 from grading.store.database import lock
 from grading.store.marks import ItemKey, Mark, counted_items, key_of
 from grading.store.settings import load_course, save_lab_settings
 from grading.store.submissions import UNGRADED, Graded
-from grading.store.tables import submissions, users
+from grading.store.tables import comments, marks, submissions, users
 
 
 @dataclass(frozen=True)
 class ItemChange:
-    """`before` or `after` is `None` for an item that the lab has gained or lost."""
+    """`before` or `after` is `None` for an item that the lab has gained or lost.
+
+    `automatic` is the grader's new mark for an item that a person has overridden, if it differs from the old one.
+    """
 
     device: str
     id: str
     before: ResultItem | None
     after: ResultItem | None
+    automatic: Item | None = None
+
+    @property
+    def override_lifted(self) -> bool:
+        return self.automatic is not None and self.after is not None and not self.after.by_hand
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +52,11 @@ class Change:
     max_before: float
     max_after: float
     items: tuple[ItemChange, ...]
+
+    @property
+    def gain(self) -> float:
+        """In the share of the marks (0 to 1), which is what reaches a gradebook."""
+        return round(_share(self.after, self.max_after) - _share(self.before, self.max_before), 6)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,14 +106,20 @@ class Regrading(Service):
                 raise InvalidInput("The lab or its tolerances have changed since this preview. Preview again.")
             changes = _changes(connection, lab.id, graded)
             save_lab_settings(connection, lab.id, settings.model_copy(update={"grading": options}))
+            for item_id, worth in item_points(lab, settings.grading).items():  # kept comments from format 1
+                unknown = sa.update(comments).filter_by(lab=lab.id, item=item_id, out_of=None)
+                connection.execute(unknown.values(out_of=worth))
+            for change in changes:
+                for item in (item for item in change.items if item.override_lifted):
+                    this = {"submission_id": change.submission_id, "device": item.device, "item": item.id}
+                    connection.execute(sa.update(marks).filter_by(**this).values(points=None, reason=""))
             for key in _submission_ids(connection, lab.id):
                 if key in graded and graded[key].basis != UNGRADED:
                     stored.save_grade(connection, key, graded[key])
-            changed = differences(settings.grading.model_dump(), options.model_dump())
+            changed = describe_changes(settings.grading, options, course.settings.time_zone)
             self._log(connection, "regrade", f"{len(changes)} of {len(graded)} changed. {changed}".strip(), lab=lab.id)
             for change in changes:
-                detail = f"Attempt {change.attempt}: {change.before:.4g} → {change.after:.4g} of {change.max_after:.4g}"
-                self._log(connection, "regraded", detail, about=change.student.id, lab=lab.id)
+                self._log(connection, "regraded", _describe(change), about=change.student.id, lab=lab.id)
         return changes
 
     def _grade_rest(
@@ -133,14 +153,15 @@ def _submission_ids(connection: sa.Connection, lab_id: str) -> list[int]:
 
 def _changes(connection: sa.Connection, lab_id: str, graded: Mapping[int, Graded]) -> tuple[Change, ...]:
     which = _in_class(lab_id)
-    grades, marks = stored.load_grades(connection, which), stored.load_marks(connection, which)
+    grades, given = stored.load_grades(connection, which), stored.load_marks(connection, which)
     students = find_users(connection, users.c.role == "student")
     changes = []
     for row in connection.execute(sa.select(submissions).where(which).order_by(submissions.c.id)).all():
         if row.id not in graded or graded[row.id].basis == UNGRADED:
             continue
-        before, after = _by_key(grades[row.id], marks[row.id]), _by_key(graded[row.id].grade, marks[row.id])
-        differing = [key for key in before | after if _outcome(before.get(key)) != _outcome(after.get(key))]
+        kept, automatic = _overrides(grades[row.id], graded[row.id].grade, given[row.id])
+        before, after = _by_key(grades[row.id], given[row.id]), _by_key(graded[row.id].grade, kept)
+        differing = [k for k in before | after if k in automatic or _outcome(before.get(k)) != _outcome(after.get(k))]
         if differing:
             change = Change(
                 submission_id=row.id,
@@ -150,14 +171,49 @@ def _changes(connection: sa.Connection, lab_id: str, graded: Mapping[int, Graded
                 after=round(sum(item.points for item in after.values()), 6),
                 max_before=grades[row.id].max_score,
                 max_after=graded[row.id].grade.max_score,
-                items=tuple(ItemChange(*key, before.get(key), after.get(key)) for key in differing),
+                items=tuple(ItemChange(*key, before.get(key), after.get(key), automatic.get(key)) for key in differing),
             )
             changes.append(change)
     return tuple(changes)
 
 
-def _by_key(grade: Grade, marks: Mapping[ItemKey, Mark]) -> dict[ItemKey, ResultItem]:
-    return {key_of(item): item for item in counted_items(grade, marks)}
+def _overrides(
+    old: Grade, new: Grade, given: Mapping[ItemKey, Mark]
+) -> tuple[dict[ItemKey, Mark], dict[ItemKey, Item]]:
+    """The marks that hold after the regrade, and the overridden items that the grader now marks otherwise.
+
+    An override that raised a mark is lifted once the grader gives more. One that lowered a mark stays.
+    """
+    kept, changed = dict(given), {}
+    earlier = {key_of(item): item for item in old.items}
+    for item in new.items:
+        key = key_of(item)
+        if key not in given or key not in earlier or (points := given[key].scaled_to(item).points) is None:
+            continue
+        was, now = _share(earlier[key].points, earlier[key].max_points), _share(item.points, item.max_points)
+        if item.max_points and earlier[key].max_points and (was, earlier[key].verdict) != (now, item.verdict):
+            changed[key] = item
+            if was < _share(points, item.max_points) < now:
+                kept[key] = replace(given[key], points=None)
+    return kept, changed
+
+
+def _share(points: float, out_of: float) -> float:
+    return round(points / out_of, 9) if out_of else 0.0
+
+
+def _describe(change: Change) -> str:
+    scores = f"{change.before:.4g} of {change.max_before:.4g} → {change.after:.4g} of {change.max_after:.4g}"
+    overrides = (
+        f"The override of {item.id} {'is lifted' if item.override_lifted else 'stays'}"
+        for item in change.items
+        if item.automatic
+    )
+    return ". ".join((f"Attempt {change.attempt}: {scores}", *overrides))
+
+
+def _by_key(grade: Grade, given: Mapping[ItemKey, Mark]) -> dict[ItemKey, ResultItem]:
+    return {key_of(item): item for item in counted_items(grade, given)}
 
 
 def _outcome(item: ResultItem | None) -> tuple[str, float, float] | None:

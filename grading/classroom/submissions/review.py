@@ -8,7 +8,8 @@ from datetime import datetime
 import sqlalchemy as sa
 
 from exercises.lab import Lab
-from grading.classroom.service import IS_STUDENT, Service, find_member, find_users
+from grading.classroom.course.items import item_points
+from grading.classroom.service import IS_STUDENT, Service, find_member, find_users, in_section
 from grading.classroom.standing import waits_for_review
 from grading.handin import HandIn
 from grading.marking.results import Grade, Item
@@ -16,7 +17,7 @@ from grading.store import InvalidInput, NotFound, Result, User
 from grading.store import submissions as stored
 from grading.store.database import lock
 from grading.store.editing import checked_text
-from grading.store.marks import Attempt, ItemKey, Mark, counting_attempt, key_of
+from grading.store.marks import Attempt, ItemKey, Mark, counting_attempt, key_of, rescaled, same_answer
 from grading.store.settings import load_course
 from grading.store.tables import comments, marks, scores, submissions, users
 
@@ -35,9 +36,13 @@ class QueueEntry:
 
 @dataclass(frozen=True, kw_only=True)
 class SubmissionView:
-    """`automatic` is the grader's word, `marks` are people's, and `result` is what the two come to."""
+    """`automatic` is the grader's word, `marks` are people's, and `result` is what the two come to.
+
+    `partners` have handed in this very submission with the student, and get the same marks.
+    """
 
     student: User
+    partners: list[User]
     lab: Lab
     handin: HandIn
     result: Result
@@ -60,11 +65,11 @@ class Comment:
 
 
 class Review(Service):
-    def queue(self, lab_id: str | None = None) -> list[QueueEntry]:
-        """The oldest first. An attempt that a later one has replaced is left out."""
+    def queue(self, lab_id: str | None = None, section: str | None = None) -> list[QueueEntry]:
+        """The oldest first. An attempt that a later one has replaced is left out, and a joint one is listed once."""
         with self._reading("assistant") as connection:
             query = sa.select(submissions, scores.c.pending).join(scores).order_by(submissions.c.id)
-            query = query.where(waits_for_review(load_course(connection)))
+            query = query.where(waits_for_review(load_course(connection), in_section(section)))
             rows = connection.execute(query.where(submissions.c.lab == lab_id) if lab_id else query).all()
             students = find_users(connection, IS_STUDENT)
         return [QueueEntry(r.id, students[r.user_id], r.lab, r.attempt, r.submitted_at, r.pending) for r in rows]
@@ -78,13 +83,20 @@ class Review(Service):
             handin = stored.load_handin(connection, this)
             counting = counting_attempt(attempts, settings)
             assert handin is not None and counting is not None
+            automatic = stored.load_grade(connection, submission_id)
+            given = stored.load_marks(connection, this)[submission_id]
+            twins = sa.select(submissions.c.user_id).filter_by(digest=row.digest)
+            twins = twins.where(stored.related(connection, submission_id), submissions.c.user_id != row.user_id)
             return SubmissionView(
                 student=find_member(connection, row.user_id),
+                partners=list(find_users(connection, users.c.id.in_(twins)).values()),
                 lab=lab,
                 handin=handin,
                 result=stored.load_results(connection, course, this)[owner][0],
-                automatic=stored.load_grade(connection, submission_id),
-                marks=stored.load_marks(connection, this)[submission_id],
+                automatic=automatic,
+                marks={
+                    key_of(one): given[key_of(one)].scaled_to(one) for one in automatic.items if key_of(one) in given
+                },
                 attempts=attempts,
                 counts=counting.id == submission_id,
                 imported=row.imported,
@@ -104,13 +116,13 @@ class Review(Service):
         """Mark an item, comment on it, or both. Points in place of an automatic mark need a `reason`.
 
         The student sees the comment, and only staff the reason. No points and no comment takes the mark away.
-        The same written answer in the student's other attempts gets the same mark.
+        The same answer in the student's other attempts, and in a joint submission the partners', gets the same mark.
         """
         key, comment, reason = (device or "", item_id), checked_text(comment).strip(), checked_text(reason).strip()
         with self._writing("assistant") as connection:
             lock(connection, f"grades/{_find(connection, submission_id).lab}")
             row = _find(connection, submission_id)
-            grades = stored.load_grades(connection, _same_student_and_lab(row))
+            grades = stored.load_grades(connection, stored.related(connection, submission_id))
             item = next((item for item in grades[submission_id].items if key_of(item) == key), None)
             if item is None:
                 raise NotFound(f"This submission has no item {item_id!r}. Reload the page.")
@@ -120,19 +132,30 @@ class Review(Service):
             if is_override and not reason:
                 raise InvalidInput("Give a reason for overriding the automatic mark. It goes into the log.")
             mark = Mark(
-                points=points, comment=comment, reason=reason, marker=self._user.username, at=self._store.clock()
+                points=points,
+                out_of=item.max_points,
+                comment=comment,
+                reason=reason,
+                marker=self._user.username,
+                at=self._store.clock(),
             )
             for other, grade in grades.items():
-                if other == submission_id or any(_same_writing(item, twin) for twin in grade.items):
+                if other == submission_id or any(same_answer(item, twin) for twin in grade.items):
                     _save(connection, other, grade, key, mark)
             action = "override" if is_override else "mark" if points is not None else "comment" if comment else "unmark"
             self._log(connection, action, _describe(row.attempt, item, mark), about=row.user_id, lab=row.lab)
 
     def comments(self, lab_id: str, item_id: str | None = None) -> list[Comment]:
-        query = sa.select(*comments.c["id", "item", "text", "points"]).filter_by(lab=lab_id).order_by(comments.c.id)
         with self._reading("assistant") as connection:
-            found = [Comment(*row) for row in connection.execute(query)]
-        return [comment for comment in found if item_id is None or comment.item in ("", item_id)]
+            rows = connection.execute(sa.select(comments).filter_by(lab=lab_id).order_by(comments.c.id)).all()
+            worth = _worth(connection, lab_id) if rows else {}
+
+        def points(row: sa.Row) -> float | None:
+            reweighted = row.points is not None and row.out_of and row.item in worth
+            return rescaled(row.points, row.out_of, worth[row.item]) if reweighted else row.points
+
+        wanted = (row for row in rows if item_id is None or row.item in ("", item_id))
+        return [Comment(row.id, row.item, row.text, points(row)) for row in wanted]
 
     def save_comment(self, lab_id: str, text: str, *, item_id: str = "", points: float | None = None) -> None:
         """Keep a comment for all the staff to use again, if you like with the points that go with it."""
@@ -140,8 +163,9 @@ class Review(Service):
         with self._writing("assistant") as connection:
             if not same["text"] or not (points is None or 0 <= points < math.inf):
                 raise InvalidInput("A comment needs some text, and its points cannot be negative.")
-            if not connection.execute(sa.update(comments).filter_by(**same).values(points=points)).rowcount:
-                connection.execute(sa.insert(comments).values(**same, points=points))
+            values = {"points": points, "out_of": _worth(connection, lab_id).get(item_id)}
+            if not connection.execute(sa.update(comments).filter_by(**same).values(values)).rowcount:
+                connection.execute(sa.insert(comments).values(**same, **values))
 
     def delete_comment(self, comment_id: int) -> None:
         """Marks that used it keep their text."""
@@ -161,10 +185,9 @@ def _same_student_and_lab(row: sa.Row) -> sa.ColumnElement[bool]:
     return sa.and_(submissions.c.user_id == row.user_id, submissions.c.lab == row.lab)
 
 
-def _same_writing(item: Item, other: Item) -> bool:
-    return (
-        item.verdict == "needs_review" and item.kind == "written" and (item.id, item.typed) == (other.id, other.typed)
-    )
+def _worth(connection: sa.Connection, lab_id: str) -> dict[str, float]:
+    course = load_course(connection)
+    return item_points(course.lab(lab_id), course.of(lab_id).grading)
 
 
 def _checked_points(points: float, item: Item) -> float:

@@ -14,7 +14,8 @@ from grading.store import InvalidInput, NotFound, User
 from grading.store.database import put
 from grading.store.editing import checked_text
 from grading.store.fingerprints import Fingerprint
-from grading.store.tables import fingerprints, judgements, submissions
+from grading.store.settings import load_course
+from grading.store.tables import fingerprints, judgements, memberships, submissions
 
 VERDICTS = ("harmless", "copied")
 SEARCH_DIMENSIONS = 12
@@ -74,17 +75,26 @@ def _close_pairs(prints: Sequence[Fingerprint | sa.Row]) -> Iterator[tuple[int, 
 
 
 class Similarity(Service):
-    def flags(self, lab_id: str) -> list[Flag]:
-        """Over every attempt at this lab. Those not yet judged come first."""
-        query = sa.select(fingerprints, submissions.c.user_id).join(submissions).order_by(fingerprints.c.id)
+    def flags(self, lab_id: str, section: str | None = None) -> list[Flag]:
+        """Over every attempt at this lab, but not between partners. Those not yet judged come first."""
+        query = (
+            sa.select(fingerprints, *submissions.c["user_id", "group_id"]).join(submissions).order_by(fingerprints.c.id)
+        )
         with self._reading("assistant") as connection:
             rows = connection.execute(query.where(submissions.c.lab == lab_id, BY_STUDENTS)).all()
             students = find_users(connection, IS_STUDENT)
             judged = {row.flag: row for row in connection.execute(sa.select(judgements).filter_by(lab=lab_id))}
+            groups_of: dict[int, set[int]] = defaultdict(set)
+            if load_course(connection).of(lab_id).teamwork != "alone":
+                for user_id, group_id in connection.execute(sa.select(*memberships.c["user_id", "group_id"])):
+                    groups_of[user_id].add(group_id)
+        for row in rows:
+            groups_of[row.user_id] |= {row.group_id} - {None}
         shared: dict[frozenset[int], list[list[sa.Row]]] = defaultdict(list)
         for positions in matching_groups(rows):
             group = [rows[position] for position in positions]
-            if len(owners := frozenset(row.user_id for row in group)) > 1:
+            owners = frozenset(row.user_id for row in group)
+            if not _are_partners(owners, groups_of) and any(section in (None, students[o].section) for o in owners):
                 shared[owners].append(group)
         flags = []
         for owners, groups in shared.items():
@@ -114,6 +124,16 @@ class Similarity(Service):
             for user_id in (involved.student.id for involved in flag.involved):
                 put(connection, judgements, lab=lab_id, flag=flag_id, user_id=user_id, verdict=verdict, note=note)
                 self._log(connection, "shared data judged", f"{verdict}. {note}".strip(), about=user_id, lab=lab_id)
+
+
+def _are_partners(owners: frozenset[int], groups_of: dict[int, set[int]]) -> bool:
+    """Whether groups, present or former, link them all. A student who changes group may take data along."""
+    first, *others = owners
+    linked = set(groups_of[first])
+    while joining := [other for other in others if groups_of[other] & linked]:
+        linked = linked.union(*(groups_of[other] for other in joining))
+        others = [other for other in others if other not in joining]
+    return not others
 
 
 def _involved(rows: list[sa.Row], students: dict[int, User]) -> tuple[Involved, ...]:

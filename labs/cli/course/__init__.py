@@ -4,11 +4,12 @@ import typer
 
 from labs.cli.course import data, grades, people, planning
 
-app = typer.Typer(help="Run a class: roster, dates, regrading, gradebooks and backups.", no_args_is_help=True)
+app = typer.Typer(help="Run a class: roster, groups, dates, regrading, gradebooks and backups.", no_args_is_help=True)
 
 for _panel, _commands in {
     "People": {
         "roster": people.roster,
+        "groups": people.groups,
         "codes": people.codes,
         "people": people.listing,
         "add": people.add,
@@ -23,7 +24,7 @@ for _panel, _commands in {
         "export": grades.export,
         "log": grades.log,
     },
-    "Data": {"demo": data.demo, "backup": data.backup, "restore": data.restore},
+    "Data": {"demo": data.demo, "backup": data.backup, "restore": data.restore, "new-term": data.new_term},
 }.items():
     for _name, _function in _commands.items():
         app.command(_name, rich_help_panel=_panel)(_function)  # type: ignore[type-var]

@@ -19,6 +19,7 @@ Database = Annotated[
 ]
 DataDir = Annotated[Path | None, typer.Option("--data-dir", metavar="DIR", help="As given to `ivlab serve`.")]
 Yes = Annotated[bool, typer.Option("--yes", help="Do not ask first.")]
+Section = Annotated[str | None, typer.Option("--section", metavar="NAME", help="Only the students of this section.")]
 Username = Annotated[str, typer.Argument(help="As `ivlab course people` lists it.")]
 LabId = Annotated[str, typer.Argument(metavar="LAB", help="As `ivlab labs` lists it.")]
 
@@ -36,6 +37,16 @@ def opened(database: str | None, data_dir: Path | None, *, create: bool = False)
         raise DataError(f"There is no course in {path}. Give the --data-dir or --database that the server uses.")
     with Store(database) as store:
         yield Classroom(store).terminal()
+
+
+def known_section(staff: "Staff", name: str | None) -> str | None:
+    """A section's name as the roster spells it."""
+    if name is None:
+        return None
+    sections = staff.people.sections()
+    if found := next((one for one in (*{name} & {*sections}, *sections) if one.casefold() == name.casefold()), None):
+        return found
+    raise DataError(f"No student is in a section called {name!r}. The sections are: {', '.join(sections) or 'none'}.")
 
 
 @contextmanager

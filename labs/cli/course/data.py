@@ -6,9 +6,8 @@ from typing import Annotated
 
 import typer
 
-from hardware.data_folder import data_folder
 from labs.cli.course.common import Database, DataDir, Yes, confirm, opened, progress_bar
-from solver.errors import IvlabError
+from solver.errors import DataError
 
 
 def demo(
@@ -56,16 +55,36 @@ def restore(
     data_dir: DataDir = None,
 ) -> None:
     """Replace the whole course with a backup, from either kind of database. What was there is saved first."""
-    confirm(f"Replace everything in the course with {file}?", yes)
     with opened(database, data_dir, create=True) as staff:
-        data_folder().mkdir(parents=True, exist_ok=True)
-        before = data_folder() / _dated("before-restore")
-        staff.backups.save(before)
-        try:
-            staff.backups.restore(file)
-        except IvlabError as error:
-            raise type(error)(f"{error} A copy of the course as it was is in {before}.") from None
+        summary = staff.backups.inspect(file).describe(staff.planning.course().settings.time_zone)
+        confirm(f"{summary} Replace everything in the course with {file}?", yes)
+        before = staff.backups.restore(file)
     print(f"The course is restored, and everybody has to sign in again. What was there before is in {before}.")
+
+
+def new_term(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The new course's data folder: new or empty.")],
+    start: Annotated[
+        str | None, typer.Option(metavar="DATE", help="The day to which the course's earliest date moves.")
+    ] = None,
+    days: Annotated[int | None, typer.Option(help="Or move every date by this many days. By default 52 weeks.")] = None,
+    title: Annotated[str | None, typer.Option(help="The new course's title.")] = None,
+    database: Database = None,
+    data_dir: DataDir = None,
+) -> None:
+    """Start a new, empty course with this one's settings, labs and rubrics, and its dates moved on."""
+    from grading.classroom.course.planning import moment_in
+    from grading.classroom.course.terms import A_YEAR, first_date
+
+    if start and days is not None:
+        raise DataError("Give either --start or --days.")
+    with opened(database, data_dir) as staff:
+        if (day := moment_in("UTC", start, end_of_day=False)) and (first := first_date(staff.planning.course())):
+            days = (day.date() - first).days
+        course = staff.terms.start_next(folder, days=A_YEAR if days is None else days, title=title)
+    dates = f" Its first date is {first:%a %d %b %Y}." if (first := first_date(course)) else ""
+    print(f"{course.settings.title} is ready in {folder}, with no accounts and no work.{dates}")
+    print(f'Start it with:  ivlab serve --classroom --data-dir "{folder}"')
 
 
 def _dated(stem: str) -> str:

@@ -6,44 +6,48 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from labs.cli.course.common import Database, DataDir, LabId, opened, pairs, progress_bar
+from labs.cli.course.common import Database, DataDir, LabId, Section, known_section, opened, pairs, progress_bar
 from labs.cli.output import JsonFlag, print_json, print_table
 
 if TYPE_CHECKING:
     from exercises.lab import Lab
+    from grading.classroom.submissions.regrading import ItemChange
     from grading.marking.results import GradingOptions
 
 
-def status(as_json: JsonFlag = False, database: Database = None, data_dir: DataDir = None) -> None:
+def status(
+    section: Section = None, as_json: JsonFlag = False, database: Database = None, data_dir: DataDir = None
+) -> None:
     """Show how far the class is in each lab."""
     from grading.store.settings import local_time
 
     with opened(database, data_dir) as staff:
-        course, page = staff.planning.course(), staff.overview.students(size=0)
+        course, section = staff.planning.course(), known_section(staff, section)
+        page = staff.overview.students(section=section, size=0)
         rows: list[dict[str, Any]] = [
             {
                 "lab": one.lab.id,
-                "due": due.isoformat() if (due := course.of(one.lab.id).due) else None,
+                "due": due.isoformat() if (due := course.of(one.lab.id, section or "").due) else None,
                 "submitted": one.submitted,
-                "mean": staff.overview.statistics(one.lab.id).mean,
+                "mean": staff.overview.statistics(one.lab.id, section).mean,
                 "to_review": one.to_review,
-                "flags": sum(flag.verdict is None for flag in staff.similarity.flags(one.lab.id)),
+                "flags": sum(flag.verdict is None for flag in staff.similarity.flags(one.lab.id, section)),
                 "out_of_date": one.out_of_date,
             }
-            for one in staff.overview.labs()
+            for one in staff.overview.labs(section)
         ]
     if as_json:
         print_json(
-            {"title": course.settings.title, "students": page.students, "simulated": page.simulated, "labs": rows}
+            {"title": course.settings.title, "students": page.matching, "simulated": page.simulated, "labs": rows}
         )
         return
     for row in rows:
-        due = course.of(row["lab"]).due
+        due = course.of(row["lab"], section or "").due
         row["due"] = local_time(due, course.settings.time_zone) if due else "–"
         row["mean"] = "–" if row["mean"] is None else f"{100 * row['mean']:.0f} %"
-    simulated = f", {page.simulated} of them simulated" if page.simulated else ""
+    simulated = f", {page.simulated} of them simulated" if page.simulated and not section else ""
     print_table(
-        f"{course.settings.title}: {page.students} students{simulated}",
+        f"{course.settings.title}: {page.matching} students{simulated}",
         ["Lab", "Due", "Submitted", "Mean", "To review", "Flags", "To regrade"],
         [[str(value) for value in row.values()] for row in rows],
     )
@@ -107,7 +111,7 @@ def regrade(
             str(change.attempt),
             f"{change.before:.4g} of {change.max_before:.4g}",
             f"{change.after:.4g} of {change.max_after:.4g}",
-            ", ".join(item.id for item in change.items),
+            ", ".join(map(_item_name, change.items)),
         )
         for change in changes
     ]
@@ -115,6 +119,12 @@ def regrade(
         print_table("", ["Student", "Attempt", "Before", "After", "Items"], rows)
     ending = "changed." if apply else "would change. Add --apply to save this."
     print(f"{len(changes)} of {preview.submissions} submissions {ending}")
+
+
+def _item_name(change: "ItemChange") -> str:
+    if change.automatic is None:
+        return change.id
+    return f"{change.id} (now {change.automatic.verdict}; override {'lifted' if change.override_lifted else 'stays'})"
 
 
 def _options(
@@ -142,18 +152,19 @@ def export(
     lab: Annotated[list[str] | None, typer.Option(help="Only this lab. May be given more than once.")] = None,
     zeros: Annotated[bool, typer.Option("--zeros", help="Give 0, not a blank, where nothing was submitted.")] = False,
     percent: Annotated[bool, typer.Option("--percent", help="For Moodle: grades out of 100.")] = False,
+    section: Section = None,
     database: Database = None,
     data_dir: DataDir = None,
 ) -> None:
     """Write the grades for Canvas or Moodle, with weighted totals, or question by question."""
     with opened(database, data_dir) as staff:
-        book = staff.gradebook
+        book, section = staff.gradebook, known_section(staff, section)
         if kind == "questions":
-            file = book.per_question(lab)
+            file = book.per_question(lab, section=section)
         elif kind == "moodle":
-            file = book.moodle(lab, missing_as_zero=zeros, percent=percent)
+            file = book.moodle(lab, missing_as_zero=zeros, percent=percent, section=section)
         else:
-            file = (book.canvas if kind == "canvas" else book.totals)(lab, missing_as_zero=zeros)
+            file = (book.canvas if kind == "canvas" else book.totals)(lab, missing_as_zero=zeros, section=section)
     output = output or Path(file.filename)
     output.write_bytes(file.content)
     print(*file.warnings, f"Written to {output}.", sep="\n")
@@ -162,6 +173,7 @@ def export(
 def log(
     username: Annotated[str | None, typer.Argument(help="Only what concerns this person.")] = None,
     limit: Annotated[int, typer.Option(min=1, max=1_000_000, help="How many of the latest entries.")] = 50,
+    section: Section = None,
     database: Database = None,
     data_dir: DataDir = None,
 ) -> None:
@@ -170,7 +182,8 @@ def log(
 
     with opened(database, data_dir) as staff:
         zone = staff.planning.course().settings.time_zone
-        entries = staff.overview.log(user_id=staff.people.find(username).id if username else None, limit=limit)
+        user_id = staff.people.find(username).id if username else None
+        entries = staff.overview.log(user_id=user_id, section=known_section(staff, section), limit=limit)
     rows = [
         (local_time(e.at, zone), e.actor, e.action, e.about.username if e.about else "", e.lab or "", e.detail)
         for e in entries

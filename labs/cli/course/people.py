@@ -1,5 +1,6 @@
 """Rosters, join codes and accounts."""
 
+import sys
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from labs.cli.course.common import Database, DataDir, Username, Yes, confirm, opened, pairs
+from labs.cli.course.common import Database, DataDir, Section, Username, Yes, confirm, known_section, opened, pairs
 from labs.cli.output import JsonFlag, print_json, print_table
 from solver.errors import DataError
 
@@ -58,9 +59,53 @@ def roster(
     print(f"{counts} Nothing was changed." if preview else f"{counts} Next: ivlab course codes -o codes.csv")
 
 
+def groups(
+    file: Annotated[Path | None, typer.Argument(help="A list with a student and a group in each row.")] = None,
+    move: Annotated[
+        list[str] | None, typer.Option(metavar="USERNAME=GROUP", help="Move one student. USERNAME= alone: no group.")
+    ] = None,
+    draw: Annotated[int | None, typer.Option(metavar="SIZE", help="Draw lots among those without a group.")] = None,
+    skip: Annotated[bool, typer.Option("--skip-bad-rows", help="Use the rest of a list that has bad rows.")] = False,
+    section: Section = None,
+    as_json: JsonFlag = False,
+    database: Database = None,
+    data_dir: DataDir = None,
+) -> None:
+    """Put students into groups, and list the groups. Marks that a student has stay when they change group."""
+    from solver.files.decoding.text import load_bytes
+
+    with opened(database, data_dir) as staff:
+        section = known_section(staff, section)
+        moves = {staff.people.find(username).id: name or None for username, name in pairs(move).items()}
+        if file is not None:
+            lines = staff.groups.read_list(content := load_bytes(file))
+            if problems := [f"Row {line.row}: {line.problem}" for line in lines if line.problem]:
+                if not skip:
+                    raise DataError(f"{' '.join(problems[:10])} Nothing was changed. Mend it, or add --skip-bad-rows.")
+                print(*problems, sep="\n", file=sys.stderr)
+            staff.groups.import_list(content)
+        for user_id, name in moves.items():
+            staff.groups.place([user_id], name)
+        if draw is not None:
+            staff.groups.draw(draw, section)
+        found = [one for one in staff.groups.all() if any(section in (None, m.section) for m in one.members)]
+        course = staff.planning.course()
+    if as_json:
+        print_json([{"group": one.name, "members": [member.username for member in one.members]} for one in found])
+        return
+    rows = [
+        (one.name, ", ".join(m.username for m in one.members), ", ".join(sorted({m.section for m in one.members})))
+        for one in found
+    ]
+    print_table("", ["Group", "Members", "Section"], rows)
+    if found and all(settings.teamwork == "alone" for settings in course.lab_settings.values()):
+        print("Every lab is still done alone. Next: ivlab course lab LAB teamwork=shared (or teamwork=joint)")
+
+
 def codes(
     output: Annotated[Path | None, typer.Option("--output", "-o", help="Write a CSV file for a mail merge.")] = None,
     renew: Annotated[bool, typer.Option("--renew", help="Also replace codes that have not been used.")] = False,
+    section: Section = None,
     as_json: JsonFlag = False,
     database: Database = None,
     data_dir: DataDir = None,
@@ -69,14 +114,15 @@ def codes(
     from grading.classroom.accounts.people import codes_csv
 
     with opened(database, data_dir) as staff:
+        section = known_section(staff, section)
         if output is None:
-            _print_codes(staff.people.issue_codes(renew=renew), as_json)
+            _print_codes(staff.people.issue_codes(renew=renew, section=section), as_json)
             return
         # Before any code is made: they cannot be shown again, so neither they nor an earlier list may be lost.
         if output.exists():
             raise DataError(f"{output} exists already, and may hold codes that are in use. Choose a new name.")
         output.touch(mode=0o600)
-        issued = staff.people.issue_codes(renew=renew)
+        issued = staff.people.issue_codes(renew=renew, section=section)
     output.write_bytes(codes_csv(issued))
     if as_json:
         _print_codes(issued, as_json)
@@ -84,10 +130,12 @@ def codes(
         print(f"{len(issued)} join codes are in {output}.")
 
 
-def listing(as_json: JsonFlag = False, database: Database = None, data_dir: DataDir = None) -> None:
+def listing(
+    section: Section = None, as_json: JsonFlag = False, database: Database = None, data_dir: DataDir = None
+) -> None:
     """List the staff and the students."""
     with opened(database, data_dir) as staff:
-        members = staff.people.members()
+        members = staff.people.members(known_section(staff, section))
     if as_json:
         print_json([asdict(m.user) | {"student_id": m.student_id, "status": m.status} for m in members])
     else:

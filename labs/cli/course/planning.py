@@ -1,13 +1,17 @@
 """Settings and extensions."""
 
+import sys
 from collections.abc import Collection, Mapping
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from labs.cli.course.common import Database, DataDir, LabId, Username, opened, pairs
+from labs.cli.course.common import Database, DataDir, LabId, Username, known_section, opened, pairs
 from labs.cli.output import JsonFlag, print_json, print_table
 from solver.errors import DataError
+
+if TYPE_CHECKING:
+    from grading.store import Rules, User
 
 Changes = Annotated[list[str] | None, typer.Argument(metavar="[NAME=VALUE]...", help="Without any, show the settings.")]
 
@@ -29,22 +33,37 @@ def course(
 def lab(
     lab_id: LabId,
     changes: Changes = None,
+    section: Annotated[
+        str | None, typer.Option(metavar="NAME", help="For this section only. A rule set to none follows the lab.")
+    ] = None,
     as_json: JsonFlag = False,
     database: Database = None,
     data_dir: DataDir = None,
 ) -> None:
-    """Show or change a lab's rules: due=2027-03-01 attempts=2 late_penalty=10% feedback=after_due opens=none."""
-    from grading.store.settings import LabSettings, local_time
+    """Show or change a lab's rules: due=2027-03-01 attempts=2 late_penalty=10% teamwork=shared opens=none."""
+    from grading.store.settings import LabSettings, SectionRules, local_time
 
     with opened(database, data_dir, create=bool(changes)) as staff:
-        names = [name for name in LabSettings.model_fields if name not in ("grading", "sections")]
-        settings = staff.planning.change_lab(lab_id, **_values(changes, names))
+        before = staff.planning.rules(lab_id)
+        if section is None:
+            names = [name for name in LabSettings.model_fields if name not in ("grading", "sections")]
+            settings = staff.planning.change_lab(lab_id, **_values(changes, names))
+        else:
+            try:
+                section = known_section(staff, section) or section
+            except DataError as error:  # Dates may well be set before the roster is imported.
+                print(f"Warning: {error}", file=sys.stderr)
+            settings = staff.planning.change_section(lab_id, section, **_values(changes, SectionRules.model_fields))
         zone = staff.planning.course().settings.time_zone
+        _warn_of_solutions(before, staff.planning.rules(lab_id))
     values = settings.model_dump(mode="json")
     if not as_json:
         values |= {key: local_time(when, zone) for key in ("opens", "due") if (when := getattr(settings, key))}
         values |= {"late_penalty": f"{100 * settings.late_penalty:g}% a day"}
-        values |= {"grading": settings.grading.model_dump(exclude_defaults=True) or "the lab's own"}
+        values |= {
+            "grading": "changed: see the log" if settings.grading.model_dump(exclude_defaults=True) else "the lab's own"
+        }
+        values |= {"sections": [section] if section else [f"{name} differs" for name in settings.sections]}
     _show(values, as_json)
 
 
@@ -54,6 +73,9 @@ def extend(
     due: Annotated[str | None, typer.Option(help="Their own due date, such as '2027-03-08 17:00'.")] = None,
     attempts: Annotated[int, typer.Option(help="Further attempts.")] = 0,
     excuse: Annotated[bool, typer.Option("--excuse", help="Leave this lab out of their total.")] = False,
+    new_specimen: Annotated[
+        bool, typer.Option("--new-specimen", help="Empty their draft, and have them measure another device.")
+    ] = False,
     database: Database = None,
     data_dir: DataDir = None,
 ) -> None:
@@ -61,11 +83,30 @@ def extend(
     from grading.store.settings import local_time
 
     with opened(database, data_dir) as staff:
-        student = staff.people.find(username)
-        given = staff.planning.extend(student.id, lab_id, due=due, extra_attempts=attempts, excused=excuse)
-        zone = staff.planning.course().settings.time_zone
+        student, before = staff.people.find(username), staff.planning.rules(lab_id)
+        given = staff.planning.extend(
+            student.id, lab_id, due=due, extra_attempts=attempts, excused=excuse, new_specimen=new_specimen
+        )
+        zone, after = staff.planning.course().settings.time_zone, staff.planning.rules(lab_id)
     until = local_time(given.due, zone) if given.due else "as for everybody"
     print(f"{student.username} in {lab_id}: due {until}, extra attempts: {attempts}{', excused' if excuse else ''}.")
+    if not new_specimen:
+        _warn_of_solutions(before, after)
+    elif student in after and after[student].can_submit:
+        print("Their draft is emptied, and they start again on a new specimen.")
+    else:
+        print("They still cannot submit, so they keep their specimen.")
+
+
+def _warn_of_solutions(before: Mapping["User", "Rules"], after: Mapping["User", "Rules"]) -> None:
+    from grading.classroom.course.planning import reopened
+
+    if students := reopened(before, after):
+        print(
+            f"Warning: the solutions were shown to {', '.join(student.username for student in students)}, who can now "
+            "submit again. `ivlab course extend` with --new-specimen makes a student measure another device.",
+            file=sys.stderr,
+        )
 
 
 def _values(changes: list[str] | None, names: Collection[str]) -> dict[str, Any]:

@@ -6,7 +6,7 @@ import streamlit as st
 
 from exercises.lab import Lab, Tolerance
 from grading.classroom import Staff
-from grading.classroom.course.planning import item_points, item_titles
+from grading.classroom.course.items import item_points, item_titles
 from grading.classroom.submissions.regrading import Change, ItemChange, RegradePreview
 from grading.marking.results import GradingOptions
 from grading.store import InvalidInput, ResultItem

@@ -141,7 +141,7 @@ FOR_ASSISTANTS = {
     *("people.members", "people.find", "planning.course", "planning.extensions", "similarity.flags"),
     *("overview.labs", "overview.students", "overview.statistics", "overview.log", "similarity.judge"),
     *("review.queue", "review.submission", "review.mark", "review.comments", "review.save_comment"),
-    "review.delete_comment",
+    *("review.delete_comment", "people.sections", "planning.rules", "groups.all"),
 }
 
 
@@ -164,6 +164,7 @@ def test_each_role_is_refused_what_is_not_its_own(classroom, store, staff, stude
         **{"device": None, "item_id": "isc", "points": 1, "text": "Good", "comment_id": 1, "flag_id": "x"},
         **{"verdict": "harmless", "roster": read_roster(b"Username\nnew\n"), "preview": staff.regrading.preview(LAB)},
         **{"source": work(student="s01").to_zip(), "path": tmp_path / "backup", "backup": staff.backups.download()},
+        **{"section": "A", "user_ids": [student.user.id], "name": "Pair", "size": 2},
     }
     assistant, dismissed = enrol(classroom, "helper", "assistant"), enrol(classroom, "former", "instructor")
     staff.people.change(dismissed.id, role="student")

@@ -144,6 +144,21 @@ def test_a_backup_made_during_submissions_is_whole(student, staff, tmp_path):
     assert counts["submissions"] == counts["archives"] == counts["reports"] == counts["scores"] >= 1
 
 
+def test_a_restore_says_what_it_takes_away_and_can_be_undone(store, student, staff, clock):
+    first = hand_in(student)
+    backup = staff.backups.download()
+    clock.advance(days=1)
+    staff.review.mark(first.id, DEVICE, "voc", 0, reason="Faulty meter")
+    hand_in(student, voc="77 V")
+    summary, later = staff.backups.inspect(backup), contents(store)
+    assert (summary.students, summary.submissions, summary.lost_submissions, summary.lost_marks) == (1, 1, 1, 1)
+    assert "made on Mon 01 Mar 2027, 13:00 CET" in summary.describe("Europe/Berlin")
+    safety_copy = staff.backups.restore(backup)
+    assert (len(student.results(LAB)), staff.backups.safety_copies()) == (1, [safety_copy])
+    assert staff.backups.restore(safety_copy) != safety_copy
+    assert contents(store) == later
+
+
 def test_a_bad_backup_changes_nothing(store, student, staff, tmp_path):
     hand_in(student)
     before, whole = contents(store), staff.backups.download()

@@ -160,3 +160,49 @@ def test_overview_statistics_and_weighted_total(classroom, student, staff):
     assert sum(statistics.histogram) == 2
     commonest = statistics.mistakes[0]
     assert (commonest.item, commonest.mistake, commonest.students) == ("isc", item(slipped, "isc").mistake, 2)
+
+
+def test_a_mark_keeps_its_share_when_the_question_is_reweighted(classroom, student, staff):
+    first = hand_in(student)
+    worth = item(first, QUESTION.id).max_points
+    staff.review.mark(first.id, None, QUESTION.id, worth / 2)
+    staff.review.save_comment(LAB, "Half way.", item_id=QUESTION.id, points=worth / 2)
+    preview = staff.regrading.preview(LAB, GradingOptions(points={QUESTION.id: 2 * worth}))
+    (change,) = preview.changes
+    assert change.after > change.before
+    assert change.gain < 0
+    staff.regrading.apply(preview)
+    assert item(student.results(LAB)[0], QUESTION.id).points == worth
+    assert staff.review.submission(first.id).marks["", QUESTION.id].points == worth
+    assert staff.review.comments(LAB)[0].points == worth
+    assert item(hand_in(student, isc="77 A"), QUESTION.id).points == worth
+
+    for points in (0, worth):
+        staff.regrading.apply(staff.regrading.preview(LAB, GradingOptions(points={QUESTION.id: points})))
+        assert item(student.results(LAB)[1], QUESTION.id).points == points / 2
+
+
+def test_an_override_follows_the_same_answer_into_later_attempts(student, staff):
+    staff.planning.change_lab(LAB, attempts=None)
+    staff.review.mark(hand_in(student, voc="77 V").id, DEVICE, "voc", 0.5, reason="Faulty meter")
+    assert item(hand_in(student, voc="77 V", isc="1 A"), "voc").points == 0.5
+    assert item(hand_in(student, voc="78 V"), "voc").points == 0
+    assert item(hand_in(student, voc="77 V"), "voc").points == 0.5
+    assert not item(hand_in(student), "voc").by_hand
+
+
+def test_a_regrade_lifts_an_override_that_it_overtakes_and_names_one_that_stays(classroom, student, staff):
+    other = classroom.workspace(enrol(classroom, "s02"))
+    for workspace, points in ((student, 0.5), (other, 0)):
+        wrong = hand_in(workspace, efficiency=times(1.25, "efficiency", "fraction"))
+        assert item(wrong, "efficiency").points == 0
+        staff.review.mark(wrong.id, DEVICE, "efficiency", points, reason="Judged", comment="See me")
+    changes = staff.regrading.apply(staff.regrading.preview(LAB, WIDE))
+    overridden = [change.items[0] for change in changes]
+    assert [(one.automatic.verdict, one.override_lifted) for one in overridden] == [
+        ("correct", True),
+        ("correct", False),
+    ]
+    lifted, kept = (item(workspace.results(LAB)[0], "efficiency") for workspace in (student, other))
+    assert (lifted.verdict, lifted.by_hand, lifted.comment, kept.points) == ("correct", False, "See me", 0)
+    assert "override of efficiency is lifted" in staff.overview.log(user_id=student.user.id)[0].detail

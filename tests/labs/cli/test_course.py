@@ -79,3 +79,27 @@ def test_refusals_name_the_cause(tmp_path):
     ]:
         with pytest.raises(IvlabError, match=cause):
             course(*words)
+
+
+def test_groups_sections_and_the_next_term(tmp_path):
+    (tmp_path / "roster.csv").write_text(CANVAS, encoding="utf-8")
+    course("roster", tmp_path / "roster.csv")
+    (listed := tmp_path / "groups.csv").write_text("student,group\ns01,Pair\n0072,Pair\nnobody,Pair\n")
+    with pytest.raises(IvlabError, match=r"Row 4.*nobody"):
+        course("groups", listed)
+    assert course("groups", "--json") == []
+    assert course("groups", listed, "--skip-bad-rows", "--json") == [{"group": "Pair", "members": ["s01", "s02"]}]
+    assert "teamwork=shared" in course("groups", "--move", "s02=")
+
+    course("lab", LAB, "due=2027-03-01", "teamwork=shared")
+    assert course("lab", LAB, "--section", "group b", "due=2027-03-04", "--json")["due"] == "2027-03-04T23:59:59Z"
+    assert "Group B differs" in course("lab", LAB)
+    status = course("status", "--section", "Group B", "--json")
+    assert (status["students"], status["labs"][0]["due"][:10]) == (2, "2027-03-04")
+    with pytest.raises(IvlabError, match="The sections are: Group B, Group Ä"):
+        course("people", "--section", "C")
+
+    assert "Mon 28 Feb 2028" in course("new-term", tmp_path / "a year on")
+    course("new-term", tmp_path / "autumn", "--start", "2027-10-04")
+    moved = course("lab", LAB, "--section", "Group B", "--json", "--data-dir", tmp_path / "autumn")
+    assert (moved["due"], course("people", "--json")) == ("2027-10-07T23:59:59Z", [])

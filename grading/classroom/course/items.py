@@ -1,0 +1,30 @@
+"""The items of a lab that earn marks, and what the instructor has made them worth."""
+
+from exercises.lab import Lab
+from grading.marking.results import GradingOptions
+from grading.store import InvalidInput
+
+
+def item_titles(lab: Lab) -> dict[str, str]:
+    """Every item that earns marks, by id, in the order of a grade."""
+    return (
+        {f"measure-{need.id}": need.title for need in lab.measurements if not need.optional}
+        | {answer.id: answer.label or answer.id for answer in lab.answers}
+        | {question.id: question.prompt for question in lab.questions}
+    )
+
+
+def item_points(lab: Lab, options: GradingOptions) -> dict[str, float]:
+    usual = (
+        {f"measure-{need.id}": need.points for need in lab.measurements if not need.optional}
+        | {answer.id: answer.points for answer in lab.answers}
+        | {question.id: question.max_points for question in lab.questions}
+    )
+    return {key: options.points.get(key, points) for key, points in usual.items()}
+
+
+def check_options(lab: Lab, options: GradingOptions) -> None:
+    """A misspelt id would change nothing, silently."""
+    for given, known in ((options.points, list(item_titles(lab))), (options.tolerances, [a.id for a in lab.answers])):
+        if unknown := [key for key in given if key not in known]:
+            raise InvalidInput(f"Lab {lab.id} has no item {unknown[0]!r}. Use one of {', '.join(known)}.")
