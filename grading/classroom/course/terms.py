@@ -29,7 +29,7 @@ from hardware.data_folder import data_folder
 A_YEAR = 364  # days: 52 weeks, so that each date keeps its day of the week
 
 # What is the course's own and no person's. A table or folder that is not named here is left behind.
-_TABLES = (tables.comments,)
+_TABLES = (tables.comments, tables.lti_platforms)
 _FOLDERS = ("labs", "rigs", "calibration")
 
 Dated = TypeVar("Dated", LabSettings, SectionRules)

@@ -42,7 +42,6 @@ class ClassPage:
     matching: int
     students: int
     simulated: int
-    sections: list[str]
 
 
 @dataclass(frozen=True)
@@ -145,7 +144,6 @@ class Overview(Service):
                 matching=len(matching),
                 students=len(rows),
                 simulated=sum(simulated for *_, simulated in rows),
-                sections=sorted({own_section for *_, own_section, _ in rows} - {""}),
             )
 
     def statistics(self, lab_id: str, section: str | None = None) -> LabStatistics:

@@ -54,6 +54,10 @@ class Change:
     items: tuple[ItemChange, ...]
 
     @property
+    def alters_marks(self) -> bool:
+        return any(_outcome(item.before) != _outcome(item.after) for item in self.items)
+
+    @property
     def gain(self) -> float:
         """In the share of the marks (0 to 1), which is what reaches a gradebook."""
         return round(_share(self.after, self.max_after) - _share(self.before, self.max_before), 6)
@@ -61,12 +65,17 @@ class Change:
 
 @dataclass(frozen=True, kw_only=True)
 class RegradePreview:
-    """`failed` are submissions on which the grader broke down. They keep the marks they have."""
+    """`failed` are submissions on which the grader broke down. They keep the marks they have.
+
+    `overridden` are those whose marks stay only because of an override.
+    """
 
     lab: Lab
     options: GradingOptions
     changes: tuple[Change, ...]
+    overridden: tuple[Change, ...]
     failed: tuple[int, ...]
+    lift_overrides: bool
     options_before: GradingOptions = field(repr=False)
     graded: Mapping[int, Graded] = field(repr=False)
 
@@ -77,9 +86,17 @@ class RegradePreview:
 
 class Regrading(Service):
     def preview(
-        self, lab_id: str, options: GradingOptions | None = None, on_progress: OnProgress = no_progress
+        self,
+        lab_id: str,
+        options: GradingOptions | None = None,
+        on_progress: OnProgress = no_progress,
+        *,
+        lift_overrides: bool = False,
     ) -> RegradePreview:
-        """Grade every attempt by the lab as it is now, with `options` or else the saved ones. Nothing is stored."""
+        """Grade every attempt by the lab as it is now, with `options` or else the saved ones. Nothing is stored.
+
+        `lift_overrides` drops each override that raised a mark to less than the grader now gives.
+        """
         with self._reading("instructor") as connection:
             course = load_course(connection)
         lab, saved = course.lab(lab_id), course.of(lab_id).grading
@@ -87,10 +104,17 @@ class Regrading(Service):
             check_options(lab, options)
         graded = self._grade_rest(lab, options or saved, {}, on_progress)
         with self._reading("instructor") as connection:
-            changes = _changes(connection, lab_id, graded)
+            found = _changes(connection, lab_id, graded, lift_overrides)
         failed = tuple(key for key, one in graded.items() if one.basis == UNGRADED)
         return RegradePreview(
-            lab=lab, options=options or saved, changes=changes, failed=failed, options_before=saved, graded=graded
+            lab=lab,
+            options=options or saved,
+            changes=tuple(change for change in found if change.alters_marks),
+            overridden=tuple(change for change in found if not change.alters_marks),
+            failed=failed,
+            lift_overrides=lift_overrides,
+            options_before=saved,
+            graded=graded,
         )
 
     def apply(self, preview: RegradePreview) -> tuple[Change, ...]:
@@ -104,7 +128,8 @@ class Regrading(Service):
             settings = course.of(lab.id)
             if course.lab(lab.id).version != lab.version or settings.grading not in (preview.options_before, options):
                 raise InvalidInput("The lab or its tolerances have changed since this preview. Preview again.")
-            changes = _changes(connection, lab.id, graded)
+            found = _changes(connection, lab.id, graded, preview.lift_overrides)
+            changes = tuple(change for change in found if change.alters_marks)
             save_lab_settings(connection, lab.id, settings.model_copy(update={"grading": options}))
             for item_id, worth in item_points(lab, settings.grading).items():  # kept comments from format 1
                 unknown = sa.update(comments).filter_by(lab=lab.id, item=item_id, out_of=None)
@@ -118,7 +143,7 @@ class Regrading(Service):
                     stored.save_grade(connection, key, graded[key])
             changed = describe_changes(settings.grading, options, course.settings.time_zone)
             self._log(connection, "regrade", f"{len(changes)} of {len(graded)} changed. {changed}".strip(), lab=lab.id)
-            for change in changes:
+            for change in found:
                 self._log(connection, "regraded", _describe(change), about=change.student.id, lab=lab.id)
         return changes
 
@@ -151,7 +176,7 @@ def _submission_ids(connection: sa.Connection, lab_id: str) -> list[int]:
     return list(connection.scalars(sa.select(submissions.c.id).where(_in_class(lab_id)).order_by(submissions.c.id)))
 
 
-def _changes(connection: sa.Connection, lab_id: str, graded: Mapping[int, Graded]) -> tuple[Change, ...]:
+def _changes(connection: sa.Connection, lab_id: str, graded: Mapping[int, Graded], lift: bool) -> tuple[Change, ...]:
     which = _in_class(lab_id)
     grades, given = stored.load_grades(connection, which), stored.load_marks(connection, which)
     students = find_users(connection, users.c.role == "student")
@@ -160,7 +185,10 @@ def _changes(connection: sa.Connection, lab_id: str, graded: Mapping[int, Graded
         if row.id not in graded or graded[row.id].basis == UNGRADED:
             continue
         kept, automatic = _overrides(grades[row.id], graded[row.id].grade, given[row.id])
-        before, after = _by_key(grades[row.id], given[row.id]), _by_key(graded[row.id].grade, kept)
+        before, after = (
+            _by_key(grades[row.id], given[row.id]),
+            _by_key(graded[row.id].grade, kept if lift else given[row.id]),
+        )
         differing = [k for k in before | after if k in automatic or _outcome(before.get(k)) != _outcome(after.get(k))]
         if differing:
             change = Change(
@@ -180,10 +208,7 @@ def _changes(connection: sa.Connection, lab_id: str, graded: Mapping[int, Graded
 def _overrides(
     old: Grade, new: Grade, given: Mapping[ItemKey, Mark]
 ) -> tuple[dict[ItemKey, Mark], dict[ItemKey, Item]]:
-    """The marks that hold after the regrade, and the overridden items that the grader now marks otherwise.
-
-    An override that raised a mark is lifted once the grader gives more. One that lowered a mark stays.
-    """
+    """The marks without the overrides that the grader has overtaken, and the overridden items whose mark moved."""
     kept, changed = dict(given), {}
     earlier = {key_of(item): item for item in old.items}
     for item in new.items:

@@ -11,7 +11,6 @@ from labs.cli.output import JsonFlag, print_json, print_table
 
 if TYPE_CHECKING:
     from exercises.lab import Lab
-    from grading.classroom.submissions.regrading import ItemChange
     from grading.marking.results import GradingOptions
 
 
@@ -89,6 +88,10 @@ def regrade(
     ] = None,
     points: Annotated[list[str] | None, typer.Option(metavar="ITEM=POINTS", help="What one item is worth.")] = None,
     apply: Annotated[bool, typer.Option("--apply", help="Save the changes. Without it this is a preview.")] = False,
+    lift: Annotated[
+        bool,
+        typer.Option("--lift-overrides", help="Drop an override that raised a mark, if the grader now gives more."),
+    ] = False,
     as_json: JsonFlag = False,
     database: Database = None,
     data_dir: DataDir = None,
@@ -97,10 +100,18 @@ def regrade(
     with opened(database, data_dir) as staff, progress_bar("Regrading") as advance:
         course = staff.planning.course()
         options = _options(course.lab(lab_id), course.of(lab_id).grading, tolerance_scale, tolerance, points)
-        preview = staff.regrading.preview(lab_id, options, advance)
+        preview = staff.regrading.preview(lab_id, options, advance, lift_overrides=lift)
         changes = staff.regrading.apply(preview) if apply else preview.changes
     if preview.failed:
         print(f"Submissions that could not be regraded, and keep their marks: {len(preview.failed)}.", file=sys.stderr)
+    for change in (*changes, *preview.overridden):
+        for item in change.items:
+            if item.automatic:
+                print(
+                    f"{change.student.username}, attempt {change.attempt}: {item.id} is now graded "
+                    f"{item.automatic.verdict}, and its override {'is lifted' if item.override_lifted else 'stays'}.",
+                    file=sys.stderr if as_json else sys.stdout,
+                )
     if as_json:
         shown = ("attempt", "before", "after", "max_before", "max_after")
         print_json([{"student": c.student.username} | {key: getattr(c, key) for key in shown} for c in changes])
@@ -111,20 +122,15 @@ def regrade(
             str(change.attempt),
             f"{change.before:.4g} of {change.max_before:.4g}",
             f"{change.after:.4g} of {change.max_after:.4g}",
-            ", ".join(map(_item_name, change.items)),
+            f"{100 * change.gain:+.1f} %",
+            ", ".join(item.id for item in change.items),
         )
         for change in changes
     ]
     if rows:
-        print_table("", ["Student", "Attempt", "Before", "After", "Items"], rows)
+        print_table("", ["Student", "Attempt", "Before", "After", "Share", "Items"], rows)
     ending = "changed." if apply else "would change. Add --apply to save this."
     print(f"{len(changes)} of {preview.submissions} submissions {ending}")
-
-
-def _item_name(change: "ItemChange") -> str:
-    if change.automatic is None:
-        return change.id
-    return f"{change.id} (now {change.automatic.verdict}; override {'lifted' if change.override_lifted else 'stays'})"
 
 
 def _options(

@@ -76,6 +76,29 @@ def choose_lab(labs: Sequence[Lab], default: str | None = None) -> Lab:
     return by_id[st.selectbox("Lab", by_id, format_func=lambda id: by_id[id].title, key=key, on_change=note, width=420)]
 
 
+def choose_section(staff: Staff) -> str | None:
+    """`None` is everybody. The choice holds on every page, and a course without sections is not asked."""
+    sections = staff.people.sections()
+    if not sections:
+        return None
+    # Streamlit forgets a widget's value when another page is opened, so it is kept under a key of its own.
+    st.session_state["section-field"] = kept if (kept := chosen_section()) in sections else None
+    st.session_state["section"] = st.session_state["section-field"]
+    return st.selectbox(
+        "Section",
+        sections,
+        None,
+        key="section-field",
+        on_change=lambda: st.session_state.update(section=st.session_state["section-field"]),
+        placeholder="All sections",
+        width=220,
+    )
+
+
+def chosen_section() -> str | None:
+    return st.session_state.get("section")
+
+
 def one_page(count: int, size: int, key: str) -> int:
     """The page to show, from 0. The pager appears only when there are several."""
     pages = -(-count // size)

@@ -12,7 +12,7 @@ from grading.classroom.submissions.importing import Imported
 from grading.handin import HandInError
 from grading.handin.manifest import MANIFEST
 from grading.handin.reading import find_handins
-from labs.pages.classroom.frame import progress, show_tabs
+from labs.pages.classroom.frame import choose_section, progress, show_tabs
 from labs.pages.classroom.tables import Html, link, show_rows, styled, with_note
 from labs.pages.classroom.wording import person
 from labs.parts.messages import plain, show_warnings
@@ -42,6 +42,7 @@ def _show_export(staff: Staff) -> None:
     with choices:
         kind = st.radio("Format", list(_FORMATS), captions=list(_FORMATS.values()))
         lab_ids = st.multiselect("Labs", list(titles), handed_in, titles.__getitem__)
+        section = choose_section(staff)
         zeros = kind != "Per question" and st.checkbox("Give zero for a lab that was not handed in")
         percent = kind == "Moodle" and st.checkbox("Out of 100, as a new Moodle grade item expects")
     with outcome:
@@ -50,10 +51,10 @@ def _show_export(staff: Staff) -> None:
             return
         book = staff.gradebook
         export = {
-            "Canvas": lambda: book.canvas(lab_ids, missing_as_zero=zeros),
-            "Moodle": lambda: book.moodle(lab_ids, missing_as_zero=zeros, percent=percent),
-            "Totals": lambda: book.totals(lab_ids, missing_as_zero=zeros),
-            "Per question": lambda: book.per_question(lab_ids),
+            "Canvas": lambda: book.canvas(lab_ids, section=section, missing_as_zero=zeros),
+            "Moodle": lambda: book.moodle(lab_ids, section=section, missing_as_zero=zeros, percent=percent),
+            "Totals": lambda: book.totals(lab_ids, section=section, missing_as_zero=zeros),
+            "Per question": lambda: book.per_question(lab_ids, section=section),
         }[kind]()
         st.download_button(
             f"Download {export.filename}",
@@ -64,7 +65,9 @@ def _show_export(staff: Staff) -> None:
             on_click="ignore",
             type="primary",
         )
-        st.caption("Each student's counting attempt, with marks given by hand.")
+        st.caption(
+            plain(f"Each student's counting attempt, with marks given by hand{f'; {section} only' if section else ''}.")
+        )
         if export.warnings:
             st.warning("\n".join(f"- {plain(warning)}" for warning in export.warnings), title="Before you upload it")
 

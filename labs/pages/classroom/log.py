@@ -4,6 +4,7 @@ import streamlit as st
 
 from grading.classroom import Staff
 from grading.store.settings import local_time
+from labs.pages.classroom.frame import choose_section
 from labs.pages.classroom.tables import show_rows, with_note
 from labs.pages.classroom.wording import person
 
@@ -18,7 +19,8 @@ def show(staff: Staff) -> None:
     with st.container(horizontal=True):
         user_id = st.selectbox("About", list(people), None, people.__getitem__, placeholder="Anybody", width=320)
         lab_id = st.selectbox("Lab", list(titles), None, titles.__getitem__, placeholder="Any", width=320)
-    entries = staff.overview.log(user_id=user_id, lab_id=lab_id, limit=SHOWN)
+        section = choose_section(staff)
+    entries = staff.overview.log(user_id=user_id, lab_id=lab_id, section=section, limit=SHOWN)
     rows = (
         (
             with_note(entry.actor, local_time(entry.at, course.settings.time_zone)),

@@ -8,12 +8,12 @@ from exercises.lab import Lab, Tolerance
 from grading.classroom import Staff
 from grading.classroom.course.items import item_points, item_titles
 from grading.classroom.submissions.regrading import Change, ItemChange, RegradePreview
-from grading.marking.results import GradingOptions
-from grading.store import InvalidInput, ResultItem
+from grading.marking.results import GradingOptions, Item
+from grading.store import InvalidInput
 from grading.store.editing import validated
-from labs.pages.classroom.frame import choose_lab, counted, done, progress
+from labs.pages.classroom.frame import choose_lab, choose_section, counted, done, progress
 from labs.pages.classroom.tables import Html, link, show_rows, styled, with_note
-from labs.pages.classroom.wording import VERDICTS, item_title
+from labs.pages.classroom.wording import VERDICTS, item_title, percent
 from labs.parts.messages import plain, refusals, show_warnings
 from labs.parts.verdicts import marks
 
@@ -32,20 +32,21 @@ def show(staff: Staff) -> None:
         editing, outcome = st.columns(2, gap="large")
     with editing, st.form(f"grading-{lab.id}"):
         given = _ask_options(lab, saved)
+        lift = st.checkbox("Lift an override that raised a mark, if the grader now gives more", True)
         pressed = st.form_submit_button("Preview the regrade", type="primary")
     with outcome, refusals():
         if pressed:
             st.session_state.pop(key, None)
             options = _options(lab, *given)
             with progress("Grading afresh") as advance:
-                st.session_state[key] = staff.regrading.preview(lab.id, options, advance)
+                st.session_state[key] = staff.regrading.preview(lab.id, options, advance, lift_overrides=lift)
         if key not in st.session_state:
             st.info(
                 "A regrade works from each submission's raw data. You see who changes before anything is saved, "
-                "and marks given by hand stay.",
+                "and marks given by hand keep their share of their item.",
                 icon=":material/info:",
             )
-        elif _confirmed(st.session_state[key]):
+        elif _confirmed(staff, st.session_state[key]):
             changes = staff.regrading.apply(st.session_state.pop(key))
             done(f"Applied: {counted(len(changes), 'submission')} changed.")
 
@@ -97,35 +98,55 @@ def _options(lab: Lab, scale: float, points: dict[str, float], bands: dict[str, 
     return validated(GradingOptions, tolerance_scale=scale, tolerances=tolerances, points=changed)
 
 
-def _confirmed(preview: RegradePreview) -> bool:
+def _confirmed(staff: Staff, preview: RegradePreview) -> bool:
     changes = preview.changes
     st.subheader(f"{len(changes)} of {counted(preview.submissions, 'submission')} would change", anchor=False)
-    up, down = sum(one.after > one.before for one in changes), sum(one.after < one.before for one in changes)
-    st.markdown(f"{up} up, {down} down. Nothing is saved yet.")
+    up, down = sum(one.gain > 0 for one in changes), sum(one.gain < 0 for one in changes)
+    st.markdown(f"As a share of the lab's marks: {up} up, {down} down. Nothing is saved yet.")
     if preview.failed:
         show_warnings([f"The grader failed on {counted(len(preview.failed), 'submission')}. Their marks stay."])
-    pressed = st.button("Apply this regrade", type="primary")
-    if changes:
-        losers_first = sorted(changes, key=lambda one: one.after - one.before)[:CHANGES_SHOWN]
-        show_rows(("Student", "Before", "After", "What changes"), map(_row, losers_first), kind="tall")
-    if len(changes) > CHANGES_SHOWN:
+    listed = sorted(
+        (*preview.overridden, *changes), key=lambda one: (not any(i.automatic for i in one.items), one.gain)
+    )
+    if staying := sum(bool(item.automatic) and not item.override_lifted for one in listed for item in one.items):
+        show_warnings([f"Overrides that stay although the automatic mark changes: {staying}. They are listed first."])
+    with st.container(horizontal=True, vertical_alignment="bottom", horizontal_alignment="distribute"):
+        pressed = st.button(
+            "Apply this regrade", type="primary", help="To the whole class, whichever section is listed"
+        )
+        section = choose_section(staff) if listed else None
+    if listed := [one for one in listed if section in (None, one.student.section)]:
+        show_rows(("Student, and what changes", "Before", "After"), map(_row, listed[:CHANGES_SHOWN]))
+    if len(listed) > CHANGES_SHOWN:
         st.caption(f"The {CHANGES_SHOWN} that gain least. The log will list them all.")
     return pressed
 
 
 def _row(change: Change) -> tuple[Html | str, ...]:
-    colour = "green" if change.after > change.before else "red" if change.after < change.before else ""
+    def score(points: float, out_of: float, colour: str = "") -> Html:
+        return with_note(styled(f"iv-pill {colour}", percent(points / out_of if out_of else 0)), marks(points, out_of))
+
+    who = link(change.student.name, "review", submission=change.submission_id)
+    items = (styled("iv-note", _describe(item), tag="div") for item in change.items)
     return (
-        with_note(link(change.student.name, "review", submission=change.submission_id), f"Attempt {change.attempt}"),
-        styled("iv-pill", marks(change.before, change.max_before)),
-        styled(f"iv-pill {colour}", marks(change.after, change.max_after)),
-        styled("iv-note", "; ".join(map(_describe, change.items))),
+        styled("", who, styled("iv-note", f" attempt {change.attempt}"), *items, tag="div"),
+        styled("iv-whole", score(change.before, change.max_before), tag="div"),
+        styled(
+            "iv-whole",
+            score(change.after, change.max_after, "green" if change.gain > 0 else "red" if change.gain < 0 else ""),
+            tag="div",
+        ),
     )
 
 
 def _describe(change: ItemChange) -> str:
-    def outcome(item: ResultItem | None) -> str:
-        return f"{VERDICTS[item.verdict][0].lower()} ({item.points:.3g})" if item else "absent"
+    def outcome(item: Item | None) -> str:
+        return f"{VERDICTS[item.verdict][0].lower()} ({marks(item.points, item.max_points)})" if item else "absent"
 
     item = change.after or change.before
-    return f"{item_title(item.title) if item else change.id}: {outcome(change.before)} → {outcome(change.after)}"
+    title = item_title(item.title) if item else change.id
+    if change.automatic and change.after and not change.override_lifted:
+        kept = marks(change.after.points, change.after.max_points)
+        return f"{title}: now graded {outcome(change.automatic)}, but the override of {kept} stays"
+    lifted = ", as the override is lifted" if change.override_lifted else ""
+    return f"{title}: {outcome(change.before)} → {outcome(change.after)}{lifted}"

@@ -152,7 +152,7 @@ def test_overview_statistics_and_weighted_total(classroom, student, staff):
     assert [row.cells[LAB].status for row in page.rows] == ["needs review", "needs review", "missing", "excused"]
     assert [row.total() for row in page.rows] == pytest.approx([0.75 * best, 0.75 * slipped.share, 0, 0])
     assert [row.student for row in staff.overview.students(search="üNAL", page=1, size=1).rows] == [absent]
-    assert (staff.overview.students(section="B").matching, page.sections) == (3, ["B"])
+    assert (staff.overview.students(section="B").matching, staff.people.sections()) == (3, ["B"])
 
     summary, statistics = staff.overview.labs()[0], staff.overview.statistics(LAB)
     assert (summary.submitted, summary.to_review, summary.max_score) == (2, 2, find_lab(LAB).max_score)
@@ -197,8 +197,9 @@ def test_a_regrade_lifts_an_override_that_it_overtakes_and_names_one_that_stays(
         wrong = hand_in(workspace, efficiency=times(1.25, "efficiency", "fraction"))
         assert item(wrong, "efficiency").points == 0
         staff.review.mark(wrong.id, DEVICE, "efficiency", points, reason="Judged", comment="See me")
-    changes = staff.regrading.apply(staff.regrading.preview(LAB, WIDE))
-    overridden = [change.items[0] for change in changes]
+    assert len(staff.regrading.preview(LAB, WIDE).overridden) == 2
+    preview = staff.regrading.preview(LAB, WIDE, lift_overrides=True)
+    overridden = [change.items[0] for change in (*staff.regrading.apply(preview), *preview.overridden)]
     assert [(one.automatic.verdict, one.override_lifted) for one in overridden] == [
         ("correct", True),
         ("correct", False),

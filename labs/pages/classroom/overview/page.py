@@ -7,7 +7,7 @@ import streamlit as st
 from grading.classroom import Staff
 from grading.classroom.grades.overview import PAGE_SIZE, ClassPage, ItemSummary, LabStatistics, LabSummary
 from grading.classroom.standing import Cell, Standing
-from labs.pages.classroom.frame import choose_lab, counted, one_page, show_tabs
+from labs.pages.classroom.frame import choose_lab, choose_section, counted, one_page, show_tabs
 from labs.pages.classroom.overview import getting_started
 from labs.pages.classroom.tables import Html, link, show_rows, styled, with_note
 from labs.pages.classroom.wording import VERDICTS, item_title, percent
@@ -37,9 +37,10 @@ def _show_students(staff: Staff) -> None:
     _show_what_waits(staff, everybody, summaries)
     with st.container(horizontal=True):
         search = st.text_input("Find a student", icon=":material/search:", width=300)
-        section = None
-        if everybody.sections:
-            section = st.selectbox("Section", everybody.sections, None, placeholder="All", width=220)
+        section = choose_section(staff)
+    if section:
+        summaries = staff.overview.labs(section)
+    groups = {member.id: group.name for group in staff.groups.all() for member in group.members}
     table = st.container()
     matching = (
         staff.overview.students(search=search, section=section, size=0) if search or section else everybody
@@ -50,7 +51,11 @@ def _show_students(staff: Staff) -> None:
             st.caption("Nobody matches.")
             return
         labs = (with_note(link(s.lab.title, "", tab="labs", lab=s.lab.id), f"{s.submitted} done") for s in summaries)
-        show_rows(("Student", *labs, "Total"), (_row(row, summaries) for row in page.rows), kind="grid tall")
+        show_rows(
+            ("Student", *labs, "Total"),
+            (_row(row, summaries, groups.get(row.student.id, "")) for row in page.rows),
+            kind="grid tall",
+        )
         st.caption(
             "A score opens its submission. ● waits for review. The total is weighted, over labs handed in or overdue."
         )
@@ -63,12 +68,15 @@ def _show_what_waits(staff: Staff, everybody: ClassPage, summaries: Sequence[Lab
     for summary in summaries:
         if summary.out_of_date and staff.user.role == "instructor":
             parts += [" · ", link(f"{summary.lab.title} needs a regrade", "regrade", lab=summary.lab.id)]
+    course = staff.planning.course()
+    if staff.user.role == "instructor" and (new := [lab for lab in course.labs() if course.is_new(lab.id)]):
+        parts += [" · ", link(f"{counted(len(new), 'new lab')}, not yet part of the course", "settings", lab=new[0].id)]
     st.html(styled("", *parts, tag="div").markup)
 
 
-def _row(row: Standing, summaries: Sequence[LabSummary]) -> list[Html | str]:
+def _row(row: Standing, summaries: Sequence[LabSummary], group: str) -> list[Html | str]:
     student = row.student
-    who = with_note(student.name, " · ".join(filter(None, (student.username, student.section))))
+    who = with_note(student.name, " · ".join(filter(None, (student.username, student.section, group))))
     return [who, *(_cell(row.cells.get(summary.lab.id)) for summary in summaries), percent(row.total())]
 
 
@@ -89,8 +97,10 @@ def _show_lab(staff: Staff) -> None:
     if busiest is None:
         st.info("No lab is part of the course.", icon=":material/info:")
         return
-    lab = choose_lab([summary.lab for summary in summaries], busiest.lab.id)
-    statistics = staff.overview.statistics(lab.id)
+    with st.container(horizontal=True):
+        lab = choose_lab([summary.lab for summary in summaries], busiest.lab.id)
+        section = choose_section(staff)
+    statistics = staff.overview.statistics(lab.id, section)
     if not statistics.shares:
         st.info("Nobody has submitted this lab yet.", icon=":material/info:")
         return

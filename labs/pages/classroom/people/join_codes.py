@@ -6,7 +6,7 @@ import streamlit as st
 
 from grading.classroom import Staff
 from grading.classroom.accounts.people import JoinCode, codes_csv
-from labs.pages.classroom.frame import counted, done
+from labs.pages.classroom.frame import choose_section, counted, done
 from labs.pages.classroom.overview.getting_started import show_address
 from labs.pages.classroom.tables import show_rows, styled, with_note
 from labs.parts.messages import refusals
@@ -20,8 +20,9 @@ def remember_codes(codes: Iterable[JoinCode]) -> None:
     _new_codes().update({code.user.id: code for code in codes})
 
 
-def show_new_codes(user_id: int | None = None) -> None:
+def show_new_codes(user_id: int | None = None, section: str | None = None) -> None:
     codes = [code for code in _new_codes().values() if user_id in (None, code.user.id)]
+    codes = [code for code in codes if section in (None, code.user.section)]
     if not codes:
         return
     st.warning("Save or pass on new codes now: after a reload they cannot be shown again.", icon=":material/key:")
@@ -37,9 +38,8 @@ def show_new_codes(user_id: int | None = None) -> None:
 
 
 def show_codes(staff: Staff) -> None:
-    students = (
-        member for member in staff.people.members() if member.user.role == "student" and not member.user.simulated
-    )
+    section = choose_section(staff)
+    students = (m for m in staff.people.members(section) if m.user.role == "student" and not m.user.simulated)
     ids: dict[str, list[int]] = {"joined": [], "invited": [], "no code": [], "closed": []}
     for member in students:
         ids[member.status].append(member.user.id)
@@ -57,4 +57,4 @@ def show_codes(staff: Staff) -> None:
         if wanted:
             remember_codes(codes := staff.people.issue_codes(wanted))
             done(f"{counted(len(codes), 'code')} made.")
-    show_new_codes()
+    show_new_codes(section=section)

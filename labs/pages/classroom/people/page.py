@@ -6,8 +6,8 @@ import streamlit as st
 
 from grading.classroom import Staff
 from grading.classroom.accounts.people import ROLES, Member
-from labs.pages.classroom.frame import done, one_page, show_tabs
-from labs.pages.classroom.people import roster
+from labs.pages.classroom.frame import choose_section, done, one_page, show_tabs
+from labs.pages.classroom.people import groups, roster
 from labs.pages.classroom.people.join_codes import remember_codes, show_codes, show_new_codes
 from labs.pages.classroom.tables import link, show_rows, styled, with_note
 from labs.pages.classroom.wording import person
@@ -22,6 +22,7 @@ def show(staff: Staff) -> None:
         "everybody": ("Everybody", _show_members),
         "roster": ("Import a roster", roster.show),
         "codes": ("Join codes", show_codes),
+        "groups": ("Groups", groups.show),
         "add": ("Add a person", _show_adding),
     }
     show_tabs("People", staff, tabs)
@@ -33,8 +34,11 @@ def _show_members(staff: Staff) -> None:
     with st.container(key="two-sides"):
         listing, account = st.columns([3, 2], gap="large")
     with listing:
-        wanted = st.text_input("Find a person", icon=":material/search:", width=300).strip().casefold()
-        found = [m for m in members if wanted in f"{person(m.user)}\n{m.user.email}\n{m.user.section}".casefold()]
+        with st.container(horizontal=True):
+            wanted = st.text_input("Find a person", icon=":material/search:", width=300).strip().casefold()
+            section = choose_section(staff)
+        found = [m for m in members if section in (None, m.user.section)]
+        found = [m for m in found if wanted in f"{person(m.user)}\n{m.user.email}\n{m.user.section}".casefold()]
         table = st.container()
         start = ROWS * one_page(len(found), ROWS, "people-page")
         rows = (

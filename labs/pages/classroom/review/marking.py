@@ -104,6 +104,8 @@ class _Card:
                     plain(" ".join(comment.text.split())) + worth,
                     key=f"{self._place}/use-{comment.id}",
                     type="tertiary",
+                    width="stretch",
+                    wrap=True,
                     icon=":material/add_comment:",
                     on_click=self._use,
                     args=(comment,),
@@ -182,4 +184,4 @@ def _show_overrides(staff: Staff, view: SubmissionView) -> None:
         if st.form_submit_button("Save override"):
             with refusals():
                 staff.review.mark(submission_id, item.device, item.id, points, comment=comment, reason=reason)
-                done("Saved. A regrade leaves it as it is.")
+                done("Saved. It also holds for the same answer in other attempts.")

@@ -6,7 +6,7 @@ from grading.classroom import Staff
 from grading.classroom.submissions.similarity import Flag
 from grading.store import NotFound
 from grading.store.settings import local_time
-from labs.pages.classroom.frame import counted, done, heading, one_page
+from labs.pages.classroom.frame import choose_section, counted, done, heading, one_page
 from labs.pages.classroom.review import submission
 from labs.pages.classroom.tables import link, show_rows, with_note
 from labs.pages.classroom.wording import person
@@ -30,7 +30,8 @@ def _show_queue(staff: Staff, lab_id: str | None) -> None:
     course = staff.planning.course()
     titles = {lab.id: lab.title for lab in course.labs()}
     lab_id = st.session_state["queue-lab"] = lab_id if lab_id in titles else None
-    with heading("Review"):
+    with heading("Review"), st.container(horizontal=True, width="content"):
+        section = choose_section(staff)
         st.selectbox(
             "Lab",
             titles,
@@ -39,20 +40,17 @@ def _show_queue(staff: Staff, lab_id: str | None) -> None:
             placeholder="All labs",
             key="queue-lab",
             on_change=lambda: st.query_params.update(lab=st.session_state["queue-lab"] or ""),
-            label_visibility="collapsed",
             width=340,
         )
     within = {"lab": lab_id} if lab_id else {}
     handed_in = [one.lab.id for one in staff.overview.labs() if one.submitted > 1 and lab_id in (None, one.lab.id)]
-    flags = [flag for one in handed_in for flag in staff.similarity.flags(one)]
-    queue = staff.review.queue(lab_id)
+    flags = [flag for one in handed_in for flag in staff.similarity.flags(one, section)]
+    queue = staff.review.queue(lab_id, section)
     with st.container(key="two-sides"):
         waiting, shared = st.columns([3, 2], gap="large")
     with shared:
         st.subheader("Shared data", anchor=False)
-        st.caption(
-            "Lab partners and handed-out files share data honestly. A flag changes no mark." if flags else "None found."
-        )
+        st.caption("Files that you handed out are flagged too. A flag changes no mark." if flags else "None found.")
         flags.sort(key=lambda flag: flag.verdict is not None)
         cards = st.container()
         start = FLAGS * one_page(len(flags), FLAGS, "flag-page")

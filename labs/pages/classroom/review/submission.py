@@ -11,6 +11,7 @@ from grading.classroom.submissions.similarity import Flag
 from grading.marking.evidence import band_position, evidence
 from grading.store import ResultItem
 from grading.store.settings import local_time
+from labs.pages.classroom.frame import chosen_section
 from labs.pages.classroom.review import marking
 from labs.pages.classroom.tables import Html, link, show_rows, styled, with_note
 from labs.pages.classroom.wording import VERDICTS, item_title, percent, person
@@ -53,7 +54,11 @@ def show(staff: Staff, submission_id: int, within_lab: str | None) -> None:
 
 def _show_head(staff: Staff, view: SubmissionView, within_lab: str | None) -> None:
     result = view.result
-    others = [entry.submission_id for entry in staff.review.queue(within_lab) if entry.submission_id != result.id]
+    others = [
+        entry.submission_id
+        for entry in staff.review.queue(within_lab, chosen_section())
+        if entry.submission_id != result.id
+    ]
     following = next((one for one in others if one > result.id), others[0] if others else None)
     trail = st.session_state.setdefault("review-trail", [])
 
@@ -77,6 +82,8 @@ def _show_head(staff: Staff, view: SubmissionView, within_lab: str | None) -> No
     facts += [
         link(f"attempt {one.attempt}", "review", submission=one.id) for one in view.attempts if one.id != result.id
     ]
+    if view.partners:
+        facts.append(styled("iv-pill blue", f"Also counts for {', '.join(one.name for one in view.partners)}"))
     notes = {
         f"Late: {percent(result.late_penalty)} off": result.late_penalty,
         "Another attempt counts": not view.counts,

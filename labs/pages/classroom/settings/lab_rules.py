@@ -1,7 +1,6 @@
-"""Each lab's dates, attempts and feedback, and the exceptions for single students."""
+"""Each lab's dates, attempts and feedback, and the dates of each section."""
 
 from collections.abc import Mapping
-from datetime import datetime, time
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -9,17 +8,18 @@ import streamlit as st
 
 from exercises.lab import Lab
 from grading.classroom import Staff
-from grading.store.rules import NO_EXTENSION
-from grading.store.settings import Course, LabSettings, local_time
+from grading.classroom.course.planning import reopened
+from grading.classroom.course.wording import TEAMWORK
+from grading.store import Rules, User
+from grading.store.settings import Course, LabSettings, SectionRules
 from labs.pages.classroom.frame import choose_lab, counted, done
+from labs.pages.classroom.settings.fields import DAY_END, DAY_START, ask_moment, starting_at
 from labs.pages.classroom.tables import Html, link, show_rows, with_note
-from labs.pages.classroom.wording import person
 from labs.parts.messages import plain, refusals, show_warnings
 
 _FEEDBACK = {"on_submission": "On submission", "after_due": "After the due date", "withheld": "Withheld"}
 _SOLUTIONS = {**_FEEDBACK, "after_last_attempt": "After the last attempt"}
 _COUNTS = {"best": "The best", "last": "The last"}
-_START, _END = time(0, 0), time(23, 59)
 
 
 def show_labs(staff: Staff) -> None:
@@ -43,19 +43,12 @@ def _summary(course: Course, lab: Lab) -> tuple[Html, str]:
     settings, zone = course.of(lab.id), ZoneInfo(course.settings.time_zone)
     attempts = "unlimited attempts" if settings.attempts is None else counted(settings.attempts, "attempt")
     opens = f" · opens {settings.opens.astimezone(zone):%d %b}" if settings.opens else ""
-    note = f"{attempts} · weight {settings.weight:g}{opens}" if settings.assigned else "Not part of the course"
+    note = f"{attempts} · weight {settings.weight:g}{opens}"
+    note += " · in groups" * (settings.teamwork != "alone") + " · sections differ" * bool(settings.sections)
+    if not settings.assigned:
+        note = "New, and not yet part of the course" if course.is_new(lab.id) else "Not part of the course"
     due = f"{settings.due.astimezone(zone):%d %b, %H:%M}" if settings.due and settings.assigned else "–"
     return with_note(link(lab.title, "settings", lab=lab.id), note), due
-
-
-def _moment(place: str, label: str, saved: datetime | None, zone: str, usual: time) -> datetime | None:
-    """A date and a time on the course's clock. Left alone, the saved moment stays, to the second."""
-    shown = saved.astimezone(ZoneInfo(zone)).replace(tzinfo=None, second=0, microsecond=0) if saved else None
-    key = _starting_at(f"{place}/{label}", shown.date() if shown else None)
-    day = st.date_input(label, None, format="YYYY-MM-DD", width=165, key=key)
-    hour = st.time_input(f"{label} at", shown.time() if shown else usual, step=60, width=100)
-    given = datetime.combine(day, hour or usual) if day else None
-    return saved if given == shown else given
 
 
 def _choice(label: str, words: Mapping[str, str], saved: str) -> str:
@@ -68,34 +61,79 @@ def _show_rules(staff: Staff, course: Course, lab: Lab) -> None:
     with st.form(f"rules-{lab.id}", enter_to_submit=False):
         own["assigned"] = st.toggle("Part of the course", saved.assigned)
         with st.container(horizontal=True):
-            own["opens"] = _moment(lab.id, "Opens", saved.opens, zone, _START)
-            own["due"] = _moment(lab.id, "Due", saved.due, zone, _END)
+            own["opens"] = ask_moment(lab.id, "Opens", saved.opens, zone, DAY_START)
+            own["due"] = ask_moment(lab.id, "Due", saved.due, zone, DAY_END)
         st.caption(plain(f"In {zone}. Without dates, the lab is open now and never late."))
         shared = _ask_rules(lab.id, saved)
-        own["weight"] = st.number_input("Weight in the total", 0.0, value=float(saved.weight), format="%g", width=150)
-        everywhere = st.checkbox("Use these rules in every lab, apart from dates and weight")
+        with st.container(horizontal=True):
+            own["teamwork"] = _choice("Students work", TEAMWORK, saved.teamwork)
+            own["weight"] = st.number_input(
+                "Weight in the total", 0.0, value=float(saved.weight), format="%g", width=150
+            )
+        everywhere = st.checkbox("Use these rules in every lab, apart from dates, groups and weight")
         with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
             pressed = st.form_submit_button("Save the rules", type="primary")
             st.html(link("Tolerances and marks", "regrade", lab=lab.id).markup, width="content")
         if pressed:
             with refusals():
+                before = staff.planning.rules(lab.id)
                 staff.planning.change_lab(lab.id, **own, **shared)
+                _note_reopening(staff, lab, before)
                 for other in course.labs() if everywhere else ():
                     staff.planning.change_lab(other.id, **shared)
                 done(f"The rules of {'every lab' if everywhere else lab.title} are saved.")
-    show_warnings(_surprises(saved))
+    show_warnings([*st.session_state.pop("reopened", ()), *_surprises(saved)])
+    if saved.teamwork != "alone" and not course.settings.group_size and not staff.groups.all():
+        st.html(
+            link("There are no groups yet, so everybody works alone. Form them here.", "people", tab="groups").markup
+        )
+    _show_sections(staff, course, lab)
+
+
+def _note_reopening(staff: Staff, lab: Lab, before: Mapping[User, Rules]) -> None:
+    if students := reopened(before, staff.planning.rules(lab.id)):
+        names = ", ".join(student.name for student in students[:10]) + (" and others" if len(students) > 10 else "")
+        st.session_state["reopened"] = [
+            f"{counted(len(students), 'student')} who had been shown the solutions can now submit again: {names}. "
+            "Set the rule back, or give each a new specimen under Extensions."
+        ]
+
+
+def _show_sections(staff: Staff, course: Course, lab: Lab) -> None:
+    saved, zone = course.of(lab.id).sections, course.settings.time_zone
+    sections = sorted({*staff.people.sections(), *saved})
+    if len(sections) < 2 and not saved:
+        return
+    with st.expander("Dates for each section", expanded=bool(saved)), st.form(f"sections-{lab.id}", border=False):
+        st.caption("A date left empty is the lab's own.")
+        dates = {}
+        for section in sections:
+            rules, place = saved.get(section, SectionRules()), f"{lab.id}/section/{section}"
+            others = rules.model_dump(exclude={"opens", "due"}, exclude_none=True)
+            also = f" :gray[(also its own {', '.join(others).replace('_', ' ')})]" if others else ""
+            st.markdown(f"**{plain(section)}**{also}")
+            with st.container(horizontal=True):
+                opens = ask_moment(place, "Opens", rules.opens, zone, DAY_START)
+                dates[section] = {"opens": opens, "due": ask_moment(place, "Due", rules.due, zone, DAY_END)}
+        if st.form_submit_button("Save the sections' dates"):
+            with refusals():
+                before = staff.planning.rules(lab.id)
+                for section, given in dates.items():
+                    staff.planning.change_section(lab.id, section, **given)
+                _note_reopening(staff, lab, before)
+                done("The sections' dates are saved.")
 
 
 def _ask_rules(lab_id: str, saved: LabSettings) -> dict[str, Any]:
     rules: dict[str, Any] = {}
     with st.container(horizontal=True):
-        key = _starting_at(f"{lab_id}/attempts", saved.attempts)
+        key = starting_at(f"{lab_id}/attempts", saved.attempts)
         rules["attempts"] = st.number_input("Attempts", 1, value=None, placeholder="Unlimited", key=key)
         rules["counts"] = _choice("Which attempt counts", _COUNTS, saved.counts)
     with st.container(horizontal=True):
         penalty = st.number_input("Late penalty, % per day begun", 0.0, 100.0, 100.0 * saved.late_penalty, format="%g")
         rules["late_penalty"] = round(penalty / 100, 9)
-        key, label = _starting_at(f"{lab_id}/late-days", saved.late_days), "Days that late work is accepted"
+        key, label = starting_at(f"{lab_id}/late-days", saved.late_days), "Days that late work is accepted"
         rules["late_days"] = st.number_input(label, 0, value=None, placeholder="Any number", key=key)
     with st.container(horizontal=True):
         rules["feedback"] = _choice("Marks and feedback are shown", _FEEDBACK, saved.feedback)
@@ -109,62 +147,19 @@ def _ask_rules(lab_id: str, saved: LabSettings) -> dict[str, Any]:
     return rules
 
 
-def _starting_at(place: str, saved: object) -> str:
-    """A key that holds the saved value: Streamlit lets a field be emptied only if it has no default."""
-    key = f"rule/{place}/{saved}"
-    st.session_state.setdefault(key, saved)
-    return key
-
-
 def _surprises(settings: LabSettings) -> list[str]:
     notes = []
-    if settings.due is None and "after_due" in (settings.feedback, settings.solutions):
+    undated = settings.due is None and not any(rules.due for rules in settings.sections.values())
+    if undated and "after_due" in (settings.feedback, settings.solutions):
         what = "marks and feedback" if settings.feedback == "after_due" else "worked solutions"
         notes.append(f"This lab has no due date yet, so its {what} stay hidden.")
+    if (
+        settings.feedback == "after_due"
+        and settings.late_days != 0
+        and not settings.late_penalty
+        and settings.attempts != 1
+    ):
+        notes.append("Students see their feedback at the due date, and can then submit late at no cost.")
     if settings.solutions == settings.feedback == "on_submission" and settings.attempts != 1:
         notes.append("Students see the solutions and can then submit again. That suits practice only.")
     return notes
-
-
-def show_extensions(staff: Staff) -> None:
-    course = staff.planning.course()
-    zone = course.settings.time_zone
-    lab = choose_lab(course.assigned_labs() or course.labs())
-    students = {m.user.id: m.user for m in staff.people.members() if m.user.role == "student"}
-    granted = {user.id: extension for user, extension in staff.planning.extensions(lab.id)}
-    with st.container(key="two-sides"):
-        listing, granting = st.columns([3, 2], gap="large")
-    with listing:
-        due = course.of(lab.id).due
-        st.caption(plain(f"For everybody else: {f'due {local_time(due, zone)}' if due else 'no due date'}."))
-        rows = (
-            (
-                person(students[key]),
-                local_time(one.due, zone) if one.due else "–",
-                one.extra_attempts,
-                "Yes" if one.excused else "–",
-            )
-            for key, one in granted.items()
-            if key in students
-        )
-        show_rows(("Student", "Due", "Extra attempts", "Excused"), rows)
-    with granting, st.container(key="card-extension"):
-        user_id = st.selectbox("Student", list(students), None, lambda key: person(students[key]))
-        if user_id is None:
-            st.caption("An extension granted after a late submission lifts its penalty.")
-            return
-        saved = granted.get(user_id, NO_EXTENSION)
-        with st.form(f"extension-{lab.id}-{user_id}", border=False), refusals():
-            with st.container(horizontal=True):
-                own_due = _moment(f"{lab.id}/{user_id}", "Due", saved.due, zone, _END)
-            extra = st.number_input("Extra attempts", 0, 1000, saved.extra_attempts)
-            excused = st.checkbox("Excused: the lab is left out of their total", saved.excused)
-            with st.container(horizontal=True):
-                grant = st.form_submit_button("Grant", type="primary")
-                withdraw = st.form_submit_button("Take away", disabled=user_id not in granted)
-            if grant:
-                staff.planning.extend(user_id, lab.id, due=own_due, extra_attempts=extra, excused=excused)
-                done("The extension is saved.")
-            if withdraw:
-                staff.planning.extend(user_id, lab.id)
-                done("The extension is taken away.")

@@ -1,6 +1,5 @@
-"""The course's own settings, and its backup."""
+"""The tabs of the Settings page, and the course's own settings."""
 
-from datetime import UTC, datetime
 from functools import cache
 from zoneinfo import available_timezones
 
@@ -8,7 +7,7 @@ import streamlit as st
 
 from grading.classroom import Staff
 from labs.pages.classroom.frame import done, show_tabs
-from labs.pages.classroom.settings import lab_rules
+from labs.pages.classroom.settings import backups, extensions, lab_rules, next_term
 from labs.parts.bench.connecting import RigAccess
 from labs.parts.messages import plain, refusals
 
@@ -16,9 +15,10 @@ from labs.parts.messages import plain, refusals
 def show(staff: Staff) -> None:
     tabs = {
         "labs": ("Labs and dates", lab_rules.show_labs),
-        "extensions": ("Extensions", lab_rules.show_extensions),
+        "extensions": ("Extensions", extensions.show),
         "course": ("Course", _show_course),
-        "backup": ("Backup", _show_backup),
+        "backup": ("Backup", backups.show),
+        "term": ("Next term", next_term.show),
     }
     show_tabs("Settings", staff, tabs)
 
@@ -57,28 +57,3 @@ def _show_course(staff: Staff) -> None:
                     lab_folders=[line.strip() for line in folders.splitlines() if line.strip()],
                 )
                 done("Saved.")
-
-
-def _show_backup(staff: Staff) -> None:
-    with st.container(key="two-sides"):
-        saving, restoring = st.columns(2, gap="large")
-    with saving, st.container(key="card-backup"), refusals():
-        st.subheader("Back up", anchor=False)
-        st.markdown(
-            "One file with the whole course, made while students go on working. It holds everybody's work and "
-            "password hashes, so keep it private. Labs of your own and rig profiles are not in it."
-        )
-        if st.button("Make a backup"):
-            name = f"ivlab-{datetime.now(UTC):%Y-%m-%d-%H%M}.sqlite3"
-            with st.spinner("Copying"):
-                content = staff.backups.download()
-            label = f"Download the backup ({len(content) / 1e6:.1f} MB)"
-            st.download_button(label, content, name, icon=":material/download:", on_click="ignore", type="primary")
-    with restoring, st.container(key="card-restore"), refusals():
-        st.subheader("Restore", anchor=False)
-        st.markdown("This replaces everything, accounts and passwords too, and signs everybody out.")
-        file = st.file_uploader("A backup", help="For a larger one, run `ivlab course restore` on the server.")
-        sure = st.checkbox("All that was done since this backup may be lost")
-        if st.button("Replace the course with this backup", disabled=file is None or not sure) and file and sure:
-            staff.backups.restore(file.getvalue())
-            done("The backup is restored.")

@@ -73,8 +73,8 @@ def student(classroom):
 TABS = {
     "overview": ("students", "labs"),
     "review": ("",),
-    "people": ("everybody", "roster", "codes", "add"),
-    "settings": ("labs", "extensions", "course", "backup"),
+    "people": ("everybody", "roster", "codes", "groups", "add"),
+    "settings": ("labs", "extensions", "course", "backup", "term"),
     "regrade": ("",),
     "grades": ("export", "import"),
     "log": ("",),
@@ -248,7 +248,9 @@ def test_deletion_needs_the_username_and_a_backup_undoes_it(staff, student):
     assert len(staff.people.members()) == 1
     page = Page("settings", staff, tab="backup")
     page.app.file_uploader[0].set_value(("backup.sqlite3", backup, "application/octet-stream"))
-    page.set("checkbox", "All that was done", True)
+    page.run()
+    assert "students: 1" in page.app.warning[0].value
+    page.set("checkbox", "Go back to this backup", True)
     page.run()
     page.press("Replace the course")
     assert len(staff.people.members()) == 2
