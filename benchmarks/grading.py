@@ -99,6 +99,8 @@ def examine(lab: Lab, students: int, seed: int = 0) -> Tally:
         data = simulated_data(on_tracer(lab, tracer), device, seed=int(rng.integers(2**31)))
         sheet, reference = student.work(data, rng), Reference(lab, data)
         texts = {answer.id: typed(answer, sheet.answers[answer.id]) for answer in lab.answers}
+        for answer in (answer for answer in lab.answers if answer.uncertainty):
+            texts[answer.id] += f" ± {typed(answer, sheet.uncertainties[answer.id])}"
         for item in Judge(reference, texts, GradingOptions()).items():
             tally.add_honest(item, f"{device} on {tracer}")
         for answer, slip in planted(lab, sheet, rng):

@@ -13,7 +13,7 @@ def simulated_facts(lab: Lab, device_id: str) -> dict[str, float]:
     return {fact.id: float(f"{getattr(nameplate, fact.nameplate):.4g}") for fact in lab.facts if fact.nameplate}
 
 
-def simulated_data(lab: Lab, device_id: str | None = None, seed: Seed = 0, *, realistic: bool = False) -> DeviceData:
+def simulated_data(lab: Lab, device_id: str | None = None, seed: Seed = 0, *, realistic: bool = True) -> DeviceData:
     """Every series of the lab, each request once, on the simulated device of this seed."""
     device_id = device_id or lab.bench.devices[0]
     requests = dict.fromkeys(request for need in lab.measurements for request in need.series)

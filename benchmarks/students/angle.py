@@ -1,4 +1,5 @@
 import numpy as np
+from scipy.stats import linregress
 
 from benchmarks.students.desk import Slip, Worksheet, light_curves, read_off, stated
 from exercises.work import DeviceData
@@ -10,7 +11,8 @@ def work(data: DeviceData, rng: np.random.Generator) -> Worksheet:
     points = {round(stated(c.conditions.angle_deg)): read_off(c, rng, figures=4) for c in light_curves(data)}
     angles = np.array([angle for angle in points if angle <= rng.choice([70, 70, 65])])
     cosine = np.cos(np.radians(angles))
-    slope, intercept = np.polyfit(1 / cosine - 1, [points[angle].isc for angle in angles] / cosine, 1)
+    line = linregress(1 / cosine - 1, [points[angle].isc for angle in angles] / cosine)
+    slope, intercept = line.slope, line.intercept
     steep = points[80].isc / points[0].isc
     sheet = Worksheet(
         {"modifier": steep / np.cos(np.radians(80)), "b0": -slope / intercept},
@@ -19,6 +21,7 @@ def work(data: DeviceData, rng: np.random.Generator) -> Worksheet:
             Slip("modifier", "radians", steep / np.cos(80)),
             Slip("b0", "not-relative", -slope),
         ],
+        {"b0": line.stderr / intercept},
     )
     for name in ("isc", "voc", "pmp"):
         share = getattr(points[60], name) / getattr(points[0], name)

@@ -27,6 +27,7 @@ class Worksheet:
 
     answers: dict[str, float | str]
     slips: list[Slip] = field(default_factory=list)
+    uncertainties: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ def _peaks_on_the_page(data: DeviceData, rng: np.random.Generator) -> dict[str, 
 
 def work(data: DeviceData, rng: np.random.Generator) -> Worksheet:
     flashes = {m.load_ohm: m for m in data.measurements if isinstance(m, FlashTrace)}
-    middle, smallest = flashes[8.35], flashes[2.639]
+    largest, middle, smallest = flashes[576.7], flashes[8.35], flashes[2.639]
 
     def slightly_off(sample: int) -> int:
         return sample + int(rng.choice([-1, 0, 0, 1]))
@@ -34,9 +34,9 @@ def work(data: DeviceData, rng: np.random.Generator) -> Worksheet:
     halving = middle.time_s[slightly_off(_sample_at(middle, 0.5))]
     picked = slightly_off(_sample_at(smallest, 0.3))
     current, light = rounded(smallest.current[picked]), rounded(smallest.irradiance_w_m2[picked])
-    centre, reach = slightly_off(_sample_at(middle, 0.3)), int(rng.integers(3, 9))
+    centre, reach = slightly_off(_sample_at(largest, 0.3)), int(rng.integers(6, 13))
     near = slice(centre - reach, centre + reach + 1)
-    slope = np.polyfit(middle.time_s[near], middle.voltage[near], 1)[0]
+    slope = np.polyfit(largest.time_s[near], largest.voltage[near], 1)[0]
     stated_capacitance = rounded(Reference(find_lab("flash"), data).estimate("capacitance").value)
     peaks = _peaks_on_the_page(data, rng)
     dynamic, steady = peaks["Dynamic"], peaks["Quasi-stationary"]

@@ -18,7 +18,7 @@ def work(data: DeviceData, rng: np.random.Generator) -> Worksheet:
             Slip("efficiency_dim", "area-unit", dim.pmp / (low * 1e4)),
         ],
     )
-    for name in ("isc", "voc", "pmp", "vmp"):
+    for name in ("isc", "voc", "pmp", "vmp", "imp"):
         after, before = getattr(dim, name), getattr(bright, name)
         sheet.answers[f"{name}_change"] = (after - before) / before
         sheet.slips.append(Slip(f"{name}_change", "ratio-as-change", after / before))

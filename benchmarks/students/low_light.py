@@ -41,8 +41,12 @@ def work(data: DeviceData, rng: np.random.Generator) -> Worksheet:
     slope, intercept = np.polyfit(series.voc[used], np.log(series.isc[used]), 1)
     cells, celsius = stated(data.cells_in_series), stated(series.conditions.temperature_c)
     ideality = 1 / (rounded(slope) * cells * K_OVER_Q * (celsius + 273))
+    flat, steep = curve.voltage <= rng.uniform(0.25, 0.4) * p.voc, np.argsort(curve.current)[: rng.integers(3, 5)]
+    leak, rise = (-np.polyfit(curve.voltage[end], curve.current[end], 1)[0] for end in (flat, steep))
     return Worksheet(
         {
+            "rsh0": 1 / leak if leak > 0 else np.inf,
+            "rs0": 1 / rise,
             "characteristic_resistance": p.voc / p.isc,
             "best_load": _best_load(curve, rng),
             "thermistor_ohm": ohms,

@@ -28,4 +28,5 @@ def work(data: DeviceData, rng: np.random.Generator) -> Worksheet:
         sheet.answers[answer] = drop / (high - low)
         sheet.slips.append(Slip(answer, "over-delta", drop / delta))
         sheet.slips.append(Slip(answer, "reciprocal", (high - low) / drop))
+    sheet.uncertainties["rs_knee"] = 1.41 * 0.002 * _voltage(bright, 0) / (high - low)
     return sheet

@@ -1,7 +1,9 @@
 import numpy as np
 
-from benchmarks.students.desk import K_OVER_Q, Slip, Worksheet, light_curves, read_off, rounded, stated
+from benchmarks.students.desk import K_OVER_Q, Slip, Worksheet, read_off, rounded, stated
 from benchmarks.students.graph_paper import local_slopes, ruler
+from exercises.lab_file.catalogue import find_lab
+from exercises.reference.checklist import checklist
 from exercises.work import DeviceData
 from solver.curve import Curve
 
@@ -17,13 +19,14 @@ def _open_circuit_resistance(curve: Curve, isc: float, rng: np.random.Generator)
 
 
 def work(data: DeviceData, rng: np.random.Generator) -> Worksheet:
-    curves = light_curves(data)
+    counted = checklist(find_lab("werner"), data)[1].observations  # The page says which curves count.
+    curves = [curve for curve in counted if isinstance(curve, Curve)]
     levels = np.array([read_off(curve, rng, figures=4).isc for curve in curves])
     curve, isc = curves[int(np.argmax(levels))], levels.max()
     cells, celsius = stated(data.cells_in_series), stated(curve.conditions.temperature_c)
     string_voltage = cells * K_OVER_Q * (celsius + 273)
 
-    leak = -ruler(curve.voltage, curve.current, curve.voltage <= rng.uniform(0.3, 0.48) * curve.voltage.max())[0]
+    leak = -ruler(curve.voltage, curve.current, curve.voltage <= rng.uniform(0.2, 0.32) * curve.voltage.max())[0]
     rsh = 1 / leak if leak > 0 else np.inf
     diode = isc - curve.current - curve.voltage / rsh
     conducting = diode > 0.02 * isc

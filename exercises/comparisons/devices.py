@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from exercises.reference.inputs import Inputs
 from exercises.reference.keypoints import key_point
 from exercises.reference.registry import comparison
+from exercises.views.curves import by_voltage
 from exercises.views.result import Shown
 from exercises.views.series import series_axis, series_points, setting_axis
 from exercises.work import SETTINGS
+from hardware.simulator.devices import short_title
 from solver.figures import Axis, Figure, Table, Trace
 
 
@@ -19,9 +19,9 @@ def shapes(devices: Sequence[Inputs]) -> list[Shown]:
     traces = []
     for inputs in devices:
         curve = inputs.curve
-        order = np.argsort(curve.voltage)
+        voltage, current = by_voltage(curve)
         voc, isc = (key_point(curve, name).value for name in ("voc", "isc"))
-        traces.append(Trace(inputs.device.name, curve.voltage[order] / voc, curve.current[order] / isc, "line"))
+        traces.append(Trace(short_title(inputs.device.name), voltage / voc, current / isc, "line"))
     return [Figure("The shapes of the curves", Axis("V / Voc"), Axis("I / Isc"), tuple(traces))]
 
 
@@ -34,7 +34,8 @@ def series(
     for name in names:
         axis = series_axis(name, relative)
         lines = (
-            Trace(d.device.name, *series_points(d.observations, name, against, relative), "joined") for d in devices
+            Trace(short_title(d.device.name), *series_points(d.observations, name, against, relative), "joined")
+            for d in devices
         )
         if traces := tuple(trace for trace in lines if trace.x.size):
             parts.append(
@@ -47,4 +48,4 @@ def series(
 def values(devices: Sequence[Inputs], *, names: list[str]) -> list[Shown]:
     """A table of the lab's own values, with a column for each device."""
     rows = ((devices[0].describe(name)[0], *(inputs.describe(name)[1] for inputs in devices)) for name in names)
-    return [Table("", ("Quantity", *(inputs.device.name for inputs in devices)), tuple(rows))]
+    return [Table("", ("Quantity", *(short_title(inputs.device.name) for inputs in devices)), tuple(rows))]

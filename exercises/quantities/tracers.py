@@ -23,14 +23,19 @@ def _same_conditions(first: Curve, second: Curve) -> bool:
     return all(a is None or b is None or SETTINGS[name].same_level(a, b, _HELD_SLACK) for name, a, b in pairs)
 
 
+def curves_like(inputs: Inputs) -> list[Curve]:
+    """The device's light curves under the conditions of this one, in the order made."""
+    curve = in_amperes(inputs.curve)
+    lit = (o for o in observations(inputs.device) if isinstance(o, Curve) and o.kind == "light")
+    return [other for other in lit if other.current_unit == "A" and _same_conditions(curve, other)]
+
+
 def rival_curves(inputs: Inputs) -> dict[str, Curve]:
     """The device's curves under the conditions of this one, by label. The first is the yardstick.
 
     They are the latest from each tracer circuit, or the last few sweeps if a circuit is unstated or the only one.
     """
-    curve = in_amperes(inputs.curve)
-    lit = (o for o in observations(inputs.device) if isinstance(o, Curve) and o.kind == "light")
-    alike = [other for other in lit if other.current_unit == "A" and _same_conditions(curve, other)]
+    alike = curves_like(inputs)
     latest = {other.labels.get("tracer"): other for other in alike}
     if len(latest) > 1 and latest.keys() <= TRACER_TITLES.keys():
         return {title[0].upper() + title[1:]: latest[name] for name, title in TRACER_TITLES.items() if name in latest}

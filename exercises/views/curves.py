@@ -1,24 +1,40 @@
 """Measured curves as they are, and the numbers that are given."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from exercises.reference.inputs import Inputs
-from exercises.reference.keypoints import KEY_POINTS
 from exercises.reference.registry import view
 from exercises.units import show
 from exercises.views.result import Shown
 from exercises.work import SETTINGS, KeyPointRow, Observation, setting_of
-from solver.curve import Curve
-from solver.figures import Axis, Figure, Table, Trace
+from solver.curve import Array, Curve
+from solver.figures import Figure, Table, Trace
+from solver.figures.axes import VOLTAGE, axis
+from solver.figures.curves import is_per_area, power_figure
+from solver.measurements import KEY_POINT_COLUMNS
+from solver.quantities import QUANTITIES
 
-VOLTAGE = Axis("Voltage", "V")
 NO_CURVES = "Your data are key points, so there is no curve to draw."
 
 
-def current_axis(curve: Curve) -> Axis:
-    return Axis("Current", "A") if curve.current_unit == "A" else Axis("Current density", "A/cm²")
+def by_voltage(curve: Curve) -> tuple[Array, Array]:
+    order = np.argsort(curve.voltage, kind="stable")
+    return curve.voltage[order], curve.current[order]
+
+
+def closely_around(*columns: Array) -> tuple[float, float]:
+    """The limits of an axis that shows these values and little else."""
+    values = np.concatenate(columns)
+    margin = 0.07 * (np.ptp(values) or abs(values[0]) or 1.0)
+    return float(values.min() - margin), float(values.max() + margin)
+
+
+def zoomed(figure: Figure) -> Figure:
+    x, y = (closely_around(*(getattr(trace, name) for trace in figure.traces)) for name in "xy")
+    return replace(figure, x=replace(figure.x, limits=x), y=replace(figure.y, limits=y))
 
 
 def setting_text(observation: Observation, name: str) -> str:
@@ -34,15 +50,10 @@ def legend(observations: Sequence[Observation], by: str = "") -> list[str]:
 
 
 def _figure(curves: Sequence[Curve], by: str, power: bool) -> Figure:
-    traces = []
-    for curve, label in zip(curves, legend(curves, by), strict=True):
-        order = np.argsort(curve.voltage, kind="stable")
-        voltage, current = curve.voltage[order], curve.current[order]
-        traces.append(Trace(label, voltage, voltage * current if power else current, "joined"))
-    if not power:
-        return Figure("Current against voltage", VOLTAGE, current_axis(curves[0]), tuple(traces))
-    unit = "W" if curves[0].current_unit == "A" else "W/cm²"
-    return Figure("Power against voltage", VOLTAGE, Axis("Power", unit), tuple(traces))
+    traces = [Trace(label, *by_voltage(c), "joined") for c, label in zip(curves, legend(curves, by), strict=True)]
+    if power:
+        return power_figure("Power against voltage", *traces, per_area=is_per_area(curves[0]))
+    return Figure("Current against voltage", VOLTAGE, axis("current", per_area=is_per_area(curves[0])), tuple(traces))
 
 
 @view
@@ -51,12 +62,12 @@ def iv(inputs: Inputs, *, by: str = "") -> list[Shown]:
     curves, rows = inputs.all_of(Curve), inputs.all_of(KeyPointRow)
     parts: list[Shown] = [_figure(curves, by, power=False)] if curves else []
     if rows:
-        names = [name for name in KEY_POINTS if any(name in row.values for row in rows)]
+        names = [name for name in KEY_POINT_COLUMNS if any(name in row.values for row in rows)]
         cells = tuple(
-            (label, *(show(row.values.get(name), KEY_POINTS[name][1]) for name in names))
+            (label, *(QUANTITIES[name].text(row.values.get(name)) for name in names))
             for row, label in zip(rows, legend(rows, by), strict=True)
         )
-        parts.append(Table("Your key points", ("Measurement", *(KEY_POINTS[name][0] for name in names)), cells))
+        parts.append(Table("Your key points", ("Measurement", *(QUANTITIES[name].short for name in names)), cells))
     return parts
 
 

@@ -8,15 +8,17 @@ from exercises.reference.inputs import Inputs
 from exercises.reference.keypoints import in_amperes, key_point
 from exercises.reference.registry import view
 from exercises.units import show
-from exercises.views.curves import VOLTAGE
+from exercises.views.curves import by_voltage
 from exercises.views.result import Control, Shown, with_controls
 from solver import methods
 from solver.curve import Array, Curve
 from solver.errors import DataError
-from solver.figures import Axis, Figure, Table, Trace
+from solver.figures import Figure, Table, Trace
+from solver.figures.axes import CURRENT, VOLTAGE, axis
+from solver.figures.curves import dark_figure, guide, marks
 
 FEWEST_POINTS = 4
-_FORWARD = Axis("Forward current", "A")
+_FORWARD = axis("forward_current")
 
 
 def _of_kind(inputs: Inputs, kind: str) -> Curve:
@@ -27,9 +29,8 @@ def _of_kind(inputs: Inputs, kind: str) -> Curve:
 
 
 def _forward(inputs: Inputs) -> tuple[Array, Array]:
-    dark = _of_kind(inputs, "dark")
-    order = np.argsort(dark.voltage)
-    return dark.voltage[order], -dark.current[order]
+    voltage, current = by_voltage(_of_kind(inputs, "dark"))
+    return voltage, -current
 
 
 @view
@@ -37,10 +38,9 @@ def dark_curve(inputs: Inputs) -> list[Shown]:
     """The dark curve on a linear and on a logarithmic axis."""
     voltage, current = _forward(inputs)
     forward = (voltage > 0) & (current > 0)
-    logarithmic = Axis(_FORWARD.title, "A", log=True)
     return [
         Figure("On a linear axis", VOLTAGE, _FORWARD, (Trace("Measured", voltage, current),)),
-        Figure("On a logarithmic axis", VOLTAGE, logarithmic, (Trace("Measured", voltage[forward], current[forward]),)),
+        dark_figure("On a logarithmic axis", Trace("Measured", voltage[forward], current[forward])),
     ]
 
 
@@ -63,13 +63,18 @@ def _cursor(inputs: Inputs) -> list[Control]:
 @view
 @with_controls(_cursor)
 def dark_against_light(inputs: Inputs) -> list[Shown]:
-    """The light curve and the dark curve shifted up by Isc, with a cursor that reads the dark voltage."""
+    """The light curve and the dark curve shifted up by Isc, from the knee on, with a cursor that reads the dark one."""
     light, (voltage, current) = _of_kind(inputs, "light"), _forward(inputs)
-    isc, chosen = key_point(light, "isc").value, float(inputs.chosen["forward"])
-    order, shown = np.argsort(light.voltage), current <= 1.2 * isc
+    isc, voc, imp, vmp = (key_point(light, name).value for name in ("isc", "voc", "imp", "vmp"))
+    chosen = float(inputs.chosen["forward"])
+    # The gap between the curves may be a hundredth of Voc, so the chart leaves out their flat parts.
+    start = vmp - 0.4 * (voc - vmp)
+    lit_voltage, lit_current = by_voltage(light)
+    lit, shown = (lit_voltage >= start) & (lit_current >= -0.2 * isc), (voltage >= start) & (current <= 1.2 * isc)
     traces = [
-        Trace("Light", light.voltage[order], light.current[order], "line"),
-        Trace("Dark, shifted by Isc", voltage[shown], isc - current[shown], "line"),
+        Trace("Light", lit_voltage[lit], lit_current[lit], "joined"),
+        marks("Light", (vmp, imp), (voc, 0)),
+        Trace("Dark, shifted by Isc", voltage[shown], isc - current[shown], "joined"),
     ]
     try:
         volts = methods.voltage_at(_of_kind(inputs, "dark"), -chosen) if chosen else 0.0
@@ -77,9 +82,12 @@ def dark_against_light(inputs: Inputs) -> list[Shown]:
         reading = "beyond the curve"
     else:
         reading = show(volts, "V")
-        traces.append(Trace("Cursor", np.array([0, volts]), np.full(2, isc - chosen), "guide"))
-        traces.append(Trace("Cursor", np.array([volts]), np.array([isc - chosen]), "marks"))
+        if volts > start:
+            traces += [
+                guide("Cursor", (start, isc - chosen), (volts, isc - chosen)),
+                marks("Cursor", (volts, isc - chosen)),
+            ]
     return [
-        Figure("Dark against light", VOLTAGE, Axis("Current", "A"), tuple(traces)),
+        Figure("Dark against light", VOLTAGE, CURRENT, tuple(traces)),
         Table("", ("Forward current", "Dark voltage"), ((show(chosen, "A"), reading),)),
     ]

@@ -7,6 +7,7 @@ import numpy as np
 from exercises.reference.inputs import Inputs
 from exercises.reference.keypoints import in_amperes
 from exercises.reference.registry import view
+from exercises.views.curves import by_voltage
 from exercises.views.result import Shown
 from solver import methods
 from solver.errors import DataError
@@ -36,8 +37,8 @@ def against_datasheet(inputs: Inputs, *, rated: list[str], alpha: str, beta: str
     )
     traces = []
     for label, curve in (("As measured", measured), ("Corrected", corrected)):
-        order = np.argsort(curve.voltage, kind="stable")
-        traces.append(Trace(label, 100 * curve.voltage[order] / voc, 100 * curve.current[order] / isc, "line"))
+        voltage, current = by_voltage(curve)
+        traces.append(Trace(label, 100 * voltage / voc, 100 * current / isc, "line"))
     traces.append(Trace("Datasheet", 100 * np.array([0, vmp / voc, 1]), 100 * np.array([1, imp / isc, 0]), "marks"))
     with suppress(DataError):  # The three points remain if no diode passes through them.
         cells = max(1, round(voc / _SILICON_CELL_V))

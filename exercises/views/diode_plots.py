@@ -7,9 +7,10 @@ import numpy as np
 from exercises.quantities.diode_plots import PlotName, branch_of, chords_of, semilog_plot, straight_plot
 from exercises.reference.inputs import Inputs
 from exercises.reference.registry import view
-from exercises.views.curves import VOLTAGE, iv
+from exercises.views.curves import iv
 from exercises.views.result import Control, Shown, with_controls
 from solver.figures import Axis, Figure, Trace
+from solver.figures.axes import VOLTAGE
 
 _CONDUCTANCE = Axis("Conductance G", "S")
 _PLOTS = {

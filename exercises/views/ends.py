@@ -8,12 +8,14 @@ from exercises.reference.inputs import Inputs
 from exercises.reference.keypoints import in_amperes, key_point, reference_fit
 from exercises.reference.registry import view
 from exercises.units import show
-from exercises.views.curves import VOLTAGE, current_axis, legend
+from exercises.views.curves import by_voltage, legend, zoomed
 from exercises.views.fitting import fit_figures
 from exercises.views.result import Control, Shown, with_controls
 from solver import methods
 from solver.errors import DataError
-from solver.figures import Axis, Figure, Table, Trace
+from solver.figures import Figure, Table, Trace
+from solver.figures.axes import VOLTAGE, axis
+from solver.figures.curves import guide, is_per_area, marks
 from solver.keypoints import key_points
 
 FEWEST_POINTS = 4
@@ -28,14 +30,8 @@ def close_up(inputs: Inputs, *, end: Literal["open circuit", "short circuit"]) -
     else:
         distance = np.abs(curve.voltage) / key_point(curve, "voc").value
     near = distance <= max(0.55, np.sort(distance)[FEWEST_POINTS - 1])
-    voltage, current = curve.voltage[near], curve.current[near]
-
-    def around(values: np.ndarray) -> tuple[float, float]:
-        margin = 0.08 * (np.ptp(values) or abs(values[0]) or 1.0)
-        return float(values.min() - margin), float(values.max() + margin)
-
-    x, y = Axis("Voltage", "V", limits=around(voltage)), Axis("Current", "A", limits=around(current))
-    return [Figure(f"Near {end}", x, y, (Trace("Measured", voltage, current),))]
+    trace = Trace("Measured", curve.voltage[near], curve.current[near])
+    return [zoomed(Figure(f"Near {end}", VOLTAGE, axis("current", per_area=is_per_area(curve)), (trace,)))]
 
 
 def _cursors(inputs: Inputs) -> list[Control]:
@@ -62,17 +58,21 @@ def cursors(inputs: Inputs) -> list[Shown]:
     """Each curve with a cursor: the student sets a current, and reads the voltage."""
     traces, crosshairs, rows = [], [], []
     for k, (curve, label) in enumerate(zip(inputs.curves, legend(inputs.curves, "irradiance_w_m2"), strict=True)):
-        order, current = np.argsort(curve.voltage), float(inputs.chosen[f"cursor-{k}"])
-        traces.append(Trace(label, curve.voltage[order], curve.current[order], "line"))
+        current = float(inputs.chosen[f"cursor-{k}"])
+        traces.append(Trace(label, *by_voltage(curve), "line"))
         try:
             voltage = methods.voltage_at(curve, current)
         except DataError:
             rows.append((label, show(current, "A"), "beyond the curve"))
             continue
-        crosshairs.append(Trace("Cursors", np.array([0, voltage, voltage]), np.array([current, current, 0]), "guide"))
-        crosshairs.append(Trace("Cursors", np.array([voltage]), np.array([current]), "marks"))
+        crosshairs += [
+            guide("Cursors", (0, current), (voltage, current), (voltage, 0)),
+            marks("Cursors", (voltage, current)),
+        ]
         rows.append((label, show(current, "A"), show(voltage, "V")))
-    figure = Figure("Current against voltage", VOLTAGE, current_axis(inputs.curve), (*traces, *crosshairs))
+    figure = Figure(
+        "Current against voltage", VOLTAGE, axis("current", per_area=is_per_area(inputs.curve)), (*traces, *crosshairs)
+    )
     return [figure, Table("", ("Curve", "Current", "Voltage"), tuple(rows))]
 
 

@@ -4,21 +4,21 @@ import math
 from collections.abc import Mapping
 from typing import Literal
 
-import numpy as np
-
 from exercises.reference.inputs import Inputs
 from exercises.reference.keypoints import fit_scales, in_amperes, key_point, reference_fit
 from exercises.reference.memo import memoised
 from exercises.reference.registry import view
 from exercises.units import show
-from exercises.views.curves import VOLTAGE, current_axis
 from exercises.views.result import Control, Shown, with_controls
 from solver.constants import thermal_voltage
 from solver.curve import Array, Curve
 from solver.figures import Axis, Figure, Table, Trace
+from solver.figures.axes import VOLTAGE, axis
+from solver.figures.curves import is_per_area, measured, model_trace
 from solver.fitting import fit_curve
 from solver.methods import rmse
 from solver.models import Device, fit_double_diode
+from solver.quantities import QUANTITIES
 from solver.single_diode import SingleDiode
 
 OBJECTIVES: dict[str, Literal["auto", "current", "implicit"]] = {
@@ -46,16 +46,14 @@ def _rounded_up(value: float) -> float:
 
 def fit_figures(curve: Curve, models: Mapping[str, Device]) -> list[Figure]:
     """The models over the points, and what each leaves unexplained."""
-    grid = np.linspace(curve.voltage.min(), curve.voltage.max(), 200)
     low, high = min(curve.current.min(), 0), curve.current.max()
     limits = (low - 0.05 * (high - low), high + 0.25 * (high - low))
-    axis = current_axis(curve)
-    lines = (Trace(label, grid, model.current(grid), "line") for label, model in models.items())
-    measured = Trace("Measured", curve.voltage, curve.current)
+    current = axis("current", per_area=is_per_area(curve), limits=limits)
+    lines = (model_trace(label, model, curve) for label, model in models.items())
     residuals = (Trace(label, curve.voltage, _residuals(curve, model)) for label, model in models.items())
     return [
-        Figure("Model and data", VOLTAGE, Axis(axis.title, axis.unit, limits=limits), (*lines, measured)),
-        Figure("Residuals", VOLTAGE, Axis("Measured − model", axis.unit), tuple(residuals)),
+        Figure("Model and data", VOLTAGE, current, (*lines, measured(curve))),
+        Figure("Residuals", VOLTAGE, Axis("Measured − model", current.unit), tuple(residuals)),
     ]
 
 
@@ -140,7 +138,7 @@ def least_squares(inputs: Inputs) -> list[Shown]:
     title = f"The optimiser's result, with I* = {show(amps, 'A')} and V* = {show(volts, 'V')}"
     notes = [f"RMSE of the current: {show(_misfit(curve, fit.model), 'A', 3)}."]
     if not fit.describes_curve:
-        notes.append("The residuals are more than noise: this model does not describe the whole curve.")
+        notes.append("The residuals are more than noise, as for most real cells, so the standard errors are too small.")
     if fit.rejected:
         notes.append(f"Glitches left out of the fit: {len(fit.rejected)}.")
     return [
@@ -157,9 +155,16 @@ def two_diodes(inputs: Inputs) -> list[Shown]:
     double = _double_diode_fit(
         curve.voltage, curve.current, cells_in_series=inputs.cells_in_series, temperature_c=inputs.temperature_c
     )
-    models: dict[str, Device] = {"One diode": reference_fit(curve, "current").model, "Two diodes": double.model}
-    rows = tuple(
-        (label, count, show(_misfit(curve, model), current_axis(curve).unit, 3))
-        for (label, model), count in zip(models.items(), ("5", "7"), strict=True)
+    single = reference_fit(curve, "current").model
+    models: dict[str, Device] = {"One diode": single, "Two diodes": double.model}
+    ratio = (
+        f"{100 * double.model.resistance_series / single.resistance_series:.0f} %" if single.resistance_series else "–"
     )
-    return [*fit_figures(curve, models), Table("", ("Model", "Parameters", "RMSE"), rows)]
+    rows = tuple(
+        (label, count, QUANTITIES["current"].text(_misfit(curve, model), is_per_area(curve), 3), series)
+        for (label, model), count, series in zip(models.items(), ("5", "7"), ("100 %", ratio), strict=True)
+    )
+    return [
+        *fit_figures(curve, models),
+        Table("", ("Model", "Parameters", "RMSE", "Rs, as a share of the first"), rows),
+    ]

@@ -1,23 +1,16 @@
 """Flash records, the two fits through them, and the steady curves that they rebuild."""
 
-from dataclasses import replace
-
 from exercises.quantities.flashes import Channel, Method, flash_fit, flashes_of
 from exercises.reference.inputs import Inputs
 from exercises.reference.registry import view
 from exercises.units import show
-from exercises.views.curves import VOLTAGE, setting_text
+from exercises.views.curves import setting_text, zoomed
 from exercises.views.result import Control, Shown, with_controls
-from solver.figures import Axis, Figure, Table, Trace
+from solver.figures import Figure, Table, Trace
+from solver.figures.axes import POWER, VOLTAGE, axis
 from solver.flash import FlashFit, fit_figure, rebuilt_figure
 from solver.flash.result import PARAMETER_LABELS
 
-AXES = {
-    "time_s": Axis("Time", "s"),
-    "voltage": VOLTAGE,
-    "current": Axis("Current", "A"),
-    "irradiance_w_m2": Axis("Irradiance", "W/m²"),
-}
 METHODS: dict[str, Method] = {"Quasi-stationary": "quasi-stationary", "Dynamic": "dynamic"}
 EVERY_LOAD = "All the flashes"
 
@@ -25,8 +18,10 @@ EVERY_LOAD = "All the flashes"
 @view
 def flash_records(inputs: Inputs, *, name: Channel, against: Channel = "time_s") -> list[Shown]:
     """One channel of each flash against another: time_s, voltage, current or irradiance_w_m2."""
-    x, y = AXES[against], AXES[name]
-    traces = (Trace(setting_text(f, "load_ohm"), getattr(f, against), getattr(f, name)) for f in flashes_of(inputs))
+    x, y = axis(against), axis(name)
+    flashes = flashes_of(inputs)[::-1]  # From the largest load down, as the fits draw them, so that colours agree.
+    labels = [setting_text(flash, "load_ohm") for flash in flashes] if len(flashes) > 1 else ["Measured"]
+    traces = (Trace(label, getattr(f, against), getattr(f, name)) for label, f in zip(labels, flashes, strict=True))
     return [Figure(f"{y.title} against {x.title.lower()}", x, y, tuple(traces))]
 
 
@@ -61,19 +56,27 @@ def flash_fits(inputs: Inputs) -> list[Shown]:
 
 @view
 def rebuilt_curves(inputs: Inputs, *, irradiance_w_m2: float = 1000) -> list[Shown]:
-    """The steady power curve from each fit, to be read, and their I-V curves in this light and in half of it."""
-    fits = {title: flash_fit(flashes_of(inputs), method) for title, method in METHODS.items()}
-    curves = {title: fit.model.curve(irradiance_w_m2) for title, fit in fits.items()}
+    """The top of the steady power curve from each fit, to be read."""
     traces = []
-    for title, curve in curves.items():
+    for title, method in METHODS.items():
+        curve = flash_fit(flashes_of(inputs), method).model.curve(irradiance_w_m2)
         power = curve.voltage * curve.current
         top = power >= 0.8 * power.max()
         traces.append(Trace(title, curve.voltage[top], power[top], "joined"))
-    x, y = (
-        replace(axis, limits=(0.98 * min(c.min() for c in columns), 1.02 * max(c.max() for c in columns)))
-        for axis, columns in ((VOLTAGE, [t.x for t in traces]), (Axis("Power", "W"), [t.y for t in traces]))
+    return [zoomed(Figure(f"Rebuilt power at {irradiance_w_m2:g} W/m²", VOLTAGE, POWER, tuple(traces)))]
+
+
+@view
+def rebuilt_levels(inputs: Inputs) -> list[Shown]:
+    """The steady I-V curves that both fits give at 1000 and 500 W/m², and how far their key points differ."""
+    steady, dynamic = (flash_fit(flashes_of(inputs), method) for method in METHODS.values())
+
+    def row(light: float) -> tuple[str, ...]:
+        first, second = steady.key_points(light), dynamic.key_points(light)
+        shares = (getattr(first, name) / getattr(second, name) - 1 for name in ("isc", "voc"))
+        return show(light, "W/m²"), *(show(share, "fraction", 2) for share in shares)
+
+    table = Table(
+        "Quasi-stationary against dynamic", ("Light", "Isc differs by", "Voc differs by"), (row(1000), row(500))
     )
-    return [
-        Figure(f"Rebuilt power at {irradiance_w_m2:g} W/m²", x, y, tuple(traces)),
-        rebuilt_figure(list(fits.values()), (irradiance_w_m2, irradiance_w_m2 / 2)),
-    ]
+    return [rebuilt_figure([steady, dynamic]), table]

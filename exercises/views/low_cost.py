@@ -1,6 +1,7 @@
-"""A resistor as the load, and the Isc-Voc plot."""
+"""What a rig with few instruments shows: a resistor as the load, its sensors' log, and the Isc-Voc plot."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,9 +10,12 @@ from exercises.reference.inputs import Inputs
 from exercises.reference.keypoints import in_amperes, key_point
 from exercises.reference.registry import view
 from exercises.units import show
-from exercises.views.curves import VOLTAGE
+from exercises.views.curves import closely_around
 from exercises.views.result import Control, Shown, with_controls
+from hardware.sensor_log import listed
 from solver.figures import Axis, Figure, Table, Trace
+from solver.figures.axes import CURRENT, VOLTAGE, axis
+from solver.figures.curves import isc_voc_figure
 from solver.methods.levels import lit_points
 from solver.methods.smoothing import power_quadrant
 
@@ -43,7 +47,7 @@ def load_line(inputs: Inputs) -> list[Shown]:
     )
     row = (show(volts, "V"), show(amps, "A"), show(volts * amps, "W"))
     return [
-        Figure("The device and its load", VOLTAGE, Axis("Current", "A"), traces),
+        Figure("The device and its load", VOLTAGE, CURRENT, traces),
         Table("", ("Voltage", "Current", "Power in the load"), (row,)),
     ]
 
@@ -52,6 +56,32 @@ def load_line(inputs: Inputs) -> list[Shown]:
 def isc_against_voc(inputs: Inputs) -> list[Shown]:
     """Isc on a logarithmic axis against the whole device's Voc, a point for each light level."""
     isc, voc = lit_points(light_series(inputs))
-    margin = 0.08 * float(np.ptp(voc) or voc[0])
-    x = Axis("Voc", "V", limits=(float(voc.min()) - margin, float(voc.max()) + margin))
-    return [Figure("Isc against Voc", x, Axis("Isc", "A", log=True), (Trace("Measured", voc, isc),))]
+    figure = isc_voc_figure("Isc against Voc", Trace("Measured", voc, isc))
+    return [replace(figure, x=replace(figure.x, limits=closely_around(voc)))]
+
+
+@view
+def sensor_log(inputs: Inputs) -> list[Shown]:
+    """The illuminance and the temperature that the rig logged while the resistors were changed."""
+    parts: list[Shown] = []
+    for name, y in (("illuminance_lx", Axis("Illuminance", "lx")), ("temperature_c", axis("temperature_c"))):
+        if values := listed(inputs.curve.labels, f"log_{name}"):
+            # The axis spans at least 2 % of the light or 2 K, so that a steady reading looks steady.
+            reach = 0.01 * values[0] if name == "illuminance_lx" else 1.0
+            limits = closely_around(np.array([*values, values[0] - reach, values[0] + reach]))
+            trace = Trace("Measured", np.arange(1.0, len(values) + 1), np.array(values), "joined")
+            parts.append(Figure(f"{y.title} during the curve", Axis("Reading"), replace(y, limits=limits), (trace,)))
+    return parts or ["No log came with this curve. Note the light and the temperature before and after it yourself."]
+
+
+@view
+def lamp_distances(inputs: Inputs) -> list[Shown]:
+    """1/√Isc against the lamp's distance, which the inverse-square law makes a straight line."""
+    series = light_series(inputs)
+    distances = np.array(listed(series.labels, "lamp_distances_cm"))
+    if distances.size != len(series) or series.isc.min() <= 0:
+        return ["No distances came with this series. The next task does not need them."]
+    trace = Trace("Measured", distances, series.isc**-0.5)
+    x = Axis("Distance to the lamp's glass", "cm", limits=(0, 1.1 * float(distances.max())))
+    y = Axis("1/√Isc", "1/√A", limits=(0, 1.1 * float(trace.y.max())))
+    return [Figure("The inverse-square law", x, y, (trace,))]

@@ -13,18 +13,24 @@ from exercises.reference.memo import memoised
 from exercises.reference.registry import view
 from exercises.units import show
 from exercises.views.result import Control, Shown, with_controls
-from exercises.work import setting_of
+from exercises.work import Observation, setting_of
+from hardware.simulator.network import Imperfections, Network, Tabulated
+from hardware.simulator.tracers import spread_along
 from solver import methods
 from solver.curve import Curve
 from solver.errors import DataError
 from solver.figures import Table
+from solver.measurements import IscVocSeries
 from solver.methods import RS_METHODS, RsResult
+from solver.single_diode import SingleDiode
 
 FITTED = "From the fit"
 _IDEALITY = Control(
     id="ideality", label="n for the methods that need one", default=FITTED, choices=(FITTED, "1.0", "1.2", "1.5", "2.0")
 )
 _SHUNT = Control(id="shunt", label="Keep the shunt", default=True)
+_REAL = Control(id="real", label="A second diode, and Rs spread over the area", default=True)
+_LIKE_A_REAL_CELL = Imperfections(idealities=(0.8, 1.5))  # as shares of the fitted ideality
 _YOURS = "yours to work out"
 
 _all_results = memoised(methods.all_series_resistances)
@@ -88,31 +94,47 @@ def added_resistor(inputs: Inputs, *, hide: list[str] | None = None) -> list[Sho
 
 
 @memoised
-def _computed_twin(curve: Curve, keep_shunt: bool) -> Curve:
-    """The fitted model's own curve, with its points spread over the flat and the steep part."""
+def _computed_twin(curve: Curve, keep_shunt: bool, like_a_real_cell: bool) -> tuple[Observation, ...]:
+    """Noise-free curves in three lights, a dark curve and an Isc-Voc series of a device that has the fitted Rs."""
     model = reference_fit(curve).model
     model = model if keep_shunt else replace(model, resistance_shunt=math.inf)
-    key = model.key_points()
-    steep = model.voltage(np.linspace(key.imp, -0.1 * key.isc, 50))
-    voltage = np.concatenate([np.linspace(0, key.vmp, 60, endpoint=False), steep])
-    return Curve(voltage, model.current(voltage), conditions=curve.conditions)
+    network = Network(full_sun=model, ideality=1.0, imperfections=_LIKE_A_REAL_CELL, second_share=0.3)
+
+    def device(share: float) -> SingleDiode | Tabulated:
+        lit = replace(model, photocurrent=share * model.photocurrent)
+        return network.curve(lit) if like_a_real_cell else lit
+
+    def swept(share: float) -> Curve:
+        twin, top = device(share), (0.1 * share or 1.3) * model.photocurrent
+        fine = np.linspace(0, float(twin.voltage(-top)), 400)
+        voltage = spread_along(fine, twin.current(fine), 110)
+        conditions = replace(curve.conditions, irradiance_w_m2=share * (curve.conditions.irradiance_w_m2 or 1000))
+        return Curve(voltage, twin.current(voltage), kind="light" if share else "dark", conditions=conditions)
+
+    levels = [device(share) for share in np.geomspace(1, 0.02, 16)]
+    isc, voc = np.array([(twin.current(0.0), twin.voltage(0.0)) for twin in levels]).T
+    return *map(swept, (1.0, 0.7, 0.4, 0.0)), IscVocSeries(isc, voc, conditions=curve.conditions)
 
 
 @view
-@with_controls(lambda inputs: [_IDEALITY, _SHUNT])
+@with_controls(lambda inputs: [_IDEALITY, _SHUNT, _REAL])
 def known_truth(inputs: Inputs) -> list[Shown]:
-    """Each method's error on a noise-free curve computed from the fitted model, whose Rs is therefore known."""
+    """The methods in order of their error, on noise-free data computed for a device whose Rs is known."""
     curve = in_amperes(inputs.curve)
     truth = reference_fit(curve).resistance_series
     if truth <= 0:
         raise DataError("The fit finds no series resistance in this curve, so there is nothing to compare with.")
+    results = _results(_computed_twin(curve, bool(inputs.chosen["shunt"]), bool(inputs.chosen["real"])), inputs)
+    errors = {
+        r.method: math.inf if r.resistance_series is None else methods.error_against_truth(r.resistance_series, truth)
+        for r in results
+    }
 
-    def error(result: RsResult) -> str:
-        if result.resistance_series is None:
+    def text(error: float) -> str:
+        if math.isinf(error):
             return "fails"
-        percent = round(100 * methods.error_against_truth(result.resistance_series, truth))
-        return f"{percent:+d} %".replace("-", "−") if percent else "0 %"
+        return f"{round(100 * error):+d} %".replace("-", "−") if round(100 * error) else "0 %"
 
-    results = _results([_computed_twin(curve, bool(inputs.chosen["shunt"]))], inputs)
-    rows = tuple((method_name(r.method), error(r), RS_METHODS[r.method].assumes) for r in results if not r.missing_data)
-    return [Table("", ("Method", "Error", "It assumes"), rows)]
+    ranked = sorted(errors, key=lambda method: abs(errors[method]))
+    rows = tuple((method_name(method), text(errors[method]), RS_METHODS[method].assumes) for method in ranked)
+    return [Table("", ("Method, best first", "Error", "It assumes"), rows)]

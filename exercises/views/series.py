@@ -6,17 +6,19 @@ from contextlib import suppress
 import numpy as np
 
 from exercises.reference.inputs import Inputs
-from exercises.reference.keypoints import KEY_POINTS, key_point
+from exercises.reference.keypoints import key_point
 from exercises.reference.registry import view
 from exercises.views.result import Shown
 from exercises.work import SETTINGS, Observation, setting_of
 from solver.constants import STC_IRRADIANCE_W_M2
 from solver.curve import Array
+from solver.efficiency import efficiency_under
 from solver.errors import DataError
 from solver.figures import Axis, Figure, Trace
-from solver.methods import efficiency
+from solver.figures.axes import axis
+from solver.measurements import KEY_POINT_COLUMNS
+from solver.quantities import QUANTITIES
 
-SHARES = {"fill_factor": "Fill factor", "efficiency": "Efficiency"}
 _NORMAL = {"irradiance_w_m2": STC_IRRADIANCE_W_M2, "temperature_c": 25.0, "angle_deg": 0.0}
 
 
@@ -25,19 +27,18 @@ def setting_axis(name: str, log: bool = False) -> Axis:
 
 
 def series_axis(name: str, relative: bool) -> Axis:
-    if name not in SHARES and name not in KEY_POINTS:
-        raise DataError(f"{name!r} is not one of {', '.join(KEY_POINTS)}, efficiency.")
-    symbol, unit = (SHARES[name], "%") if name in SHARES else KEY_POINTS[name]
-    return Axis(f"Change in {symbol}", "%") if relative else Axis(symbol, unit)
+    if name not in (*KEY_POINT_COLUMNS, "efficiency"):
+        raise DataError(f"{name!r} is not one of {', '.join(KEY_POINT_COLUMNS)}, efficiency.")
+    return Axis(f"Change in {QUANTITIES[name].short}", "%") if relative else axis(name, short=True)
 
 
 def _value(observation: Observation, name: str) -> float:
     if name != "efficiency":
         return key_point(observation, name).value
-    known = observation.conditions
-    if not known.irradiance_w_m2 or not known.area_cm2:
+    efficiency = efficiency_under(key_point(observation, "pmp").value, observation.conditions)
+    if efficiency is None:
         raise DataError("Efficiency needs the area and the irradiance.")
-    return efficiency(key_point(observation, "pmp").value, known.irradiance_w_m2, known.area_cm2)
+    return efficiency
 
 
 def series_points(observations: Sequence[Observation], name: str, against: str, relative: bool) -> tuple[Array, Array]:
@@ -50,7 +51,7 @@ def series_points(observations: Sequence[Observation], name: str, against: str, 
     x, y = np.array(pairs).reshape(-1, 2).T
     if relative and x.size:
         return x, 100 * (y / y[np.argmin(np.abs(x - _NORMAL.get(against, 0.0)))] - 1)
-    return x, 100 * y if name in SHARES else y
+    return x, QUANTITIES[name].scale * y
 
 
 @view
@@ -58,11 +59,11 @@ def series(inputs: Inputs, *, names: list[str], against: str, relative: bool = F
     """A chart for each key point (or efficiency) against a setting; `relative` to 1000 W/m², 25 °C or 0°."""
     parts: list[Shown] = []
     for name in names:
-        axis = series_axis(name, relative)
+        up = series_axis(name, relative)
         x, y = series_points(inputs.observations, name, against, relative)
-        title = f"{axis.title} against {SETTINGS[against].title}"
-        figure = Figure(title, setting_axis(against, log), axis, (Trace("Measured", x, y, "joined"),))
-        parts.append(figure if x.size else f"Your data do not give {axis.title}.")
+        title = f"{up.title} against {SETTINGS[against].title}"
+        figure = Figure(title, setting_axis(against, log), up, (Trace("Measured", x, y, "joined"),))
+        parts.append(figure if x.size else f"Your data do not give {up.title}.")
     return parts
 
 
@@ -75,7 +76,7 @@ def cosine_law(inputs: Inputs) -> list[Shown]:
     fine = np.linspace(0, 90, 46)
     cosine = isc[0] * np.cos(np.radians(fine)) / np.cos(np.radians(angles[0]))
     traces = (Trace("Measured", angles, isc), Trace("Cosine law", fine, cosine, "guide"))
-    return [Figure("Isc against angle", setting_axis("angle_deg"), Axis("Isc", "A"), traces)]
+    return [Figure("Isc against angle", setting_axis("angle_deg"), axis("isc", short=True), traces)]
 
 
 @view

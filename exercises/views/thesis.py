@@ -13,6 +13,8 @@ from solver import methods
 from solver.figures import Axis, Figure, Table, Trace
 from solver.methods import FIFTEEN_MODULES_CITATION, RS_METHODS
 
+_THEORETICAL = ("mpp-match", "compound")
+
 
 def _numbered(method: str) -> str:
     return f"No. {RS_METHODS[method].thesis_number}"
@@ -63,4 +65,40 @@ def thesis_regression(inputs: Inputs, *, maker: str, method: str, standard: str)
     return [
         Figure(f"The {maker} modules", across, up, (Trace("As printed", x, y),)),
         Table("", ("Module", f"{across.title} (Ω)", f"{up.title} (Ω)"), rows),
+    ]
+
+
+def _ranked(scores: dict[str, float]) -> list[str]:
+    return sorted(scores, key=scores.__getitem__)
+
+
+def _maker(inputs: Inputs) -> list[Control]:
+    return _controls(inputs)[:1]
+
+
+@view
+@with_controls(_maker)
+def thesis_rankings(inputs: Inputs, *, hide: list[str] | None = None) -> list[Shown]:
+    """One maker's order of the methods by relative error and by mean squared error, from the printed values.
+
+    `hide` is a maker and a method whose mean squared error the student works out.
+    """
+    maker = str(inputs.chosen["maker"])
+    group = made_by(maker)
+    # Section 5.3.1: for each module, the lower of the two theoretical methods is the standard of the other four.
+    lower = np.minimum(*(printed(group, method) for method in _THEORETICAL))
+    graphical = [method for method in group[0].printed if method not in _THEORETICAL]
+    errors = {m: float(np.mean(list(map(methods.relative_error, printed(group, m), lower)))) for m in graphical}
+    # Section 5.4: the method with the lowest values is the standard of the other five.
+    standard = min(group[0].printed, key=lambda method: printed(group, method).sum())
+    others = [method for method in group[0].printed if method != standard]
+    squares = {m: methods.regression_mse(printed(group, standard), printed(group, m)) for m in others}
+    by_error = tuple((str(k), _numbered(m), f"{100 * errors[m]:.0f} %") for k, m in enumerate(_ranked(errors), 1))
+    by_square = tuple(
+        (str(k), _numbered(m), "yours to work out" if [maker, m] == hide else f"{squares[m]:.3g} Ω²")
+        for k, m in enumerate(_ranked(squares), 1)
+    )
+    return [
+        Table("Against the lower of nos. 5 and 6", ("Rank", "Method", "Mean relative error"), by_error),
+        Table(f"Against {_numbered(standard).lower()}", ("Rank", "Method", "Mean squared error"), by_square),
     ]

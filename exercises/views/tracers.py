@@ -7,40 +7,25 @@ from exercises.reference.inputs import Inputs
 from exercises.reference.keypoints import in_amperes, key_point, reference_fit
 from exercises.reference.registry import view
 from exercises.units import show
-from exercises.views.curves import VOLTAGE
+from exercises.views.curves import by_voltage, zoomed
 from exercises.views.result import Control, Shown, with_controls
 from solver import methods
 from solver.curve import MIN_POINTS, Array, Curve
 from solver.errors import DataError
 from solver.figures import Axis, Figure, Table, Trace
+from solver.figures.axes import CURRENT, POWER, VOLTAGE
 
 ALONE = "There is only one curve under these conditions. Add another circuit or a second sweep to compare it with."
 _TOP = 0.88  # of the peak power
 _FEWEST_SHOWN = 5
 
 
-def _by_voltage(curve: Curve) -> tuple[Array, Array]:
-    order = np.argsort(curve.voltage, kind="stable")
-    return curve.voltage[order], curve.current[order]
-
-
 def _peak(curve: Curve) -> tuple[Array, Array]:
     """Voltage and power across the top of the power curve."""
-    voltage, current = _by_voltage(curve)
+    voltage, current = by_voltage(curve)
     power = voltage.clip(min=0) * current
     high = np.flatnonzero(power >= min(_TOP * power.max(), np.sort(power)[-_FEWEST_SHOWN]))
     return voltage[high[0] : high[-1] + 1], power[high[0] : high[-1] + 1]
-
-
-def _close_axis(title: str, unit: str, *columns: Array) -> Axis:
-    values = np.concatenate(columns)
-    margin = 0.06 * (np.ptp(values) or abs(values[0]) or 1.0)
-    return Axis(title, unit, limits=(float(values.min() - margin), float(values.max() + margin)))
-
-
-def _close_figure(title: str, y_title: str, y_unit: str, *traces: Trace) -> Figure:
-    x = _close_axis("Voltage", "V", *(trace.x for trace in traces))
-    return Figure(title, x, _close_axis(y_title, y_unit, *(trace.y for trace in traces)), traces)
 
 
 def _width(inputs: Inputs) -> list[Control]:
@@ -56,7 +41,7 @@ def averaged_peak(inputs: Inputs) -> list[Shown]:
     curve = in_amperes(inputs.curve)
     points = round(float(inputs.chosen["points"]))
     raw = _peak(curve)
-    voltage, current = _by_voltage(methods.moving_average(curve, points))
+    voltage, current = by_voltage(methods.moving_average(curve, points))
     shown = (voltage >= raw[0][0]) & (voltage <= raw[0][-1])
     if not shown.any():
         raise DataError("This average is wider than the peak. Take fewer points.")
@@ -64,7 +49,7 @@ def averaged_peak(inputs: Inputs) -> list[Shown]:
     traces = [Trace(label, voltage[shown], (voltage * current)[shown])]
     if points > 1:
         traces.append(Trace("Raw", *raw, "guide"))
-    return [_close_figure("The top of the power curve", "Power", "W", *traces)]
+    return [zoomed(Figure("The top of the power curve", VOLTAGE, POWER, tuple(traces)))]
 
 
 @view
@@ -80,7 +65,7 @@ def rival_peaks(inputs: Inputs) -> list[Shown]:
         stride = 1 + voltage.size // 30
         kept = slice(int(power.argmax()) % stride, None, stride)
         traces.append(Trace(label, voltage[kept], 100 * power[kept] / full, "joined"))
-    figure = _close_figure(f"Power, with the peak of “{first}” as 100 %", "Power", "%", *traces)
+    figure = zoomed(Figure(f"Power, with the peak of “{first}” as 100 %", VOLTAGE, Axis("Power", "%"), tuple(traces)))
     return [figure, ALONE] if len(rivals) == 1 else [figure]
 
 
@@ -90,13 +75,13 @@ def rival_fits(inputs: Inputs) -> list[Shown]:
     rivals = rival_curves(inputs)
     traces, rows = [], []
     for label, curve in rivals.items():
-        traces.append(Trace(label, *_by_voltage(curve), "line"))
+        traces.append(Trace(label, *by_voltage(curve), "line"))
         fit = reference_fit(curve)
         resistances = show(fit.resistance_series, "Ω"), show(fit.resistance_shunt, "Ω", 2)
         diode = show(fit.ideality, "", 3), show(fit.saturation_current, "A", 2)
         rows.append((label, *resistances, *diode))
     parts: list[Shown] = [
         Table("What a fit finds in each curve", ("Curve", "Rs", "Rsh", "n", "I0"), tuple(rows)),
-        Figure("One device, every curve", VOLTAGE, Axis("Current", "A"), tuple(traces)),
+        Figure("One device, every curve", VOLTAGE, CURRENT, tuple(traces)),
     ]
     return [*parts, ALONE] if len(rivals) == 1 else parts

@@ -195,6 +195,7 @@ _CATALOGUE = (
     DeviceType(
         id="mystery",
         title="Mystery module, 60 cells",
+        short_title="Mystery module",
         model=_module(isc=8.9, voc=37.8, cells=60, n=1.1, rs=0.3, rsh=450),
         area_cm2=60 * 243.0,
         hides_fault=True,
@@ -226,6 +227,11 @@ def device(device_id: str) -> DeviceType:
         f"The simulator has no device called {device_id!r}. Choose from {', '.join(DEVICES)}, "
         "or cec:NAME for a module of the CEC library."
     )
+
+
+def short_title(name: str) -> str:
+    """What to call a device in a legend or a heading. A name that is no simulated device's stays as it is."""
+    return (DEVICES[name].short_title if name in DEVICES else "") or name
 
 
 def cec_names(search: str = "") -> list[str]:

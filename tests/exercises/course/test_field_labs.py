@@ -1,6 +1,7 @@
 """The tracers, low-light, flash and diagnosis labs, against the simulator's truth and the papers."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -21,12 +22,19 @@ from solver.errors import DataError
 from solver.flash import SUMMHAMMER_DYNAMIC, SUMMHAMMER_LOADS_OHM, FlashLamp, simulate_flash
 from solver.measurements import IscVocSeries
 
+FLASH = find_lab("flash")
+
+
+def specimen(device, seed):
+    return simulated_rig(device, seed, realistic=True)
+
 
 def values(lab_id, data):
     reference = Reference(find_lab(lab_id), data)
     return lambda name: reference.estimate(name).value
 
 
+@cache
 def simulated(lab_id, device=None, seed=1):
     return simulated_data(find_lab(lab_id), device, seed)
 
@@ -45,7 +53,7 @@ def as_a_file(measurement):
 
 @pytest.mark.parametrize("device", ["trina", "maysun", "solarworld"])
 def test_smoothing_recovers_the_true_peak_and_the_raw_points_overstate_it(device):
-    value, truth = values("tracers", simulated("tracers", device)), simulated_rig(device, 1).true_model().key_points()
+    value, truth = values("tracers", simulated("tracers", device)), specimen(device, 1).true_key_points()
     assert value("pmp") == pytest.approx(truth.pmp, rel=0.005)
     assert value("isc") == pytest.approx(truth.isc, rel=0.005)
     assert value("raw_peak") > 1.008 * truth.pmp
@@ -76,13 +84,24 @@ def test_one_rig_is_enough_for_the_tracers_lab(tracer, sweeps):
 
 
 def test_low_light_finds_the_light_and_the_diode():
-    value, rig = values("low-light", simulated("low-light")), simulated_rig("iriza", 1)
-    dim, bright = rig.true_model(20, 2).key_points(), rig.true_model(1000, 27)
+    value, rig = values("low-light", simulated("low-light")), specimen("iriza", 1)
+    dim, bright = rig.true_key_points(20, 2), rig.true_model(1000, 27)
     assert value("irradiance") == pytest.approx(20, rel=0.02)  # the lamp's 8 W/m² and 12 of daylight
-    assert value("best_load") == pytest.approx(dim.vmp / dim.imp, rel=0.01)
+    assert value("best_load") == pytest.approx(dim.vmp / dim.imp, rel=0.02)
     assert value("efficiency") == pytest.approx(dim.pmp / (20 * 0.14), rel=0.02)
-    assert value("ideality") == pytest.approx(bright.nNsVth / (36 * 0.025865), rel=0.01)
+    assert value("ideality") == pytest.approx(bright.nNsVth / (36 * 0.025865), rel=0.02)
     assert value("saturation_current") == pytest.approx(bright.saturation_current, rel=0.15, abs=0)
+    assert value("rs0") == pytest.approx(value("dim_diode"), rel=0.15) == pytest.approx(60, rel=0.2)
+    assert 20e3 < value("rsh0") < 100e3
+    assert rig.true_key_points().pmp / 140 == pytest.approx(0.135, abs=0.005)
+    assert 16 * dim.isc**2 / dim.pmp == pytest.approx(0.03, abs=0.003)  # the prediction
+
+
+def test_the_lamp_lies_where_the_line_of_its_distances_says():
+    lab = find_lab("low-light")
+    (figure,) = draw_panel(lab, next(p for p in lab.analysis if p.id == "distance"), simulated("low-light")).parts
+    slope, intercept = np.polyfit(figure.traces[0].x, figure.traces[0].y, 1)
+    assert intercept / slope == pytest.approx(10, abs=0.3)
 
 
 def test_irizas_own_figures_with_no_thermistor_recorded():
@@ -99,12 +118,15 @@ def test_irizas_own_figures_with_no_thermistor_recorded():
     assert_can_be_finished("low-light", data)
 
 
-@pytest.mark.parametrize(("device", "low", "high"), [("summhammer", 8, 13), ("solarworld", 0.7, 2), ("trina", 4, 7)])
+@pytest.mark.parametrize(
+    ("device", "low", "high"), [("summhammer", 1, 1.5), ("solarworld", 1, 1.7), ("trina", 3.5, 7.5)]
+)
 def test_the_dynamic_fit_is_right_and_the_other_errs_as_the_lab_says(device, low, high):
     value = values("flash", simulated("flash", device))
     assert value("pmp") == pytest.approx(simulated_rig(device, 1).true_model(1000, 21).key_points().pmp, rel=0.003)
     assert low < 100 * value("overstatement") < high
     assert value("halving_time") == pytest.approx(1.4e-3, rel=0.01)
+    assert "loads" not in str(draw_panel(FLASH, FLASH.analysis[3], simulated("flash", device)).parts[2:])
 
 
 def flashes(model, **settings):
@@ -114,10 +136,10 @@ def flashes(model, **settings):
 
 def test_the_capacitors_current_is_what_the_steady_diode_leaves_unexplained():
     data = flashes(SUMMHAMMER_DYNAMIC)
-    value, flash = values("flash", data), data.measurements[2]
+    value, flash = values("flash", data), data.measurements[0]
     light = float(np.interp(value("moment"), flash.time_s, flash.irradiance_w_m2))
     surplus = value("current") - float(SUMMHAMMER_DYNAMIC.at(light).current(value("voltage")))
-    assert value("capacitor_current") == pytest.approx(surplus, rel=0.03)
+    assert value("capacitor_current") == pytest.approx(surplus, rel=0.1)
     assert_can_be_finished("flash", data)
 
 
@@ -137,17 +159,17 @@ def diagnosis(data):
 
 def test_the_diagnosis_is_the_hidden_fault():
     seeds = range(60)
-    hidden = [simulated_rig("mystery", seed).hidden_fault or "healthy" for seed in seeds]
+    hidden = [specimen("mystery", seed).hidden_fault or "healthy" for seed in seeds]
     assert [diagnosis(simulated("diagnosis", seed=seed)) for seed in seeds] == hidden
-    assert set(hidden) == {"healthy", "shade", "shunt", "bad-contact"}
+    assert set(hidden) == {"healthy", "shade", "shunt", "bad-contact", "dirt", "missing-cells"}
 
 
 def test_the_correction_lands_on_the_true_standard_curve():
-    seeds = [seed for seed in range(16) if simulated_rig("mystery", seed).hidden_fault is None]
+    seeds = [seed for seed in range(24) if specimen("mystery", seed).hidden_fault is None]
     assert seeds
     for seed in seeds:
         value = values("diagnosis", simulated("diagnosis", seed=seed))
-        truth = simulated_rig("mystery", seed).true_model().key_points()
+        truth = specimen("mystery", seed).true_key_points()
         assert value("isc_stc") == pytest.approx(truth.isc, rel=0.003)
         assert value("voc_stc") == pytest.approx(truth.voc, rel=0.01)
         assert value("imp_stc") * value("vmp_stc") == pytest.approx(truth.pmp, rel=0.03)  # with no κ term

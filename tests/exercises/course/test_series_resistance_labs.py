@@ -13,8 +13,11 @@ from exercises.reference.line_tool import line_through
 from exercises.reference.values import Reference
 from exercises.simulated_work import simulated_data
 from exercises.work import DeviceData, KeyPointRow
+from grading.marking.grader import grade_work
 from grading.marking.judging import Judge
 from grading.marking.results import GradingOptions
+from grading.marking.selftest import right_answers
+from hardware.measuring import measure
 from hardware.simulator import simulated_rig
 from solver.constants import thermal_voltage
 from solver.curve import Curve
@@ -28,7 +31,8 @@ BIASED = {"slope", "compound", "effective-curve"}
 
 
 def worked(lab, device, celsius=25):
-    data = simulated_data(lab, device, SEED)
+    """On a true single diode, where each method must be exact."""
+    data = simulated_data(lab, device, SEED, realistic=False)
     reference, truth = Reference(lab, data), simulated_rig(device, SEED).true_model(1000, celsius)
     ideality = truth.nNsVth / (data.cells_in_series * thermal_voltage(celsius))
     return (lambda name: reference.estimate(name).value), truth, ideality
@@ -53,7 +57,7 @@ def inputs_of(*observations):
 
 
 @pytest.mark.parametrize("device", DARK.bench.devices)
-def test_the_dark_curve_gives_the_true_parameters(device):
+def test_the_dark_curve_gives_a_single_diodes_parameters(device):
     value, truth, ideality = worked(DARK, device, celsius=27)
     for name in ("rs_derivative", "rs_logarithmic", "rs_dark"):
         assert value(name) == pytest.approx(truth.resistance_series, rel=0.03), name
@@ -63,12 +67,12 @@ def test_the_dark_curve_gives_the_true_parameters(device):
     assert value("saturation_current") / truth.saturation_current == pytest.approx(1, abs=0.15)
 
 
-@pytest.mark.parametrize("device", WERNER.bench.devices)
-def test_the_werner_plots_give_the_true_parameters(device):
+@pytest.mark.parametrize("device", ["trina", "solarworld", "maysun"])
+def test_the_werner_plots_give_a_single_diodes_parameters(device):
     value, truth, ideality = worked(WERNER, device)
     assert value("resistance_series") == pytest.approx(truth.resistance_series, rel=0.02)
     assert (value("n1"), value("n2")) == pytest.approx((ideality, ideality), rel=0.02)
-    assert 1.02 < value("n3") / ideality < 1.1  # the shunt in dim light, as the model answer says
+    assert 1.02 < value("n3") / ideality < 1.1  # the shunt in dim light
     assert value("saturation_current") / truth.saturation_current == pytest.approx(1, abs=0.35)
     assert 0.01 < value("cable_share") < 0.04
 
@@ -96,7 +100,10 @@ def test_the_werner_panels_lead_to_the_answers_and_a_wrong_rs_is_charged_once(er
 
 
 def test_the_dark_cursor_reads_the_true_voltage_and_says_when_it_is_past_the_curve():
-    data, truth = simulated_data(DARK, "sadia", SEED), simulated_rig("sadia", SEED).true_model(1000, 27)
+    data, truth = (
+        simulated_data(DARK, "sadia", SEED, realistic=False),
+        simulated_rig("sadia", SEED).true_model(1000, 27),
+    )
     ((reading,),) = rows_of(drawn(DARK, "both", data, forward=0.2)).values()
     assert float(reading.removesuffix(" V")) == pytest.approx(replace(truth, photocurrent=0).voltage(-0.2), abs=0.02)
     dark, light = data.measurements
@@ -107,7 +114,7 @@ def test_the_dark_cursor_reads_the_true_voltage_and_says_when_it_is_past_the_cur
 
 @pytest.fixture(scope="module")
 def every_measurement():
-    data = simulated_data(METHODS, "iriza", SEED)
+    data = simulated_data(METHODS, "iriza", SEED, realistic=False)
     return Reference(METHODS, data).inputs(Source(of=("curve", "levels", "dark")))
 
 
@@ -169,9 +176,42 @@ def test_method_1_is_right_on_the_computed_curve_only_with_no_shunt_and_the_righ
     data = simulated_data(METHODS, "sadia", SEED)
 
     def error(**chosen):
-        text = rows_of(drawn(METHODS, "truth", data, **chosen))["Three-parameter model (no. 1)"][0]
+        text = rows_of(drawn(METHODS, "truth", data, real=False, **chosen))["Three-parameter model (no. 1)"][0]
         return int(text.replace("−", "-").removesuffix(" %"))
 
     assert error(shunt=False) == 0
     assert error(shunt=True) > 20
     assert error(shunt=False, ideality="1.5") < -20
+
+
+@pytest.mark.parametrize(
+    ("maker", "by_squares", "first_by_error", "its_errors"),
+    [  # Sections 5.4.1 to 5.4.3, and tables 5.8 to 5.10.
+        ("Genetic", "53216", "No. 4", [19.8278, 15.3832, 3.2364, 37.8478, 1.4323]),
+        ("Greenland", "32146", "No. 1", [2.6073, 96.2435, 13.3332, 32.442, 40.7668]),
+        ("Solar", "23146", "No. 3", [8.3648, 0.2092, 16.836, 45.2545, 77.6586]),
+    ],
+)
+def test_the_rankings_are_those_of_the_thesis(maker, by_squares, first_by_error, its_errors):
+    errors, squares = drawn(METHODS, "rankings", DeviceData(name="own"), maker=maker)
+    assert "".join(row[1][-1] for row in squares.rows) == by_squares
+    assert errors.rows[0][1] == first_by_error
+    assert float(errors.rows[0][2].removesuffix(" %")) == pytest.approx(sum(its_errors) / 5, abs=1)
+
+
+@pytest.mark.parametrize("device", ["sadia", "iriza"])
+def test_a_second_diode_puts_the_light_level_methods_first(device):
+    rows = rows_of(drawn(METHODS, "truth", simulated_data(METHODS, device, SEED)))
+    assert set(list(rows)[:4]) == {"Two light levels", "Several light levels", "Suns-Voc", "Dark against light"}
+    assert rows["Curve fit"][0].startswith("−")
+
+
+@pytest.mark.parametrize("device", ["trina", "chinalight"])
+def test_werner_can_be_finished_on_the_dc_dc_converter(device):
+    rig = simulated_rig(device, SEED, realistic=True)
+    curves = tuple(measure(rig, request.changed(tracer="dc-dc")) for request in WERNER.measurements[1].series)
+    data = replace(simulated_data(WERNER, device, SEED), measurements=curves)
+    items = grade_work(WERNER, [(data, right_answers(WERNER, data))], {})
+    assert [(item.id, item.feedback) for item in items if item.device and item.verdict != "correct"] == []
+    series, ideality, _ = rows_of(drawn(WERNER, "tracers", simulated_data(WERNER, device, SEED)))["DC-DC converter"]
+    assert all(abs(int(text[1:-2])) <= 15 for text in (series, ideality))

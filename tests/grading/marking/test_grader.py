@@ -182,7 +182,7 @@ class TestEveryLab:
         assert grade_handin(worked_handin(lab, seed=3, slips=1)).score < grade.score
 
     def test_an_empty_handin_scores_nothing(self, lab):
-        grade = grade_handin(HandIn.from_work(lab.id, "s001", []))
+        grade = grade_handin(HandIn.from_work(lab.id, "s001", [], lab_revision=lab.revision))
         assert (grade.score, grade.max_score) == (0, lab.max_score)
 
     def test_independent_students_are_treated_fairly(self, lab):
