@@ -86,6 +86,7 @@ def on_tracer(lab: Lab, tracer: str) -> Lab:
             update={"series": [r if r.tracer or r.kind != "light" else r.changed(tracer=tracer) for r in need.series]}
         )
         for need in lab.measurements
+        if lab.id != "werner" or not need.optional  # Its other tracers' curves would count in place of these.
     ]
     return lab.model_copy(update={"measurements": needs})
 
