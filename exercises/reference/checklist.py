@@ -1,7 +1,7 @@
 """Which of a student's measurements serve each line of a lab's checklist, and how good they are."""
 
 import math
-from collections.abc import Iterator, Sequence, Sized
+from collections.abc import Iterator, Mapping, Sequence, Sized
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +14,7 @@ from solver.curve import Curve
 END_WITHIN = 0.10  # of Voc at short circuit, and of Isc at open circuit
 MAX_DRIFT = {"temperature_drift_k": (1.5, "temperature"), "irradiance_drift": (0.025, "light")}
 HELD_SLACK = 2.0  # a held setting may wander by two of its level widths
+COUNTS_FOR = "counts_for"  # a label with the ids of the needs for which the student chose this measurement
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Check:
 
 @dataclass(frozen=True)
 class Selection:
-    """One observation, or for a series one per level in rising order. The latest at a level counts."""
+    """One observation, or for a series one per level in rising order. The one chosen counts, else the latest."""
 
     need: Need
     observations: tuple[Observation, ...]
@@ -46,10 +47,26 @@ def checklist(lab: Lab, device: DeviceData) -> tuple[Selection, ...]:
     return tuple(_select(need, found) for need in lab.measurements)
 
 
+def chosen_for(labels: Mapping[str, str]) -> list[str]:
+    return labels.get(COUNTS_FOR, "").split()
+
+
+def could_serve(need: Need, observation: Observation) -> bool:
+    is_stated = all(setting_of(observation, name) is not None for name in need.required_settings)
+    return observation.kind in need.kinds and _is_within(need, observation) and is_stated
+
+
+def are_rivals(need: Need, first: Observation, second: Observation) -> bool:
+    """Whether at most one of the two can count for the need."""
+    return (
+        could_serve(need, first) and could_serve(need, second) and (not need.vary or _alike(first, second, need.vary))
+    )
+
+
 def _select(need: Need, found: Sequence[Observation]) -> Selection:
-    suitable = [o for o in found if o.kind in need.kinds and _is_within(need, o)]
-    stated = [o for o in suitable if all(setting_of(o, name) is not None for name in need.required_settings)]
+    stated = sorted((o for o in found if could_serve(need, o)), key=lambda o: need.id in chosen_for(o.labels))
     if not stated:
+        suitable = [o for o in found if o.kind in need.kinds and _is_within(need, o)]
         return Selection(need, (), (Check(False, _what_is_missing(need, found, suitable)),))
     chosen = _series(need, need.vary, stated) if need.vary else [_nearest_to_plan(need, stated)]
     return Selection(need, tuple(chosen), (*_check_series(need, chosen), *_check_curves(need, chosen)))
@@ -66,7 +83,7 @@ def _is_within(need: Need, observation: Observation) -> bool:
 
 
 def _nearest_to_plan(need: Need, candidates: Sequence[Observation]) -> Observation:
-    """The latest of those made as the lab plans it, or failing that the latest."""
+    """The one that the student chose, else the latest of those made as the lab plans it, else the latest."""
     plan = {name: value for name, value in need.series[0].model_dump().items() if name in SETTINGS}
 
     def departures(observation: Observation) -> int:
@@ -76,7 +93,7 @@ def _nearest_to_plan(need: Need, candidates: Sequence[Observation]) -> Observati
             for name, value, planned in pairs
         )
 
-    return min(reversed(candidates), key=departures)
+    return min(reversed(candidates), key=lambda o: (need.id not in chosen_for(o.labels), departures(o)))
 
 
 def _series(need: Need, vary: str, candidates: Sequence[Observation]) -> list[Observation]:

@@ -105,7 +105,7 @@ def _add_answers(document: _Document, notebook: Notebook, worked: MeasuredDevice
         prompt = [*_text("\n"), *runs(worked.fill(answer.prompt))] if answer.prompt else []
         rows.append([[*_text(answer.label, "strong"), *prompt], given(typed.get(answer.id, ""), answer.options)])
     document.table("", ["Quantity", "Answer"], rows)
-    if len(notebook.measured_devices) > 1 and notebook.rules.show_comparisons:
+    if notebook.settled and notebook.rules.show_comparisons:
         with suppress(DataError):
             document.parts([compared_answers(notebook.measured_devices, {worked.name: typed})])
         others = tuple(measured for measured in notebook.measured_devices if measured != worked)

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from labs.pages.lab.checklist import offer_earlier_work
 from labs.pages.lab.panel import show_panel
 from labs.pages.lab.saving import guarded, reload_widgets, widget_key
 from labs.pages.lab.steps import button_to
@@ -15,14 +16,21 @@ def choose_worked(notebook: Notebook) -> MeasuredDevice | None:
     """The device to work by hand. Says what is missing from its data, if anything."""
     worked = notebook.worked
     if worked is None:
-        st.info("There is nothing to work on yet. Take a measurement, or bring a file.", icon=":material/info:")
+        if not offer_earlier_work(notebook):
+            reason = "There is nothing to work on yet. Take a measurement, or bring a file."
+            if notebook.settled:
+                reason = (
+                    f"You have seen the other devices' values, so {plain(notebook.settled)} stays the one that you "
+                    "work. Measure it again, or start this lab afresh from the Files menu."
+                )
+            st.info(reason, icon=":material/info:")
         button_to("measure", "Go and measure")
         return None
-    if len(notebook.measured_devices) > 1:
+    if len(notebook.measured_devices) > 1 and not notebook.settled:
         key = widget_key(notebook.lab.id, "worked", worked.name)
 
         def switch() -> None:
-            notebook.work_on(st.session_state[key])
+            notebook.workspace.work_on(notebook.lab.id, st.session_state[key])
             reload_widgets()
 
         st.pills(

@@ -8,7 +8,8 @@ import streamlit as st
 
 from exercises.lab import Answer, Lab, Panel
 from exercises.units import show as show_value
-from grading.marking.answers import UnreadableAnswer, read_answer, unit_hint
+from grading.marking.answers import UnreadableAnswer
+from grading.marking.typed import read_typed, typing_hint
 from grading.store import SubmissionRefused
 from labs.pages.lab.analyse import choose_worked
 from labs.pages.lab.comparison import show_while_answering
@@ -97,12 +98,12 @@ def _show_answer(notebook: Notebook, worked: MeasuredDevice, answer: Answer) -> 
                 stored,
                 key=key,
                 on_change=save,
-                placeholder=unit_hint(answer.unit),
+                placeholder=typing_hint(answer),
                 autocomplete="off",
                 live=TYPING_PAUSE,
                 label_visibility="collapsed",
             )
-            note = _reading(text, answer.unit)
+            note = _reading(text, answer)
         _show_note_and_hints(notebook, worked, answer, note)
         _show_last_verdict(notebook, worked, answer, st.session_state[key])
         show_if_unsaved(key)
@@ -117,16 +118,19 @@ def _show_last_verdict(notebook: Notebook, worked: MeasuredDevice, answer: Answe
             st.markdown(f":small[:{colour}[:material/{icon}: Last attempt: {word.lower()}.]{advice}]")
 
 
-def _reading(text: str, unit: str) -> str:
+def _reading(text: str, answer: Answer) -> str:
     """How the grader will read the text. It says nothing of whether the value is right."""
     if not text.strip():
         return ""
     try:
-        number = read_answer(text, unit)
+        number = read_typed(answer, text)
     except UnreadableAnswer as error:
         return f":orange[:material/help: Cannot read this.] {plain(str(error))}"
-    other = "" if number.or_value is None else f" or {plain(show_value(number.or_value, unit, 6))}"
-    return f":gray[Read as] {plain(number.shown)}{other}"
+    other = "" if number.or_value is None else f" or {plain(show_value(number.or_value, answer.unit, 6))}"
+    lacking = (
+        " :orange[Add its uncertainty, after ± or +-.]" if answer.uncertainty and number.uncertainty is None else ""
+    )
+    return f":gray[Read as] {plain(number.shown)}{other}{lacking}"
 
 
 def _show_note_and_hints(notebook: Notebook, worked: MeasuredDevice, answer: Answer, note: str) -> None:

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from exercises.simulated_work import simulated_data
+from grading.store.worked_device import SETTLED
 from hardware.simulator import device as simulated_device
 from labs.pages.lab.panel import show_parts
 from labs.pages.lab.tasks import choose_task
@@ -21,23 +22,28 @@ def _unmeasured(notebook: Notebook) -> list[str]:
 
 def _measure(notebook: Notebook, device_ids: list[str]) -> None:
     workspace, lab = notebook.workspace, notebook.lab
-    if notebook.worked:
-        notebook.remember("worked", notebook.worked.name)
+    specimen = workspace.specimen(lab.id)
     for device_id in device_ids:
-        data = simulated_data(lab, device_id, workspace.seed)
+        data = simulated_data(lab, device_id, specimen.seed, realistic=specimen.realistic)
         workspace.save_device(lab.id, device_id, simulated=device_id, facts=data.facts)
         for measurement in data.measurements:
             workspace.add_measurement(lab.id, device_id, measurement)
 
 
 def offer_other_devices(notebook: Notebook) -> None:
-    if not (missing := _unmeasured(notebook)):
+    """The others' values could be copied, so seeing them settles which device the student works."""
+    missing, worked = _unmeasured(notebook), notebook.worked
+    if worked is None or (notebook.settled and not missing):
         return
+    notes = [f"On the simulated rig: {', '.join(simulated_device(name).title for name in missing)}."] if missing else []
+    notes += [] if notebook.settled else [f"After this, {worked.name} stays the device that you work."]
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        pressed = st.button("Measure the other devices too", key="measure-others", icon=":material/playlist_play:")
-        st.caption("On the simulated rig: " + plain(", ".join(simulated_device(name).title for name in missing)))
+        label = "Measure the other devices too" if missing else "Compare them"
+        pressed = st.button(label, key="measure-others", icon=":material/playlist_play:")
+        st.caption(plain(" ".join(notes)))
     if pressed:
         with refusals(), st.spinner("Measuring"):
+            notebook.remember(SETTLED, worked.name)
             _measure(notebook, missing)
             st.rerun()
 
@@ -45,7 +51,7 @@ def offer_other_devices(notebook: Notebook) -> None:
 def show_comparison(notebook: Notebook, *, hiding: MeasuredDevice | None) -> None:
     """Nothing is computed for `hiding`: its values are the ones that the student is asked for."""
     others = tuple(measured for measured in notebook.measured_devices if measured != hiding)
-    if not others:
+    if not others or not notebook.settled:
         return
     typed = {}
     if hiding:
@@ -86,5 +92,5 @@ def show_while_answering(notebook: Notebook, worked: MeasuredDevice) -> None:
         st.markdown("You work one device by hand. The page does the same analysis for the others.")
         offer_other_devices(notebook)
         show_comparison(notebook, hiding=worked)
-        if len(notebook.measured_devices) > 1:
+        if len(notebook.measured_devices) > 1 and notebook.settled:
             st.button("Bring in my latest answers", key="refresh", type="tertiary", icon=":material/refresh:")

@@ -11,6 +11,7 @@ from exercises.units import FRACTION
 from exercises.units import show as show_value
 from grading.marking.answers import read_answer
 from grading.store import DraftDevice
+from grading.store.worked_device import SETTLED
 from hardware.simulator import device as simulated_device
 from labs.pages.lab.choices import remembered_choice
 from labs.pages.lab.saving import guarded, latest, reload_widgets, saver, show_if_unsaved, widget_key
@@ -24,14 +25,13 @@ FIRST_NAME = "My device"
 def choose_simulated_device(notebook: Notebook) -> DraftDevice:
     offered = notebook.lab.bench.devices
     device_id, titles = offered[0], {name: plain(simulated_device(name).short_title or name) for name in offered}
-    with st.container(horizontal=True, vertical_alignment="center"):
-        if len(offered) > 1:
-            device_id = remembered_choice(notebook, "simulated", "Device", titles, device_id)
-        nameplate = simulated_device(device_id).nameplate
-        facts = [f"{nameplate.area_cm2:g} cm²"]
-        facts += [f"{nameplate.cells_in_series} cells in series"] if nameplate.cells_in_series > 1 else []
-        facts += ["one device is enough"] if len(offered) > 1 else []
-        st.caption(" · ".join(facts))
+    if len(offered) > 1:
+        device_id = remembered_choice(notebook, "simulated", "Device", titles, device_id)
+    nameplate = simulated_device(device_id).nameplate
+    facts = [f"{nameplate.area_cm2:g} cm²"]
+    facts += [f"{nameplate.cells_in_series} cells in series"] if nameplate.cells_in_series > 1 else []
+    facts += ["one device is enough"] if len(offered) > 1 else []
+    st.caption(" · ".join(facts), width="content")
     # A hand-in may have brought a real device of the same name, whose data must not be mixed with simulated ones.
     for name in (device_id, f"{device_id} (simulated)"):
         stored = notebook.draft.device(name)
@@ -82,6 +82,8 @@ def _ask_details(notebook: Notebook, device: DraftDevice) -> None:
         save()
         workspace.rename_device(lab.id, device.name, name)
         notebook.remember("own", name.strip())
+        if notebook.settled == device.name:
+            notebook.remember(SETTLED, name.strip())
 
     def save_fact(fact_id: str, unit: str, text: str) -> None:
         save(facts={fact_id: _number(text, unit)})

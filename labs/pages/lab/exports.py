@@ -55,7 +55,8 @@ def show_files_menu(notebook: Notebook) -> None:
                 if not notebook.workspace.in_class:
                     _ask_name(notebook)
                 _offer_import(notebook)
-                _offer_fresh_start(notebook)
+                if notebook.workspace.team(notebook.lab.id) is None:
+                    _offer_fresh_start(notebook)
     for note in st.session_state.pop("import-notes", []):
         st.toast(plain(note), icon=":material/move_to_inbox:", duration="long")
 
@@ -87,7 +88,7 @@ def _offer_import(notebook: Notebook) -> None:
 
 def _offer_fresh_start(notebook: Notebook) -> None:
     def start_afresh() -> None:
-        notebook.workspace.start_afresh(notebook.lab.id)
+        notebook.start_afresh()
         reload_widgets()
         go_to("aim")
         st.session_state["files"] = False

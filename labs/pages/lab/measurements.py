@@ -1,16 +1,18 @@
 """What has been measured on a device, with a way to correct, remove and bring back each measurement."""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from exercises.work import SETTINGS, setting_of
-from grading.store import DraftDevice, DraftMeasurement
+from grading.store import DraftMeasurement
 from labs.pages.lab.intake import offer_more_points
 from labs.pages.lab.saving import guarded
 from labs.parts.charts.display import show_all
 from labs.parts.charts.overview import describe, overview
 from labs.parts.messages import plain, refusals
+from labs.parts.notebook.counting import count
 from labs.parts.notebook.drawings import MeasuredDevice
 from labs.parts.notebook.work import Notebook
 from solver.errors import IvlabError
@@ -22,10 +24,10 @@ _OWN_FIELDS = (*CONDITION_COLUMNS, "load_ohm")
 def show_measurements(notebook: Notebook, measured: MeasuredDevice) -> None:
     device = measured.device
     if device.measurements:
-        show_all(overview(measured.data.measurements), abreast=1)
+        show_all(overview(measured.data.measurements), abreast=1, height=250)
         with st.container(gap=None, key="measurements"):
-            for stored in device.measurements:
-                _show_line(notebook, device, stored)
+            for position in range(len(device.measurements)):
+                _show_line(notebook, measured, position)
     else:
         st.html('<div class="iv-empty">Your curves will appear here.</div>')
     if notebook.draft.removed:
@@ -40,8 +42,8 @@ def show_measurements(notebook: Notebook, measured: MeasuredDevice) -> None:
         )
 
 
-def _show_line(notebook: Notebook, device: DraftDevice, stored: DraftMeasurement) -> None:
-    first = None
+def _show_line(notebook: Notebook, measured: MeasuredDevice, position: int) -> None:
+    device, stored, first = measured.device, measured.device.measurements[position], None
     try:
         found = device.read(stored)
         first = found[0]
@@ -51,12 +53,32 @@ def _show_line(notebook: Notebook, device: DraftDevice, stored: DraftMeasurement
     except IvlabError as error:
         name, about, notes = stored.filename, "cannot be read", [f":red[:material/error:] {plain(str(error))}"]
     with st.container(horizontal=True, wrap=False, vertical_alignment="center", key=f"measurement-{stored.id}"):
-        st.markdown("  \n".join([f"**{plain(name)}**&ensp;:gray[{plain(about)}]", *notes]), width="stretch")
+        needs = notebook.lab.measurements
+        counts = any(position in measured.counting(need) for need in needs)
+        badge = ":green-badge[Counts]" if counts else ":gray-badge[Not used]"
+        st.markdown("  \n".join([f"{badge} **{plain(name)}**&ensp;:gray[{plain(about)}]", *notes]), width="stretch")
+        if not counts:
+            _offer_to_count(notebook, measured, position)
         offer_more_points(notebook, stored)
         if st.button("Edit", key=f"edit-{stored.id}", type="tertiary", disabled=first is None) and first is not None:
             _edit(notebook, stored, first)
         remove = guarded(notebook.workspace.remove_measurement)
         st.button("Remove", key=f"remove-{stored.id}", type="tertiary", on_click=remove, args=(stored.id,))
+
+
+def _offer_to_count(notebook: Notebook, measured: MeasuredDevice, position: int) -> None:
+    """With a choice of the line of the checklist, where it could stand in for more than one."""
+    needs = [need for need in notebook.lab.measurements if measured.rivals(position, need) & measured.counting(need)]
+    key, choose = (
+        f"count-{measured.device.measurements[position].id}",
+        guarded(partial(count, notebook, measured, position)),
+    )
+    if len(needs) == 1:
+        st.button("Use this one", key=key, type="tertiary", on_click=choose, args=(needs[0],))
+    elif needs:
+        with st.popover("Use it for", type="tertiary", key=key):
+            for need in needs:
+                st.button(plain(need.title), key=f"{key}-{need.id}", type="tertiary", on_click=choose, args=(need,))
 
 
 def _ask_setting(name: str, value: Any) -> Any:

@@ -118,7 +118,7 @@ def _show_comparison(notebook: Notebook, result: Result) -> None:
         st.subheader("Compare the devices", anchor=False)
         offer_other_devices(notebook)
         revealed = (
-            len(notebook.measured_devices) > 1
+            notebook.settled
             and notebook.rules.show_solution
             and (_all_right(result) or st.toggle("Include my own device, which shows the solution", key="reveal"))
         )

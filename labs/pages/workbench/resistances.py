@@ -8,6 +8,7 @@ import streamlit as st
 from labs.pages.workbench.data import Desk, Needs, choose
 from labs.pages.workbench.findings import Cell, Findings, Value
 from labs.parts.messages import plain, refusals
+from labs.parts.sliders import typed_slider
 from solver import Curve, DataError, IscVocSeries, key_points
 from solver.figures import Table
 from solver.figures.curves import iv_figure, model_trace, units
@@ -38,7 +39,9 @@ def voltage_window(desk: Desk, label: str, voltage: np.ndarray) -> Window | None
         return None
     step = 10.0 ** np.floor(np.log10((high - low) / 100))
     low, high = (float(f"{end * step:.6g}") for end in (np.floor(low / step), np.ceil(high / step)))
-    return st.slider(f"Voltages of {label}", low, high, (low, high), float(step), format="%g V", key=key)
+    start = typed_slider(f"From the voltage (V), for {label}", low, high, low, step, key=f"{key}:from")
+    end = typed_slider(f"To the voltage (V), for {label}", low, high, high, step, key=f"{key}:to")
+    return min(start, end), max(start, end)
 
 
 @lru_cache(maxsize=4)

@@ -9,9 +9,10 @@ import streamlit as st
 from hardware.request import FAULT_TITLES, KIND_TITLES, TRACER_TITLES, MeasurementRequest
 from hardware.rig import Capability, RigInfo
 from hardware.simulator import DeviceType
+from labs.parts.sliders import typed_slider
+from solver.quantities import QUANTITIES
 
 CONTROLS = (*MeasurementRequest.model_fields, "by_hand")
-_LIGHT_LEVELS = (5, 10, 15, 20, 30, 40, 50, 75, *range(100, 1201, 50))
 _NEEDS = {"dark": Capability.DARK_SWEEP, "flash": Capability.FLASH, "isc-voc": Capability.SWEEP}
 
 
@@ -56,15 +57,17 @@ def _kept(key: str) -> dict[str, Any]:
     return {"key": key, "persist_state": "page"}
 
 
-def _stepped(label: str, key: str, value: float, options: Sequence[float], limits: tuple[float, float]) -> float:
-    value = min(max(value, limits[0]), limits[1])
-    within = sorted({float(option) for option in (*options, value, *limits) if limits[0] <= option <= limits[1]})
-    return st.select_slider(label, within, value=float(value), format_func=lambda option: f"{option:g}", **_kept(key))
-
-
 def _irradiance(key: str, default: float | None, info: RigInfo, device: DeviceType | None) -> float:
     low, high = info.irradiance_range_w_m2 or (5, 1200)
-    return _stepped("Irradiance (W/m²)", key, default or 1000, _LIGHT_LEVELS, (max(low, 5), high))
+    return typed_slider(
+        "Irradiance (W/m²)",
+        max(low, 5),
+        high,
+        default or 1000,
+        5,
+        key=key,
+        help=QUANTITIES["irradiance_w_m2"].definition,
+    )
 
 
 def _temperature(key: str, default: float | None, info: RigInfo, device: DeviceType | None) -> float | None:
@@ -72,19 +75,19 @@ def _temperature(key: str, default: float | None, info: RigInfo, device: DeviceT
     optional = Capability.HEATER in info.capabilities and not info.simulated
     if optional and not st.toggle("Use the heater", value=default is not None, **_kept(f"{key}:on")):
         return None
-    limits = info.temperature_range_c or (0, 75)
-    return _stepped("Temperature (°C)", key, 25 if default is None else default, range(0, math.ceil(limits[1])), limits)
+    low, high = info.temperature_range_c or (0, 75)
+    return typed_slider("Temperature (°C)", low, high, 25 if default is None else default, 1, key=key)
 
 
 def _wait(key: str, default: float | None, info: RigInfo, device: DeviceType | None) -> float | None:
     if not info.simulated:
         return None  # A real rig shows its temperature as it settles.
-    return _stepped("Wait before the sweep (s)", key, default or 30, (10, 20, 30, 45, 60, 90, 120, 180), (10, 300))
+    return typed_slider("Wait before the sweep (s)", 10, 300, default or 30, 5, key=key)
 
 
 def _angle(key: str, default: float | None, info: RigInfo, device: DeviceType | None) -> float:
     low, high = info.angle_range_deg or (0, 85)
-    return _stepped("Tilt (°)", key, default or 0, range(0, 91, 5), (max(low, 0), high))
+    return typed_slider("Tilt (°)", max(low, 0), high, default or 0, 5, key=key)
 
 
 def _points(key: str, default: int | None, info: RigInfo, device: DeviceType | None) -> int | None:

@@ -16,6 +16,7 @@ from labs.parts.bench.connecting import RigAccess, connection
 from labs.parts.bench.controls import CONTROLS, request_controls
 from labs.parts.bench.drawing import Screen, bench_svg
 from labs.parts.bench.jobs import DirectLink, Link, Work
+from labs.parts.bench.resistor_box import Mounted
 from labs.parts.bench.stages import show_stage
 from labs.parts.messages import plain, refusals, show_warnings
 from solver.curve import Curve
@@ -41,6 +42,7 @@ class Plan:
     controls: Sequence[str]
     defaults: MeasurementRequest
     series: Sequence[Series] = ()
+    min_points: int = 0
     initial: Sequence[Any] | None = None
     on_change: Callable[[list[Any]], object] = lambda points: None
 
@@ -50,12 +52,14 @@ def measuring_panel(
     *,
     device_id: str | None,
     seed: Seed,
+    realistic: bool = False,
     user: str,
     on_measured: Callable[[Measurement], object],
     access: RigAccess | None = None,
     controls: Sequence[str] = ("irradiance_w_m2", "temperature_c"),
     defaults: MeasurementRequest | None = None,
     series: Sequence[Series] = (),
+    min_points: int = 0,
     run: int | None = None,
     initial: Sequence[Any] | None = None,
     on_change: Callable[[list[Any]], object] = lambda points: None,
@@ -65,7 +69,7 @@ def measuring_panel(
     The simulator mounts the specimen of `device_id` that `seed` picks; with no `device_id` only the real rigs of
     `access` are on offer. `run` picks the noise, so it should grow with every measurement saved. `controls` are
     fields of `MeasurementRequest`, and `by_hand`. Points taken by hand go to `on_change` as JSON, to come back
-    as `initial` after a reload.
+    as `initial` after a reload, and the student is told that `min_points` of them are needed.
     """
     if unknown := [name for name in controls if name not in CONTROLS]:
         raise ValueError(f"The panel has no control called {unknown[0]!r}. It has {', '.join(CONTROLS)}.")
@@ -75,13 +79,14 @@ def measuring_panel(
         controls=controls,
         defaults=defaults or MeasurementRequest(),
         series=series,
+        min_points=min_points,
         initial=initial,
         on_change=on_change,
     )
     access = access or RigAccess()
     with refusals():
         if device_id is not None and not _wants_real_rig(key, user, access):
-            show_bench(plan, _simulator(key, device_id, seed, run), device(device_id))
+            show_bench(plan, _simulator(key, (device_id, seed, realistic), run), device(device_id))
         elif session := connection(key, user, access):
             show_bench(plan, session, None)
 
@@ -93,11 +98,12 @@ def _wants_real_rig(key: str, user: str, access: RigAccess) -> bool:
     return st.toggle("Use a real rig", value=session is not None and session.ended is None, key=f"{key}:real")
 
 
-def _simulator(key: str, device_id: str, seed: Seed, run: int | None) -> DirectLink:
-    name = f"{key}:simulator:{device_id}:{seed}"
+def _simulator(key: str, mounted: Mounted, run: int | None) -> DirectLink:
+    name, (device_id, seed, realistic) = f"{key}:simulator:{mounted}", mounted
     if name not in st.session_state:
-        rig = simulated_rig(device_id, seed, run=secrets.randbits(32) if run is None else run)
+        rig = simulated_rig(device_id, seed, run=secrets.randbits(32) if run is None else run, realistic=realistic)
         st.session_state[name] = DirectLink(rig)
+        st.session_state[name].notes["mounted"] = mounted
     return st.session_state[name]
 
 
@@ -117,7 +123,9 @@ def show_bench(plan: Plan, link: Link, mounted: DeviceType | None) -> None:
         if work.queue:
             request = work.queue[0]
             with st.container(border=True):
-                show_stage(plan.key, link, work, mounted, plan.on_change)
+                show_stage(plan.key, link, work, plan.min_points, plan.on_change)
+            if link.info.simulated and work.is_by_hand(link.info):
+                return  # The resistor box has a picture of its own, and both would not fit the screen.
         else:
             request = _offer(plan, link, work, mounted)
         drawn = _as_drawn(request, link.info, bool(work.queue) and work.is_by_hand(link.info))
@@ -137,7 +145,7 @@ def _advance(plan: Plan, link: Link, work: Work) -> None:
 def _offer(plan: Plan, link: Link, work: Work, mounted: DeviceType | None) -> MeasurementRequest:
     info = link.info
     # Below many controls, the buttons would be off the screen.
-    above = st.container(horizontal=True) if len(plan.controls) > 6 else None
+    above = st.container(horizontal=True) if len(plan.controls) > 4 else None
     request = request_controls(plan.key, plan.controls, plan.defaults, info, mounted)
     chosen: Sequence[MeasurementRequest] = ()
     by_hand = False

@@ -9,21 +9,16 @@ import streamlit as st
 from hardware.request import ManualStep, MeasurementRequest
 from hardware.rig import Point, SweepStopped
 from hardware.sharing.session import Job
-from hardware.simulator import DeviceType
 from labs.parts.bench.jobs import Link, Work
+from labs.parts.bench.resistor_box import resistor_box
 from labs.parts.charts.display import show_figure
 from labs.parts.messages import plain, refusals, show_refusal
 from solver.curve import MIN_POINTS, Array
 from solver.figures import Axis, Figure, Trace
 from solver.notation import format_quantity
 
-_OPEN = "open circuit"
-_DECADE = (1, 1.2, 1.5, 1.8, 2.2, 2.7, 3.3, 3.9, 4.7, 5.6, 6.8, 8.2)  # the E12 series
 
-
-def show_stage(
-    key: str, link: Link, work: Work, device: DeviceType | None, on_change: Callable[[list[Any]], object]
-) -> None:
+def show_stage(key: str, link: Link, work: Work, min_points: int, on_change: Callable[[list[Any]], object]) -> None:
     place = f"{work.total - len(work.queue) + 1} of {work.total}: " if work.total > 1 else ""
     st.markdown(f"**{plain(place + work.queue[0].describe())}**")
     if work.job is not None:
@@ -35,7 +30,7 @@ def show_stage(
     elif steps := work.steps(link):
         _prompt(key, link, work, steps, on_change)
     elif work.is_by_hand(link.info):
-        _by_hand(key, link, work, device, on_change)
+        _by_hand(key, link, work, min_points, on_change)
     else:
         _failure(key, link, work, on_change)
 
@@ -122,16 +117,14 @@ def _failure(key: str, link: Link, work: Work, on_change: Callable[[list[Any]], 
             st.rerun()
 
 
-def _by_hand(
-    key: str, link: Link, work: Work, device: DeviceType | None, on_change: Callable[[list[Any]], object]
-) -> None:
+def _by_hand(key: str, link: Link, work: Work, min_points: int, on_change: Callable[[list[Any]], object]) -> None:
     request, points = work.queue[0], work.hand_points
     levels = request.kind == "isc-voc"
-    load = None
+    load, pairs = None, [(point.reading.voltage or 0.0, point.reading.current or 0.0) for point in points]
     if levels:
         st.caption("Change the light, for instance by moving the lamp, and record each level. Keep the device cool.")
     elif link.info.simulated:
-        load = _resistor_box(key, request, device)
+        load = resistor_box(key, link.notes.get("mounted"), request, pairs)
     else:
         st.caption("Connect a resistor and record the point. Go from a short to an open circuit, densely at the knee.")
     if work.error is not None:
@@ -151,18 +144,12 @@ def _by_hand(
         with refusals():
             work.finish_by_hand(link.info)
             st.rerun()
-    if points:
-        pairs = [(point.reading.voltage or 0.0, point.reading.current or 0.0) for point in points]
-        st.caption(f"Point {len(pairs)}: {format_quantity(pairs[-1][0], 'V')}, {format_quantity(pairs[-1][1], 'A')}")
+    last = (
+        f"Point {len(pairs)}: {format_quantity(pairs[-1][0], 'V')}, {format_quantity(pairs[-1][1], 'A')}."
+        if pairs
+        else ""
+    )
+    needed = max(min_points, MIN_POINTS)
+    st.caption(last if levels or len(pairs) >= needed else f"{last} The curve needs at least {needed} points.".strip())
+    if pairs and (levels or not link.info.simulated):
         _plot(key, pairs, request)
-
-
-def _resistor_box(key: str, request: MeasurementRequest, device: DeviceType | None) -> float | None:
-    """The standard resistors that span this device's curve in this light."""
-    matched = device.nameplate.voc / device.nameplate.isc * 1000 / (request.irradiance_w_m2 or 1000) if device else 2.0
-    stock = (step * 10.0**power for power in range(-3, 8) for step in _DECADE)
-    loads: dict[str, float | None] = {"short circuit": 0.0}
-    loads |= {format_quantity(ohm, "Ω", 2): ohm for ohm in stock if matched / 20 < ohm < matched * 40}
-    loads[_OPEN] = None
-    explanation = "Take points from short circuit to open circuit, most of them around the knee."
-    return loads[st.select_slider("Resistor", list(loads), key=f"{key}:resistor", help=explanation)]

@@ -1,20 +1,24 @@
 """What is computed from a device's data, cached on the data themselves so that no student can get another's."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, lru_cache
 from hashlib import blake2b
 from typing import Any
 
-from exercises.lab import Lab, Panel
+from exercises.lab import Lab, Need, Panel
 from exercises.panels import Drawing, answer_table, draw_comparison, draw_panel, panel_controls
-from exercises.reference.checklist import Selection, checklist
+from exercises.reference.checklist import Selection, are_rivals, checklist
 from exercises.reference.values import PLACEHOLDER, Reference
 from exercises.views.live import SCENES
 from exercises.views.result import Control
-from exercises.work import DeviceData
+from exercises.work import DeviceData, Observation, observations
 from grading.store import DraftDevice
+from solver.errors import DataError
 from solver.figures import Table
+
+_POSITION = "#position"  # a label that ties an observation to its place among the device's stored measurements
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,17 @@ class MeasuredDevice:
     def checklist(self) -> tuple[Selection, ...]:
         return _checklist(self)
 
+    def counting(self, need: Need) -> set[int]:
+        """The positions, among the device's measurements, of those that count for the need."""
+        line = next(line for line in self.checklist if line.need.id == need.id)
+        return {int(observation.labels[_POSITION]) for observation in line.observations}
+
+    def rivals(self, position: int, need: Need) -> set[int]:
+        """The positions of the measurements that cannot count for the need together with this one."""
+        found = _observations(self)
+        own = [observation for place, observation in found if place == position]
+        return {place for place, other in found if place != position and any(are_rivals(need, o, other) for o in own)}
+
     @property
     def unstated(self) -> list[str]:
         """The simulator states everything itself."""
@@ -74,8 +89,24 @@ class MeasuredDevice:
 
 
 @lru_cache(maxsize=256)
+def _with_positions(measured: MeasuredDevice) -> DeviceData:
+    labelled = []
+    for position, stored in enumerate(measured.device.measurements):
+        with suppress(DataError):
+            labelled += [
+                replace(m, labels={**m.labels, _POSITION: str(position)}) for m in measured.device.read(stored)
+            ]
+    return replace(measured.data, measurements=tuple(labelled))
+
+
+@lru_cache(maxsize=256)
+def _observations(measured: MeasuredDevice) -> list[tuple[int, Observation]]:
+    return [(int(found.labels[_POSITION]), found) for found in observations(_with_positions(measured))]
+
+
+@lru_cache(maxsize=256)
 def _checklist(measured: MeasuredDevice) -> tuple[Selection, ...]:
-    return checklist(measured.lab, measured.data)
+    return checklist(measured.lab, _with_positions(measured))
 
 
 @lru_cache(maxsize=256)

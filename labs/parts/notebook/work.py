@@ -4,7 +4,9 @@ from functools import cached_property
 from typing import Any
 
 from exercises.lab import Lab, Panel
+from exercises.working import scratch_key
 from grading.store import DraftDevice, Result, Rules, Workspace
+from grading.store.worked_device import SETTLED, worked_device
 from labs.parts.notebook.drawings import MeasuredDevice
 
 
@@ -39,33 +41,26 @@ class Notebook:
         known = (measured for measured in self.measured_devices if measured.device is device)
         return next(known, None) or MeasuredDevice.of(self.lab, device)
 
+    @property
+    def settled(self) -> str | None:
+        """The device that the student was working when they saw the values of the others."""
+        return self.scratch.get(SETTLED)
+
     @cached_property
     def worked(self) -> MeasuredDevice | None:
-        """The device that is worked by hand: the one with answers, else the one chosen, else the first complete one."""
-
-        def claim(measured: MeasuredDevice) -> tuple[bool, ...]:
-            answered = any(text.strip() for text in measured.device.answers.values())
-            return answered, measured.name == self.scratch.get("worked"), measured.is_complete
-
-        return max(self.measured_devices, key=claim, default=None)
+        """The device that is worked by hand. Once one is settled no other can be, even if its data are removed."""
+        several = self.measured_devices if len(self.measured_devices) > 1 else ()
+        name = self.settled or worked_device(self.draft, [one.name for one in several if one.is_complete])
+        return next((measured for measured in self.measured_devices if measured.name == name), None)
 
     def remember(self, key: str, value: object) -> None:
         self.scratch[key] = value
         self.workspace.save_scratch(self.lab.id, key, value)
 
-    def work_on(self, name: str) -> None:
-        """Only one device's answers are handed in. The others' are put aside, and come back with their device."""
-        for device in self.workspace.draft(self.lab.id).devices:
-            if device.name != name and any(device.answers.values()):
-                self.remember(f"answers/{device.name}", dict(device.answers))
-                for answer_id in device.answers:
-                    self.workspace.save_answer(self.lab.id, device.name, answer_id, "")
-        for answer_id, text in (self.scratch.get(f"answers/{name}") or {}).items():
-            self.workspace.save_answer(self.lab.id, name, answer_id, text)
-        self.remember(f"answers/{name}", None)
-        self.remember("worked", name)
+    def start_afresh(self) -> None:
+        """Whoever has seen the other devices' values gets new specimens, of which they know nothing."""
+        (self.workspace.new_specimen if self.settled else self.workspace.start_afresh)(self.lab.id)
 
 
 def panel_key(measured: MeasuredDevice, panel: Panel) -> str:
-    """Where the scratch pad keeps a panel's settings. What its tool marked on figure n is under `<key>/<n>`."""
-    return f"panel/{measured.name}/{panel.id}"
+    return scratch_key(measured.name, panel.id)

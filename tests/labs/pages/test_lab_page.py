@@ -6,7 +6,7 @@ from pypdf import PdfReader
 
 from grading.handin import parse_handin
 from grading.marking.grader import grade_handin
-from grading.marking.selftest import right_answers
+from grading.marking.selftest import right_answers, worked_handin
 from grading.store import Rules, StoreError, Workspace
 from labs.pages.lab.steps import STEPS
 from labs.parts.notebook.work import Notebook
@@ -264,11 +264,11 @@ def test_the_open_task_survives_a_reload(page):
 def test_each_device_keeps_its_answers_but_one_is_handed_in(page):
     page.go("answer")
     page.enter("330 mA", "answer", "isc")
-    page.press("Measure the other devices too")
-    notebook(page).work_on("GaAs")
+    page.workspace.import_handin(worked_handin(page.lab, device="GaAs"))
+    page.workspace.work_on("first-curve", "GaAs")
     assert notebook(page).worked.name == "GaAs"
-    assert not any(device.answers for device in page.draft.devices)
-    notebook(page).work_on("c-Si")
+    assert not page.draft.device("c-Si").answers
+    page.workspace.work_on("first-curve", "c-Si")
     assert page.draft.device("c-Si").answers == {"isc": "330 mA"}
 
 

@@ -11,6 +11,7 @@ from hardware.sharing.session import start_session
 from hardware.simulator import DEVICES
 from labs.parts.bench import RigAccess, Series
 from labs.parts.bench.drawing import bench_svg
+from tests.support.lab_page import release
 from tests.support.outside import ROOT
 from tests.support.plain_rig import PlainRig
 
@@ -66,12 +67,12 @@ def real(request):
 
 def test_the_controls_drive_the_drawing_and_the_measurement():
     page = Page()
-    page.app.select_slider(key="p:irradiance_w_m2").set_value(400.0).run()
+    page.app.slider(key="p:irradiance_w_m2").set_value(400.0).run()
     assert ">400 W/m²<" in page.text and not page.measured
     page.press("Measure")
     page.press("Three levels")
     assert [round(curve.conditions.irradiance_w_m2, -1) for curve in page.measured] == [400, 200, 600, 1000]
-    assert page.app.select_slider(key="p:irradiance_w_m2").value == 400
+    assert page.app.slider(key="p:irradiance_w_m2").value == 400
 
 
 def test_a_reload_gives_other_noise_on_the_same_device():
@@ -86,8 +87,8 @@ def test_a_reload_gives_other_noise_on_the_same_device():
 def test_points_taken_by_hand_survive_a_reload():
     page = Page(controls=("irradiance_w_m2", "by_hand"))
     page.press("Point by point")
-    for count, load in enumerate(["short circuit", "680 mΩ", "1.2 Ω", "1.8 Ω", "4.7 Ω", "open circuit"]):
-        page.app.select_slider(key="p:resistor").set_value(load).run()
+    for count, load in enumerate([0, 0.68, 1.2, 1.8, 4.7, None]):
+        release(page.app, load=load)
         page.press("Record point")
         if count == 2:
             page.draft = json.loads(json.dumps(page.draft))

@@ -1,0 +1,77 @@
+"""What is still to be measured, and the offer of data from the lab before."""
+
+import streamlit as st
+
+from exercises.lab import Need
+from exercises.reference.checklist import Selection
+from exercises.units import show
+from exercises.work import SETTINGS
+from labs.pages.lab.saving import guarded, reload_widgets
+from labs.parts.messages import plain
+from labs.parts.notebook.carrying import earlier_work, take_over
+from labs.parts.notebook.drawings import MeasuredDevice
+from labs.parts.notebook.work import Notebook
+
+
+def show_checklist(measured: MeasuredDevice) -> None:
+    needed = [line.complete for line in measured.checklist if not line.need.optional]
+    needed += [False] if measured.unstated else []
+    lines = [
+        "**You have all that you need**" if all(needed) else f"**Checklist** :gray[{sum(needed)} of {len(needed)}]"
+    ]
+    for line in measured.checklist:
+        optional = " :gray[(optional)]" if line.need.optional else ""
+        lines.append(_line(plain(line.need.title) + optional, _advice(line)))
+    if measured.unstated:
+        lines.append(_line("The details that the answers need", measured.unstated))
+    with st.container(key="card-checklist"):
+        st.markdown("\n\n".join(lines))
+
+
+def _line(title: str, advice: list[str]) -> str:
+    icon = ":gray[:material/radio_button_unchecked:]" if advice else ":green[:material/check_circle:]"
+    return "  \n".join([f"{icon} {title}", *(f":small[:gray[{plain(text)}]]" for text in advice)])
+
+
+def _advice(line: Selection) -> list[str]:
+    if line.complete:
+        return []
+    return [line.advice if line.observations else f"{line.advice} {_minimum(line.need)}".strip()]
+
+
+def _minimum(need: Need) -> str:
+    """Said before anything is measured, so that nobody finds out after the work is done."""
+    parts = []
+    if need.vary and need.levels > 1:
+        varied = SETTINGS[need.vary]
+        ends = (
+            f", covering {show(need.covers[0], varied.unit)} to {show(need.covers[1], varied.unit)}"
+            if need.covers
+            else ""
+        )
+        parts.append(f"{need.levels} or more values of the {varied.title}{ends}")
+    if need.min_points:
+        parts.append(f"at least {need.min_points} points{' in each measurement' if need.vary else ''}")
+    if need.both_ends:
+        parts.append("both ends of the curve")
+    return f"It takes {'; '.join(parts)}." if parts else ""
+
+
+def offer_earlier_work(notebook: Notebook) -> bool:
+    """Returns whether there is any to offer."""
+    if (work := earlier_work(notebook)) is None:
+        return False
+
+    def accept() -> None:
+        take_over(notebook, work)
+        reload_widgets()
+
+    with st.container(key="card-earlier", gap="xsmall"):
+        st.markdown(
+            f"This lab builds on **{plain(work.lab.title)}**. You can carry on with your measurements of "
+            f"{plain(work.device)} from there, and the lines that you drew."
+        )
+        st.button(
+            "Take over my work", key="take-over", type="primary", icon=":material/input:", on_click=guarded(accept)
+        )
+    return True
