@@ -1,6 +1,7 @@
 """The course: where to begin or carry on, and every lab with the student's progress."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import streamlit as st
 
@@ -11,11 +12,14 @@ from labs.pages.lab.steps import STEPS
 from labs.parts.deadlines import describe_rules
 from labs.parts.messages import plain, show_warnings
 from labs.parts.theme import PICTURE
-from labs.parts.verdicts import marks
+from labs.parts.verdicts import blank_written, marks
 
 
 def show(workspace: Workspace, labs: Sequence[Lab], pages: Mapping[str, st.Page]) -> None:
     progress = workspace.progress()
+    for lab in labs if not workspace.in_class else ():
+        if progress[lab.id].status == "submitted" and blank_written(workspace.results(lab.id)[0]):
+            progress[lab.id] = replace(progress[lab.id], status="started")
     words, picture = st.columns([3, 2], gap="large", vertical_alignment="center")
     with words, st.container(key="hero"):
         st.title("Find out how a solar cell works, by measuring one", anchor=False)
@@ -72,6 +76,8 @@ def _show_card(number: int, lab: Lab, progress: Progress, page: st.Page) -> None
 def _status(progress: Progress) -> str:
     if progress.status == "new":
         return ""
+    if progress.status == "started" and progress.score is not None:
+        return ":orange-badge[A written answer is blank]"
     if progress.status == "started":
         return f":orange-badge[At step: {STEPS.get(progress.step or '', 'Aim')}]"
     if progress.score is None or progress.max_score is None:

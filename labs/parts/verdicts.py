@@ -32,3 +32,8 @@ def given_answer(lab: Lab, item: ResultItem) -> tuple[str, bool]:
 def question_prompt(lab: Lab, item: ResultItem) -> str | None:
     asked = lab.questions if item.kind in ("choice", "written") else ()
     return next((question.prompt for question in asked if question.id == item.id), None)
+
+
+def blank_written(result: Result) -> int:
+    """How many written answers were left blank. Where nobody marks them, the score alone would not show it."""
+    return sum(item.kind == "written" and not item.typed.strip() for item in result.items)

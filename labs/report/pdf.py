@@ -10,14 +10,15 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from exercises.views.result import Shown
+from exercises.units import show
+from exercises.views.result import Control, Shown
 from labs.parts.charts.cells import cell_text
 from labs.parts.charts.export import to_pdf
 from labs.parts.charts.overview import describe, overview
 from labs.parts.notebook.drawings import MeasuredDevice, compared_answers, comparison
 from labs.parts.notebook.marks import measured_labels, with_marks
 from labs.parts.notebook.work import Notebook, panel_key
-from labs.parts.verdicts import VERDICTS, given_answer, marks, question_prompt
+from labs.parts.verdicts import VERDICTS, blank_written, given_answer, marks, question_prompt
 from labs.report.markup import Run, runs
 from solver.curve import Conditions
 from solver.errors import DataError
@@ -69,12 +70,19 @@ def _add_measurements(document: _Document, notebook: Notebook) -> None:
     document.parts([Table("", ("Device", "Cells in series", "Area (cm²)", "Measurements"), tuple(rows)), *parts])
 
 
+def _setting(control: Control, value: float | str | bool) -> str:
+    if isinstance(value, bool):
+        value = "yes" if value else "no"
+    return f"{control.label}: {value if isinstance(value, str) else show(value, control.unit)}"
+
+
 def _add_analysis(document: _Document, notebook: Notebook, worked: MeasuredDevice) -> None:
     document.add("heading", text=f"Analysis of {worked.name}")
     listed = ([_text(m.name), _text(describe(m, notebook.lab.asked_settings))] for m in worked.data.measurements)
     document.table("", ["Measurement", "As recorded"], listed)
     for panel in notebook.lab.analysis:
         place = panel_key(worked, panel)
+        chosen: dict[str, Any] = {}
         try:
             stored = notebook.scratch.get(place) or {}
             chosen = {control.id: control.accept(stored.get(control.id)) for control in worked.controls(panel)}
@@ -90,6 +98,9 @@ def _add_analysis(document: _Document, notebook: Notebook, worked: MeasuredDevic
                     readings += [extra for extra in (marked.residuals, marked.reading) if extra]
         if parts:
             document.add("subheading", text=panel.title)
+            if chosen:
+                settings = (_setting(control, chosen[control.id]) for control in worked.controls(panel))
+                document.add("paragraph", runs=_text(" · ".join(settings), "emph"))
             document.parts([*parts, *readings])
 
 
@@ -106,20 +117,33 @@ def _add_answers(document: _Document, notebook: Notebook, worked: MeasuredDevice
         rows.append([[*_text(answer.label, "strong"), *prompt], given(typed.get(answer.id, ""), answer.options)])
     document.table("", ["Quantity", "Answer"], rows)
     if notebook.settled and notebook.rules.show_comparisons:
-        with suppress(DataError):
-            document.parts([compared_answers(notebook.measured_devices, {worked.name: typed})])
-        others = tuple(measured for measured in notebook.measured_devices if measured != worked)
-        for position, panel in enumerate(lab.comparison):
-            with suppress(DataError):
-                parts = comparison(others, position).parts
-                document.add("subheading", text=panel.title)
-                document.parts(parts)
+        _add_comparison(document, notebook, worked)
     if lab.prediction or lab.questions:
         document.add("heading", text="Questions")
     for question in (lab.prediction, *lab.questions) if lab.prediction else lab.questions:
         prompt = [*(_text("Prediction. ", "strong") if question is lab.prediction else []), *runs(question.prompt)]
         response = given(notebook.draft.responses.get(question.id, ""), question.options)
+        if ticked := notebook.ticked(question, notebook.draft.responses.get(question.id, "")):
+            earned = sum(question.rubric[number].points for number in ticked)
+            response += _text(f"\nBy the learner's own check: {marks(earned, question.max_points)}.", "emph")
         document.add("question", prompt=prompt, response=response)
+
+
+def _add_comparison(document: _Document, notebook: Notebook, worked: MeasuredDevice) -> None:
+    """The student's device is on every chart. Its exact values are in the tables only once solutions are shown."""
+    devices = notebook.measured_devices
+    is_solved = bool(notebook.results) and notebook.rules.show_solution
+    in_tables = devices if is_solved else tuple(measured for measured in devices if measured != worked)
+    document.add("heading", text="Comparison of the devices")
+    with suppress(DataError):
+        document.parts([compared_answers(devices, {worked.name: worked.device.answers})])
+    for position, panel in enumerate(notebook.lab.comparison):
+        with suppress(DataError):
+            parts: list[Shown] = [part for part in comparison(devices, position).parts if isinstance(part, Figure)]
+            if in_tables:
+                parts += [part for part in comparison(in_tables, position).parts if not isinstance(part, Figure)]
+            document.add("subheading", text=panel.title)
+            document.parts(parts)
 
 
 def _add_result(document: _Document, notebook: Notebook) -> None:
@@ -127,7 +151,9 @@ def _add_result(document: _Document, notebook: Notebook) -> None:
     document.add("heading", text="Result")
     sentence = f"Attempt {result.attempt}, submitted {notebook.rules.local(result.submitted_at)}"
     sentence += "." if result.score is None else f": {marks(result.score, result.max_score)} marks."
-    if notebook.workspace.submitted_handin(result.id).digest() != notebook.draft.handin().digest():
+    if blank_written(result) and not notebook.workspace.in_class:
+        sentence += " It is not complete: a written answer is blank."
+    if notebook.workspace.submitted_handin(result.id).digest() != notebook.draft.handin(notebook.lab.revision).digest():
         sentence += " The work above has changed since then."
     document.add("paragraph", runs=_text(sentence))
     rows = []

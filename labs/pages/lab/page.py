@@ -62,7 +62,8 @@ def _turn_to(step: str) -> None:
 
 
 def _show_stepper(notebook: Notebook, current: str) -> None:
-    worked, submitted = notebook.worked, bool(notebook.results)
+    worked = notebook.worked
+    submitted = worked is not None and notebook.rules.attempts_used > 0
     reached = list(STEPS).index(current)
     measured = worked is not None and worked.is_complete
     done = {

@@ -5,10 +5,12 @@ import streamlit as st
 from grading.store import Result, ResultItem
 from labs.pages.lab.comparison import is_comparable, offer_other_devices, show_comparison
 from labs.pages.lab.exports import show_downloads
-from labs.pages.lab.steps import button_to
+from labs.pages.lab.saving import guarded, reload_widgets
+from labs.pages.lab.self_check import show_rubric
+from labs.pages.lab.steps import button_to, go_to
 from labs.parts.messages import plain
 from labs.parts.notebook.work import Notebook
-from labs.parts.verdicts import KINDS, VERDICTS, given_answer, marks, question_prompt
+from labs.parts.verdicts import KINDS, VERDICTS, blank_written, given_answer, marks, question_prompt
 
 
 def show(notebook: Notebook) -> None:
@@ -18,13 +20,15 @@ def show(notebook: Notebook) -> None:
         return
     if st.session_state.pop("repeated", False):
         st.info("Nothing has changed since your last submission, so no attempt was used.", icon=":material/info:")
-    main, side = st.columns([2, 1], gap="large")
+    # The side comes first, as it does on a phone. On a wide screen the style sheet puts it on the right.
+    side, main = st.container(key="result").columns([1, 2], gap="large")
     with side:
         with st.container(key="card-score"):
             summary = st.container(gap="xsmall")
             result = _choose_attempt(notebook)
             with summary:
                 _show_score(notebook, result)
+        _offer_practice(notebook)
         _show_prediction(notebook)
         with st.container(key="card-downloads", gap="xsmall"):
             st.markdown("**Take it with you**")
@@ -63,10 +67,30 @@ def _show_score(notebook: Notebook, result: Result) -> None:
         st.caption(f"Handed in late: {result.late_penalty * 100:.0f} % has been taken off.")
     if result.pending and in_class:
         st.caption("Some marks wait for your instructor.")
-    if _all_right(result):
+    if blank_written(result) and not in_class:
+        st.markdown(":orange[:material/edit_note: **Not complete yet.**] A written answer is still blank.")
+        button_to("answer", "Finish my answers")
+    elif _all_right(result):
         st.markdown(":green[:material/verified:] Everything that can be checked automatically is right.")
     elif notebook.rules.can_submit:
         button_to("answer", "Improve my answers")
+
+
+def _offer_practice(notebook: Notebook) -> None:
+    """Once its solution has been seen, a specimen has nothing more to teach."""
+    rules, devices = notebook.rules, notebook.draft.devices
+    is_simulated = bool(devices) and all(device.simulated for device in devices)
+    if not (rules.show_solution and rules.can_submit and is_simulated) or notebook.workspace.team(notebook.lab.id):
+        return
+
+    def practise() -> None:
+        notebook.practise()
+        reload_widgets()
+        go_to("measure")
+
+    with st.container(key="card-practice", gap="xsmall"):
+        st.button("Try again with a new cell", key="practise", icon=":material/autorenew:", on_click=guarded(practise))
+        st.caption("Its values differ. Your measurements and numbers are cleared, and what you submitted stays.")
 
 
 def _all_right(result: Result) -> bool:
@@ -78,18 +102,23 @@ def _show_item(notebook: Notebook, item: ResultItem) -> None:
     to_check_oneself = item.kind == "written" and not notebook.workspace.in_class
     with st.container(horizontal=True, wrap=False, vertical_alignment="top"):
         st.markdown(question_prompt(notebook.lab, item) or f"**{plain(item.title)}**", width="stretch")
-        if to_check_oneself and item.verdict == "needs_review":
-            st.badge("Check it yourself", color="blue", icon=f":material/{icon}:")
-        else:
+        if to_check_oneself and not item.typed.strip():
+            st.badge("Still to write", color="orange", icon=":material/edit_note:")
+        elif not to_check_oneself:
             st.badge(f"{word} · {marks(item.points, item.max_points)}", color=colour, icon=f":material/{icon}:")
     given, is_option = given_answer(notebook.lab, item)
     if given.strip():
         st.markdown(f":gray[Your answer:] {given if is_option else plain(given)}")
     repeats_the_badge = item.verdict == "correct" and " " not in item.feedback
-    if not repeats_the_badge and not (to_check_oneself and given.strip()):
+    if not repeats_the_badge and not to_check_oneself:
         st.markdown(plain(item.feedback))
     if item.comment:
         st.markdown(f":blue[:material/chat: Your instructor:] {plain(item.comment)}")
+    question = next((question for question in notebook.lab.questions if question.id == item.id), None)
+    if to_check_oneself and not given.strip():
+        return  # With the model answer in view there would be nothing left to think about.
+    if to_check_oneself and question:
+        show_rubric(notebook, question, item)
     if item.solution:
         title = {"answer": "Worked solution", "written": "Model answer"}.get(item.kind, "Explanation")
         with st.expander(title, type="compact"):

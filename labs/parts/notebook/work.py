@@ -1,9 +1,10 @@
 """A student's work on one lab, as the page and the report see it."""
 
 from functools import cached_property
+from hashlib import blake2b
 from typing import Any
 
-from exercises.lab import Lab, Panel
+from exercises.lab import Lab, Panel, Question
 from exercises.working import scratch_key
 from grading.store import DraftDevice, Result, Rules, Workspace
 from grading.store.worked_device import SETTLED, worked_device
@@ -56,6 +57,23 @@ class Notebook:
     def remember(self, key: str, value: object) -> None:
         self.scratch[key] = value
         self.workspace.save_scratch(self.lab.id, key, value)
+
+    def ticked(self, question: Question, text: str) -> set[int]:
+        """The lines of the rubric that the learner ticked for this very text."""
+        kept = self.scratch.get(f"rubric/{question.id}") or {}
+        same = kept.get("text") == blake2b(text.encode()).hexdigest()
+        return set(kept["ticked"]) & set(range(len(question.rubric))) if same else set()
+
+    def tick(self, question: Question, text: str, ticked: set[int]) -> None:
+        self.remember(f"rubric/{question.id}", {"text": blake2b(text.encode()).hexdigest(), "ticked": sorted(ticked)})
+
+    def practise(self) -> None:
+        """Begin again on a new specimen. What was written in words holds for any, so it stays."""
+        written = [question.id for question in self.lab.questions if question.is_written]
+        self.workspace.new_specimen(self.lab.id)
+        for question_id in written:
+            self.workspace.save_response(self.lab.id, question_id, self.draft.responses.get(question_id, ""))
+            self.remember(f"rubric/{question_id}", self.scratch.get(f"rubric/{question_id}"))
 
     def start_afresh(self) -> None:
         """Whoever has seen the other devices' values gets new specimens, of which they know nothing."""
