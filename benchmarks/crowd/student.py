@@ -5,6 +5,7 @@ import random
 from collections.abc import Awaitable, Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cache, partial
+from typing import Any
 
 from benchmarks.crowd.tab import PageError, Tab, Widget
 from exercises.lab import Lab, Question
@@ -33,7 +34,7 @@ class Acknowledged:
     step: str | None = None
     measurements: int = 0
     picks: list[str] = field(default_factory=list)
-    slides: list[tuple[str, str]] = field(default_factory=list)
+    slides: list[tuple[str, str, float]] = field(default_factory=list)
     answers: dict[str, str] = field(default_factory=dict)
     responses: dict[str, str] = field(default_factory=dict)
     submissions: list[dict[str, str]] = field(default_factory=list)
@@ -48,7 +49,7 @@ class Acknowledged:
             *([draft.step == self.step] if self.step else []),
             *(number < measurements for number in range(self.measurements)),
             *(bool(draft.scratch.get(place, {}).get("points")) for place in self.picks),
-            *(control in draft.scratch.get(place, {}) for place, control in self.slides),
+            *(draft.scratch.get(place, {}).get(control) == value for place, control, value in self.slides),
             *(answers.get(name) == text for name, text in self.answers.items()),
             *(draft.responses.get(name) == text for name, text in self.responses.items()),
             *(any(sent.items() <= kept.items() for kept in handed_in) for sent in self.submissions),
@@ -67,14 +68,23 @@ class Journey:
         yield "open a lab", partial(self._tab.open, self.lab.id)
         yield "change step", partial(self.go, "theory")
         yield "change step", partial(self.go, "measure")
-        yield "measure", self.measure
+        for need in self.lab.measurements:
+            if self._tab.find_all("button", ".*:series:.*") and not need.decide_first:
+                yield "measure", partial(self.measure, ":series:0", len(need.series))
+                continue
+            for request in need.series:
+                if need.vary:
+                    yield "pick or slide", partial(self.set_bench, need.vary, getattr(request, need.vary))
+                yield "measure", partial(self.measure, ":measure", 1)
         yield "change step", partial(self.go, "analyse")
         for panel in self.lab.analysis:
             yield from self._turn_to(panel.id)
             for chart in self._tab.find_all("vega_lite_chart", rf".*/{panel.id}/\d+/chart\d+/\d+"):
                 yield "pick or slide", partial(self.pick, chart)
-            for slider in self._tab.find_all("slider", f".*/{panel.id}/.*"):
-                yield "pick or slide", partial(self.slide, slider.key)
+            for scene in self._tab.find_all("bidi_component", f".*/{panel.id}/scene/.*"):
+                for control in json.loads(scene.proto.json)["scene"]["controls"]:
+                    if not isinstance(control["default"], bool):
+                        yield "pick or slide", partial(self.slide, scene.key, control)
         yield "change step", partial(self.go, "answer")
         for answer in self.lab.answers:
             yield from self._turn_to(answer.panel)
@@ -92,10 +102,12 @@ class Journey:
         await self._tab.click(f"to-{step}")
         self.saved.step = step
 
-    async def measure(self) -> None:
-        series = self._tab.find_all("button", ".*:series:0")
-        await self._tab.click(".*:series:0" if series else ".*:measure")
-        self.saved.measurements += len(self.lab.measurements[0].series) if series else 1
+    async def set_bench(self, setting: str, value: float) -> None:
+        await self._tab.set(self._tab.find("slider", f".*:{setting}"), double_array_value={"data": [value]})
+
+    async def measure(self, button: str, count: int) -> None:
+        await self._tab.click(f".*{button}")
+        self.saved.measurements += count
 
     async def pick(self, chart: Widget) -> None:
         place = "/".join(chart.key.split("/")[1:-2])
@@ -103,12 +115,14 @@ class Journey:
         await self._tab.set(chart, string_value=json.dumps({"selection": {SELECTION: [click]}}))
         self.saved.picks.append(place)
 
-    async def slide(self, key: str) -> None:
-        slider = self._tab.find("slider", key)
-        _, *place, _, _, control = key.split("/")
-        position = self._chance.uniform(slider.proto.min, slider.proto.max)
-        await self._tab.set(slider, double_array_value={"data": [position]})
-        self.saved.slides.append(("/".join(place), control))
+    async def slide(self, key: str, control: dict[str, Any]) -> None:
+        """The release of a slider in a live scene. The drag itself sends nothing."""
+        scene = self._tab.find("bidi_component", key)
+        moved = {control["id"]: self._chance.uniform(control["low"], control["high"])}
+        await self._tab.set(
+            scene, json_value=json.dumps({"positions": json.loads(scene.proto.json)["positions"] | moved})
+        )
+        self.saved.slides.append(("/".join(key.split("/")[1:-2]), control["id"], moved[control["id"]]))
 
     async def answer(self, name: str, text: str) -> None:
         await self._tab.set(self._tab.find("text_input", rf".*/answer/.*/{name}/\d+"), string_value=text)

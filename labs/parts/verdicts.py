@@ -3,7 +3,7 @@
 from typing import Literal
 
 from exercises.lab import Lab
-from grading.store import ResultItem
+from grading.store import Result, ResultItem
 
 Colour = Literal["green", "orange", "red", "gray", "blue"]
 

@@ -8,6 +8,7 @@ import streamlit as st
 from grading.store import DraftDevice, DraftMeasurement, InvalidInput
 from labs.pages.lab.saving import attempt, guarded, reload_widgets, show_if_unsaved, widget_key
 from labs.parts.by_hand import HandTable, by_hand_step, is_typed
+from labs.parts.notebook.counting import keeping_what_counts
 from labs.parts.notebook.work import Notebook
 from labs.parts.upload import Upload, upload_step
 from solver.measurements import CONDITION_COLUMNS
@@ -23,11 +24,12 @@ def show_intake(notebook: Notebook, device: DraftDevice, source: str) -> None:
         attempt(key, partial(notebook.remember, name), value)
 
     def keep(uploads: list[Upload]) -> None:
-        for upload in uploads:
-            if source == "table" and is_typed(upload):
-                _keep_typed(notebook, device, upload)
-            else:
-                _add(notebook, device.name, upload)
+        with keeping_what_counts(notebook, notebook.measured(device)):
+            for upload in uploads:
+                if source == "table" and is_typed(upload):
+                    _keep_typed(notebook, device, upload)
+                else:
+                    _add(notebook, device.name, upload)
         if source == "table" and not is_typed(uploads[0]):
             notebook.remember("table", None)
 

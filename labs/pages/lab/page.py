@@ -62,8 +62,7 @@ def _turn_to(step: str) -> None:
 
 
 def _show_stepper(notebook: Notebook, current: str) -> None:
-    worked = notebook.worked
-    submitted = worked is not None and notebook.rules.attempts_used > 0
+    worked, submitted = notebook.worked, bool(notebook.results)
     reached = list(STEPS).index(current)
     measured = worked is not None and worked.is_complete
     done = {

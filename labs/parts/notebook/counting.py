@@ -53,12 +53,14 @@ def keeping_what_counts(notebook: Notebook, before: MeasuredDevice) -> Iterator[
     if not single or (after := _reloaded(notebook, before.name)) is None:
         return
     has_answers = any(text.strip() for text in after.device.answers.values())
+    places = {stored.id: position for position, stored in enumerate(after.device.measurements)}
     for earlier in single:
         need, [position] = earlier.need, before.counting(earlier.need)
-        if after.counting(need) == {position}:
+        place = places.get(before.device.measurements[position].id)
+        if place is None or place in after.counting(need):
             continue
         is_worse = not next(line for line in after.checklist if line.need.id == need.id).complete
         if earlier.complete and (is_worse or has_answers or _marks_on(notebook, before, need)):
-            _label(notebook, _reloaded(notebook, before.name) or after, position, need, counts=True)
+            _label(notebook, _reloaded(notebook, before.name) or after, place, need, counts=True)
         else:
             _drop_picks(notebook, before, need)
