@@ -19,6 +19,7 @@ _WIDEST_AT_KNEE = 0.08
 _ENOUGH_POINTS = 12
 _WIDEST_DARK_RATIO = 3.0
 _METER_SCATTER = 0.04  # of Isc or Voc: a lamp's drift and a meter's last digit
+_MOST_SUSPECTS = 6
 _SLIPS = (10, 0.1, 100, 0.01, 1000, 0.001, -1)
 
 
@@ -57,7 +58,7 @@ def typing_slips(voltage: Array, current: Array) -> list[Slip]:
     points, dark = np.array([upright(voltage), upright(current)]), looks_dark(voltage, current)
     rows, slips = list(range(voltage.size)), list[Slip]()
     while len(rows) > 3 and len(slips) < 5 and (clashes := _clashes(points[:, rows], dark)).any():
-        suspects = np.flatnonzero(clashes >= clashes.max() - 1).tolist() if clashes.max() > 1 else clashes.nonzero()[0]
+        suspects = [at for at in np.argsort(-clashes)[:_MOST_SUSPECTS] if clashes[at] >= max(1, clashes.max() - 1)]
         mended = [mend for at in suspects for mend in _mends(points[:, rows], int(at), dark)]
         _, slip = min(mended, key=lambda mend: mend[0], default=(0, Slip(int(clashes.argmax()))))
         slips.append(Slip(rows.pop(slip.index), slip.quantity, slip.factor))

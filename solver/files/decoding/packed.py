@@ -18,9 +18,9 @@ def stacked(headings: list[str], labels: Iterable[tuple[str, str]], columns: Ite
     return [[title], headings, *map(list, zip_longest(*columns, fillvalue=""))]
 
 
-def unpacked_lines(lines: list[str]) -> list[list[str]] | None:
+def unpacked_lines(lines: list[str], delimiters: str) -> list[list[str]] | None:
     """`unpacked` for a text, whose delimiter must be told from the one inside its cells."""
-    for delimiter in "\t;,":
+    for delimiter in delimiters:
         if _heading_row(list(split_cells(lines[:30], delimiter))) is not None:
             return unpacked(list(split_cells(lines, delimiter)))
     return None
@@ -35,14 +35,15 @@ def unpacked(rows: list[list[str]]) -> list[list[str]] | None:
         cells = [(name.strip(), cell.strip(), _listed(cell)) for name, cell in zip(rows[start], row, strict=False)]
         labels = [(name, cell) for name, cell, items in cells if not items]
         lists = {name: items for name, _, items in cells if items}
-        points += stacked(list(lists), labels, lists.values())
+        points += stacked(list(lists), labels, lists.values()) if lists else []
         check_lines(len(points))
     return points
 
 
 def _heading_row(rows: Sequence[list[str]]) -> int | None:
     first = next((at for at, row in enumerate(rows) if sum(bool(_listed(cell)) for cell in row[:100]) > 1), 0)
-    return first - 1 if first and len(rows[first - 1]) >= len(rows[first]) else None
+    above = [at for at in range(first) if len(rows[at]) >= len(rows[first]) and re.search(r"\w", "".join(rows[at]))]
+    return above[-1] if above else None
 
 
 def _listed(cell: str) -> list[str]:

@@ -52,7 +52,8 @@ def find_headings(grid: Grid, above: list[int], rows: NDArray[np.intp], columns:
     if listed := _listed_headings(grid, above):
         return listed
     body = Body.of(grid, rows[:1000], columns)
-    lines = {row: _aligned(grid, row, body) for row in above[-30:] if not _UNIT_LINE.fullmatch(grid.cell(row, 0))}
+    worded = [row for row in above[-30:] if "".join(grid.cells(row)).strip("-–=_")]  # not a rule drawn with dashes
+    lines = {row: _aligned(grid, row, body) for row in worded if not _UNIT_LINE.fullmatch(grid.cell(row, 0))}
     if not lines:
         return HeadingRows()
     order = list(lines)

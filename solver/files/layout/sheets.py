@@ -58,10 +58,11 @@ def _text_grid(name: str, lines: list[str], options: ReadOptions) -> tuple[Grid,
         lines = unstamped
         notes.append("The time stamps at the start of the lines were left out.")
     lines = _without_brackets(lines)
-    for as_rows, note in ((unpacked_lines, PACKED), (log_rows, "The file is a log of named values.")):
-        if not delimiter and (rows := as_rows(lines)):
-            marks, more = thousands_marks(spread_sample(rows), options.decimal)
-            return build_grid(name, row_chunks(rows), marks), [*notes, note, *more]
+    packed = unpacked_lines(lines, delimiter or "\t;,")
+    if rows := packed or (None if delimiter else log_rows(lines)):
+        marks, more = thousands_marks(spread_sample(rows), options.decimal)
+        notes.append(PACKED if packed else "The file is a log of named values.")
+        return build_grid(name, row_chunks(rows), marks), notes + more
     delimiter = delimiter or numeric_delimiter(lines)
     if len(lines) > _LONG_FILE_LINES and not _has_number_pairs(lines, delimiter):
         raise ReadError(NO_TABLE)

@@ -136,7 +136,8 @@ def _runs(grid: Grid) -> Iterator[Rows]:
     check_count(len(cuts), 10 * MAX_BLOCKS, "separate blocks of numbers")
     for rows in np.split(candidates, cuts):
         complete = np.flatnonzero(readings[rows] > 1)
-        if complete.size:
+        # A lone row of "Open circuit" and "Short circuit" is a heading, and not two missing readings.
+        if complete.size and (rows.size > 1 or (grid.codes[rows] >= NUMBER).any()):
             yield from _without_text_rows(grid, rows)
 
 

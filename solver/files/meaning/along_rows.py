@@ -11,6 +11,8 @@ from solver.files.limits import MAX_COLUMNS
 from solver.files.meaning.unnamed_columns import is_light_curve
 from solver.files.notes import Notes
 from solver.files.words.headings import parse_heading
+from solver.files.words.vocabulary import SUMMARIES
+from solver.units import fold
 
 
 def upright(grid: Grid, notes: Notes) -> Grid:
@@ -45,7 +47,7 @@ def _stacked_rows(grid: Grid, top: int, rows: list[int]) -> Grid:
     swept, corner = np.isfinite(grid.values[top]), grid.cell(top, 0)
     headings = [corner if parse_heading(corner).quantity == name.lower() else name for name in ("Voltage", "Current")]
     points = [grid.cells(row) for row in range(top)]
-    for row in rows:
+    for row in (row for row in rows if fold(grid.cell(row, 0)).strip(": ") not in SUMMARIES):
         names = {at: grid.cell(top, at) for at in np.flatnonzero(~swept).tolist()}
         labels = [("" if name in headings else name, grid.cell(row, at)) for at, name in names.items()]
         measured = swept & np.isfinite(grid.values[row])

@@ -33,7 +33,8 @@ _ELSEWHERE = re.compile(
 _INCIDENT = re.compile(r"\b(light|lamp|incident|input|p ?in|illum\w*|simulator|source|suns?|am ?1 ?5\w*|licht\w*)\b")
 # What looks like a value and is none: a time of day, or the number of a sensor.
 _NO_VALUE = re.compile(
-    r"\b\d\d?:\d\d(:\d\d)?\b|(?<=[^\W\d]) #?\d\d?(?= ?[:=](?!(?<=:)\d)| ?[(\[][^()\[\]]*[)\]][ :=;]*[-+\d][\d., ]*$)"
+    r"\b\d\d?:\d\d(:\d\d)?\b|(?<=[^\W\d]) #?\d\d?(?= ?[:=](?!(?<=:)\d))"
+    r"|(?<=[^\W\d]) #?1?\d(?= ?[(\[][^()\[\]]*[)\]][^\d()]{0,30}\d[\d., ]*$)"
     r"|(?i:(?<=couple)|(?<=sensor)|(?<=probe)|(?<=channel)) #?\d\d?(?= [-+]?\d)"
 )
 # Where a file gives a condition twice, these words tell which to believe.
@@ -68,7 +69,7 @@ def find_statements(lines: Iterable[str]) -> dict[str, Statement]:
     """The firmest statement of each condition, by the name of its field, and the first of several as firm."""
     best: dict[str, tuple[Statement, int]] = {}
     for line in lines:
-        for statement, rank in _statements(line[:400]):
+        for statement, rank in _statements(" ".join(line[:400].split())):
             held, held_rank = best.get(statement.field, (statement, -1))
             first, second = held.values[0], statement.values[0]
             if rank > held_rank:
@@ -93,7 +94,7 @@ def _statements(line: str) -> Iterator[tuple[Statement, int]]:
     if re.search(rf"{_KEYS['area']}|cell size", fold(line)):
         line = _SIDES.sub(_as_area, line)
     line = re.sub(r"\([^()]*[:=][^()]*\)", " ", line)  # a remark, as in "temperature (set: 22)"
-    line = re.sub(r"(?<=\d)[ \u00a0\u202f](?=\d{3}\b ?W)|(?<=\b1)[,.](?=\d{3} ?W)", "", line)  # 1,000 W/m²
+    line = re.sub(r"(?<=\d) (?=\d{3}\b ?W)|(?<=\b1)[,.](?=\d{3} ?W)", "", line)  # 1,000 W/m²
     matches = list(_VALUE.finditer(line))
     start = 0
     for position, match in enumerate(matches):

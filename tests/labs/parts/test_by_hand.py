@@ -1,8 +1,11 @@
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from labs.parts.by_hand import HandTable
 from labs.parts.by_hand.advice import advise
 from labs.parts.by_hand.table import LAYOUTS
+from labs.parts.charts.vega import spec
 from tests.solver.files.samples import only
 
 ROWS = [("0", "31,2"), ("300 mV", "30.9"), ("", ""), (".45", "0.0284 A"), ("0.55", "14"), ("0.59", "0")]
@@ -44,3 +47,16 @@ def test_other_files_do_not_open_in_the_table(data):
 def test_a_slip_is_flagged_at_its_cell():
     advice = advise(HandTable(rows=[*ROWS, ("5.0", "24")]))
     assert advice.slips == {(6, "Voltage"): "Row 7: is 5.0 a typing slip? 0.5 V would fit."}
+
+
+CELLS = st.sampled_from(["", "0", "0", "-0.2", "0.1", "0,5", "5", "31", "1e-9", "1e99", "open", "x", "3 mA"])
+
+
+@pytest.mark.filterwarnings("error")
+@settings(max_examples=200)
+@given(st.sampled_from(list(LAYOUTS)), st.lists(st.tuples(CELLS, CELLS, CELLS, CELLS), max_size=9), st.booleans())
+def test_whatever_is_typed_gives_a_chart_and_flags_on_its_own_cells(columns, rows, only_dark):
+    table = HandTable(columns=columns, rows=[row[: len(columns)] for row in rows])
+    advice = advise(table, only_dark=only_dark)
+    assert spec(advice.figure)["layer"]
+    assert all(row in table.filled and column in columns for row, column in advice.slips | table.faults())

@@ -99,3 +99,25 @@ def test_a_curve_to_a_row_keeps_the_conditions_beside_it(make):
     curve = read(make()).curves[0]
     assert_curve(curve)
     assert curve.conditions.irradiance_w_m2 == 800
+
+
+@pytest.mark.parametrize(
+    ("name", "change"),
+    [
+        ("curve_per_row_voltages_in_heading.csv", lambda text: text + "Total" + ",8.5" * 20 + ",3,2,1\n"),
+        ("traces_packed_in_cells.csv", lambda text: "sep=,\n" + text),
+        ("traces_packed_in_cells.csv", lambda text: text.replace("\n", "\n,-,,\n", 1)),
+        ("open_short_two_row_heading.csv", lambda text: text.replace("\n", "\n-,,\n", 1)),
+        (
+            "open_short_two_row_heading.csv",
+            lambda text: "\n".join(",".join(x.split(",")[::-1]) for x in text.split("\n")),
+        ),
+        ("numbered_thermocouple.csv", lambda text: text.replace(" ", "\u00a0")),
+        ("numbered_thermocouple.csv", lambda text: text.replace("C)", "C) at back")),
+    ],
+)
+def test_as_people_save_them(name, change):
+    def summary(result):
+        return [(m.kind, len(m), m.conditions) for m in result.measurements]
+
+    assert summary(read(change((FIELD / name).read_text(encoding="utf-8")))) == summary(read_file(FIELD / name))
