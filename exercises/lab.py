@@ -9,7 +9,7 @@ from exercises.work import SETTINGS
 from hardware.request import MeasurementRequest
 
 LAB_FORMAT = 2
-KEYS_OF_FORMAT_2 = {"builds_on", "revision", "since", "before", "uncertainty", "decide_first"}
+KEYS_OF_FORMAT_2 = {"builds_on", "revision", "since", "before", "uncertainty", "decide_first", "repeats"}
 
 Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]*$", max_length=60)]
 Slug = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9-]*$", max_length=60)]
@@ -71,6 +71,7 @@ class Need(Marked):
     requires: tuple[str, ...] = ()
     vary: str | None = None
     levels: int = Field(default=1, ge=1)
+    repeats: int = Field(default=1, ge=1)
     covers: tuple[float, float] | None = None
     hold: tuple[str, ...] = ()
     min_points: int = 0
@@ -86,8 +87,8 @@ class Need(Marked):
         for name in (*self.where, *self.required_settings, *self.hold):
             if name not in SETTINGS:
                 raise ValueError(f"{name!r} is not a setting. Use one of {', '.join(SETTINGS)}")
-        if self.vary is None and (self.levels > 1 or self.covers):
-            raise ValueError("`levels` and `covers` need `vary`, the setting that changes along the series")
+        if self.vary is None and (self.levels > 1 or self.repeats > 1 or self.covers):
+            raise ValueError("`levels`, `repeats` and `covers` need `vary`, the setting that changes along the series")
         return self
 
     @property
@@ -292,3 +293,13 @@ class Lab(LabFile):
         """The settings that a student should state for an uploaded measurement."""
         named = {name for need in self.measurements for name in (*need.where, *need.required_settings, *need.hold)}
         return tuple(name for name in SETTINGS if name in named)
+
+    @property
+    def labels_to_state(self) -> dict[str, tuple[str, ...]]:
+        """The settings that no file states and every line of the checklist requires, with the names that they take."""
+        required = (name for name in SETTINGS if all(name in need.required_settings for need in self.measurements))
+        return {
+            name: tuple(c for c in choices if any(c in need.where.get(name, choices) for need in self.measurements))
+            for name in required
+            if (choices := SETTINGS[name].choices)
+        }

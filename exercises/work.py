@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar, TypeAlias
 
+from hardware.request import CONNECTIONS, METHODS
 from solver.curve import Conditions, Recording
 from solver.measurements import CONDITION_COLUMNS, KEY_POINT_COLUMNS, KeyPointTable, Measurement
 
@@ -56,6 +57,8 @@ SETTINGS = {
     "thermistor_ohm": Setting("thermistor resistance", "Ω", same_share=0.02),
     "tracer": Setting("tracer circuit", choices=("source-meter", "resistor-box", "capacitor", "mosfet", "dc-dc")),
     "wiring": Setting("wiring", choices=("two-wire", "four-wire")),
+    "connection": Setting("connection", choices=CONNECTIONS),
+    "method": Setting("method", choices=METHODS),
 }
 
 

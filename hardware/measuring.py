@@ -14,7 +14,7 @@ from solver.constants import STC_IRRADIANCE_W_M2, STC_TEMPERATURE_C
 from solver.curve import Conditions, Curve, Recording
 from solver.errors import DataError
 from solver.keypoints import key_points
-from solver.measurements import IscVocSeries, Measurement
+from solver.measurements import IscVocSeries, KeyPointTable, Measurement
 
 SETTLING_LIMIT_S = 900.0
 _HOLD_S = 10.0
@@ -214,10 +214,23 @@ def _take(rig: Rig, request: MeasurementRequest, observer: Observer) -> Measurem
         return rig.flash(request.load_ohm)
     if request.kind == "isc-voc":
         return _isc_voc_series(rig, request, observer)
+    if request.repeats:
+        return _repeated(rig, request, observer)
     observer.on_status("Sweeping", 0.0)
     if request.points is None:
         return rig.sweep(dark=request.kind == "dark", observer=observer)
     return rig.sweep(points=request.points, dark=request.kind == "dark", observer=observer)
+
+
+def _repeated(rig: Rig, request: MeasurementRequest, observer: Observer) -> KeyPointTable:
+    """Isc, Voc and Pmp of each sweep, to the four digits of a meter."""
+    found, sweeps = [], request.singly()
+    for count, single in enumerate(sweeps):
+        observer.on_status(f"Reading {count + 1} of {len(sweeps)}", count / len(sweeps))
+        prepare(rig, single, observer)
+        found.append(key_points(rig.sweep(points=41, observer=Observer(should_stop=observer.should_stop))))
+    names = ("isc", "voc", "pmp")
+    return KeyPointTable({name: np.array([float(f"{getattr(one, name):.4g}") for one in found]) for name in names})
 
 
 def _isc_voc_series(rig: Rig, request: MeasurementRequest, observer: Observer) -> IscVocSeries:
@@ -314,4 +327,4 @@ def _chosen_labels(request: MeasurementRequest) -> dict[str, str]:
         labels["fault"] = request.fault
     if request.stray_light:
         labels["stray_light"] = "yes"
-    return labels
+    return labels | {name: value for name in ("connection", "method") if (value := getattr(request, name))}

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any, Literal, Self, TypeAlias
+from typing import Any, Literal, Self, TypeAlias, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
@@ -13,6 +13,24 @@ from solver.notation import format_quantity
 Kind: TypeAlias = Literal["light", "dark", "isc-voc", "flash"]
 Tracer: TypeAlias = Literal["source-meter", "resistor-box", "capacitor", "mosfet", "dc-dc"]
 Fault: TypeAlias = Literal["shade", "bad-contact", "shunt"]
+# These two are stored as they are shown.
+Connection: TypeAlias = Literal[
+    "A alone",
+    "B alone",
+    "in series",
+    "in parallel",
+    "B alone, shaded",
+    "in series, B shaded",
+    "in parallel, B shaded",
+    "in series, B shaded and bypassed",
+]
+Method: TypeAlias = Literal[
+    "first method", "placed against a stop", "shaded between readings", "finer meter", "own improvement"
+]
+
+CONNECTIONS: tuple[Connection, ...] = get_args(Connection)
+METHODS: tuple[Method, ...] = get_args(Method)
+MOST_REPEATS = 20
 
 KIND_TITLES: dict[Kind, str] = {
     "light": "I-V curve",
@@ -44,6 +62,9 @@ class MeasurementRequest(BaseModel):
 
     With `wait_s` the sweep starts that long after the heater was set, whether or not it has settled. An Isc-Voc series
     with a `lamp_distance_cm` starts there and moves the lamp back in steps of 10 cm, if the rig can move it.
+
+    `connection` joins a pair of devices, A and B. With `repeats`, the result is a table of the Isc, Voc and Pmp of that
+    many sweeps, and `method` is the care with which the device is put in the holder for each.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
@@ -61,11 +82,16 @@ class MeasurementRequest(BaseModel):
     stray_light: bool = False
     wait_s: float | None = Field(default=None, ge=0, le=3600)
     lamp_distance_cm: float | None = Field(default=None, gt=0)
+    connection: Connection | None = None
+    method: Method | None = None
+    repeats: int | None = Field(default=None, ge=1, le=MOST_REPEATS)
 
     @model_validator(mode="after")
     def _flash_has_load(self) -> Self:
         if self.kind == "flash" and self.load_ohm is None:
             raise ValueError("a flash needs load_ohm, the resistance that it is fired into")
+        if self.repeats and self.kind != "light":
+            raise ValueError("only I-V curves under light can be repeated")
         return self
 
     def changed(self, **values: Any) -> "MeasurementRequest":
@@ -85,8 +111,14 @@ class MeasurementRequest(BaseModel):
             **{name: getattr(bench, name) for name in names.intersection(controls) - self.model_fields_set}
         )
 
+    def singly(self) -> list["MeasurementRequest"]:
+        """One request for each of its `repeats`."""
+        return [self.changed(repeats=None)] * (self.repeats or 1)
+
     def describe(self) -> str:
         """A short name, such as `600 W/m², 25 °C`."""
+        if self.connection:
+            return connection_name(self.connection, self.method)
         parts = [] if self.kind == "light" else [KIND_TITLES[self.kind]]
         if self.kind == "flash":
             parts = [f"Flash into {format_quantity(self.load_ohm, 'Ω')}"]
@@ -109,6 +141,10 @@ class MeasurementRequest(BaseModel):
         if self.stray_light:
             parts.append("room light on")
         return ", ".join(parts) or KIND_TITLES[self.kind]
+
+
+def connection_name(connection: str, method: str | None = None) -> str:
+    return connection[0].upper() + connection[1:] + (f", {method}" if method else "")
 
 
 @dataclass(frozen=True)
@@ -150,6 +186,16 @@ def _condition_steps(
     return steps
 
 
+def _connecting(connection: Connection) -> str:
+    wiring = {
+        "in series": "Join A's minus to B's plus, and connect the two free ends.",
+        "in parallel": "Join plus to plus and minus to minus, and connect both.",
+    }.get(connection.partition(",")[0], f"Connect {connection[0]} alone.")
+    shade = "Cover three quarters of each cell of B." if "shaded" in connection else "Leave nothing covered."
+    diode = " Put a Schottky diode across B, with its ring at B's plus." if "bypassed" in connection else ""
+    return f"{wiring} {shade}{diode}"
+
+
 def _wiring_steps(request: MeasurementRequest, previous: MeasurementRequest) -> list[ManualStep]:
     steps = []
     if request.kind == "flash":
@@ -165,6 +211,10 @@ def _wiring_steps(request: MeasurementRequest, previous: MeasurementRequest) -> 
     if request.four_wire is not None and request.four_wire != previous.four_wire:
         where = "at the device, on wires of its own" if request.four_wire else "at the tracer's end of the leads"
         steps.append(ManualStep("four_wire", f"Connect the voltmeter {where}."))
+    if request.connection and request.connection != previous.connection:
+        steps.append(ManualStep("connection", _connecting(request.connection)))
+    if request.method:
+        steps.append(ManualStep("method", f"Take the device out, and put it back for a new reading: {request.method}."))
     if request.fault != previous.fault:
         steps.append(ManualStep("fault", _FAULT_STEPS[request.fault]))
     if request.stray_light != previous.stray_light:

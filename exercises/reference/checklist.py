@@ -27,7 +27,10 @@ class Check:
 
 @dataclass(frozen=True)
 class Selection:
-    """One observation, or for a series one per level in rising order. The one chosen counts, else the latest."""
+    """One observation, or for a series one per level in rising order. The one chosen counts, else the latest.
+
+    Of repeated measurements, all count.
+    """
 
     need: Need
     observations: tuple[Observation, ...]
@@ -58,9 +61,11 @@ def could_serve(need: Need, observation: Observation) -> bool:
 
 def are_rivals(need: Need, first: Observation, second: Observation) -> bool:
     """Whether at most one of the two can count for the need."""
-    return (
-        could_serve(need, first) and could_serve(need, second) and (not need.vary or _alike(first, second, need.vary))
-    )
+    if not (could_serve(need, first) and could_serve(need, second)):
+        return False
+    if need.repeats > 1:
+        return not _held_alike(need, first, second)
+    return not need.vary or _alike(first, second, need.vary)
 
 
 def _select(need: Need, found: Sequence[Observation]) -> Selection:
@@ -68,6 +73,8 @@ def _select(need: Need, found: Sequence[Observation]) -> Selection:
     if not stated:
         suitable = [o for o in found if o.kind in need.kinds and _is_within(need, o)]
         return Selection(need, (), (Check(False, _what_is_missing(need, found, suitable)),))
+    if need.vary and need.repeats > 1:
+        return _repeats(need, need.vary, stated)
     chosen = _series(need, need.vary, stated) if need.vary else [_nearest_to_plan(need, stated)]
     return Selection(need, tuple(chosen), (*_check_series(need, chosen), *_check_curves(need, chosen)))
 
@@ -115,6 +122,25 @@ def _series(need: Need, vary: str, candidates: Sequence[Observation]) -> list[Ob
     return held if len(held) >= need.levels else levels(candidates)
 
 
+def _repeats(need: Need, vary: str, candidates: Sequence[Observation]) -> Selection:
+    """The measurements that share their held settings: the latest such set that is complete, or else the latest."""
+
+    def selection(anchor: Observation) -> Selection:
+        group = [o for o in candidates if _held_alike(need, o, anchor)]
+        levels = _series(need, vary, group)
+        counts = [sum(_alike(o, level, vary) for o in group) for level in levels]
+        advice = f"Take at least {need.repeats} readings of each; one has {min(counts)}."
+        enough = Check(min(counts) >= need.repeats, "Enough readings." if min(counts) >= need.repeats else advice)
+        return Selection(need, tuple(group), (*_check_series(need, levels), enough, *_check_curves(need, group)))
+
+    selections = (selection(anchor) for anchor in reversed(candidates))
+    return next((one for one in selections if one.complete), None) or selection(candidates[-1])
+
+
+def _held_alike(need: Need, first: Observation, second: Observation) -> bool:
+    return all(_alike(first, second, name, HELD_SLACK) for name in need.hold)
+
+
 def _alike(first: Observation, second: Observation, name: str, slack: float = 1.0) -> bool:
     a, b = setting_of(first, name), setting_of(second, name)
     return a is None or b is None or SETTINGS[name].same_level(a, b, slack)
@@ -124,9 +150,15 @@ def _what_is_missing(need: Need, found: Sequence[Observation], suitable: Sequenc
     if suitable:
         unknown = [SETTINGS[n].title for n in need.required_settings if setting_of(suitable[-1], n) is None]
         return f"State the {' and '.join(unknown)} of your measurement."
-    if need.where and any(o.kind in need.kinds for o in found):
+    if need.where and not names_of_levels(need) and any(o.kind in need.kinds for o in found):
         return f"Measure it with {' and '.join(_describe(n, allowed) for n, allowed in need.where.items())}."
     return "Not measured yet."
+
+
+def names_of_levels(need: Need) -> tuple[str, ...]:
+    """Those of a series that goes through a list of names, each of which is needed."""
+    allowed = need.where.get(need.vary or "", ())
+    return tuple(map(str, allowed)) if len(allowed) == need.levels and isinstance(allowed[0], str) else ()
 
 
 def _describe(name: str, allowed: tuple[float, float] | tuple[str, ...]) -> str:
@@ -148,6 +180,9 @@ def _check_series(need: Need, chosen: Sequence[Observation]) -> Iterator[Check]:
     varied, count = SETTINGS[need.vary], len(chosen)
     if count >= need.levels:
         yield Check(True, f"Measured at {count} values of the {varied.title}.")
+    elif names := names_of_levels(need):
+        measured = {setting_of(o, need.vary) for o in chosen}
+        yield Check(False, f"Still to measure: {'; '.join(name for name in names if name not in measured)}.")
     else:
         yield Check(False, f"Measure at {need.levels} or more values of the {varied.title}; you have {count}.")
     if need.covers:

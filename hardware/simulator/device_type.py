@@ -37,7 +37,7 @@ class DeviceType:
 
     `angular_loss` is Martin and Ruiz's a_r. Rsh changes as exp(`shunt_coefficient`·(T − T_ref)). `lifetime_s` sizes
     the diffusion capacitance, unless a `measured_capacitance` is known. Only a realistic specimen has the
-    `imperfections`.
+    `imperfections`. If it `is_pair`, the bench holds two such devices.
     """
 
     id: str
@@ -52,6 +52,7 @@ class DeviceType:
     lifetime_s: float = 150e-6
     measured_capacitance: Capacitance | None = None
     hides_fault: bool = False
+    is_pair: bool = False
     imperfections: Imperfections | None = None
 
     @property

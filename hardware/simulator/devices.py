@@ -203,6 +203,22 @@ _CATALOGUE = (
     ),
 )
 DEVICES = {entry.id: entry for entry in _CATALOGUE}
+_CELL = DEVICES["c-Si"]
+_PANEL_MODEL = _solarlab_cell(
+    iph=0.3292, i0=2.256e-6, n=1.9, rs=6 * 0.13, rsh=6 * 250, alpha=1.511e-3, gap=1.208, delta=-5e-3, cells=6
+)
+PAIRS = (
+    replace(_CELL, id="cell-pair", title="Two silicon cells", short_title="Two cells", is_pair=True),
+    replace(
+        _CELL,
+        id="panel-pair",
+        title="Two small panels of six cells each",
+        short_title="Two panels",
+        model=_PANEL_MODEL,
+        area_cm2=6 * _CELL.area_cm2,
+        is_pair=True,
+    ),
+)
 # Where a realistic specimen has other parameters than a plain one, besides its imperfections.
 REALISTIC = {
     "summhammer": replace(DEVICES["summhammer"], measured_capacitance=SUMMHAMMER_DYNAMIC.capacitance),
@@ -216,11 +232,11 @@ REALISTIC = {
 
 
 def device(device_id: str) -> DeviceType:
-    """A device of `DEVICES`, or `cec:NAME` for a module of the CEC library. Letter case does not matter."""
+    """A device of `DEVICES` or `PAIRS`, or `cec:NAME` for a module of the CEC library. Letter case does not matter."""
     wanted = device_id.strip()
     if wanted.lower().startswith(CEC_PREFIX):
         return _cec_module(wanted[len(CEC_PREFIX) :])
-    for entry in _CATALOGUE:
+    for entry in (*_CATALOGUE, *PAIRS):
         if entry.id.lower() == wanted.lower():
             return entry
     raise RigError(
@@ -231,7 +247,7 @@ def device(device_id: str) -> DeviceType:
 
 def short_title(name: str) -> str:
     """What to call a device in a legend or a heading. A name that is no simulated device's stays as it is."""
-    return (DEVICES[name].short_title if name in DEVICES else "") or name
+    return next((entry.short_title for entry in (*_CATALOGUE, *PAIRS) if entry.id == name), "") or name
 
 
 def cec_names(search: str = "") -> list[str]:

@@ -14,6 +14,7 @@ from hardware.rig import Capability, Observer, Point, Reading, RigError, RigInfo
 from hardware.sensor_log import log_labels
 from hardware.simulator.device_type import DeviceType
 from hardware.simulator.devices import device
+from hardware.simulator.pair import Pair, Trial
 from hardware.simulator.specimen import HiddenFault, Seed, Specimen, random_stream
 from hardware.simulator.surroundings import LUX_PER_W_M2, THERMISTOR, Heater, Lamp, floodlight_w_m2
 from hardware.simulator.tracers import TRACERS, Circuit, Meter, Source, spread_along
@@ -45,6 +46,8 @@ class SimulatedRig:
     ) -> None:
         self._specimen = Specimen.of(device, seed, realistic)
         self.device = self._specimen.device
+        self.pair = Pair.of(self._specimen, seed) if device.is_pair else None
+        self._trial = Trial()
         self._random = random_stream(seed, device.id, "noise", run)
         self._speed = speed
         self._lamp, self._heater = Lamp(self._random), Heater(_CONTACT_S if realistic else 0.0)
@@ -120,6 +123,10 @@ class SimulatedRig:
         self._angle_deg = angle_deg
 
     def set_up(self, request: MeasurementRequest) -> None:
+        if self.pair:
+            self._trial = self.pair.trial(request.method, self._random)
+        elif request.connection or request.method:
+            raise RigError(f"A connection or a method needs cell-pair or panel-pair, not {self.device.id}.")
         self._setup, self._load_ohm = request, None
 
     def set_load(self, load_ohm: float | None) -> None:
@@ -238,6 +245,9 @@ class SimulatedRig:
 
     def _circuit(self) -> Circuit:
         light, temperature = self._light_on_device(), self._heater.device_c
+        if self.pair and (self._setup.connection or self._setup.method):
+            connection = self._setup.connection or "A alone"
+            return self.pair.circuit(connection, self._trial, light, temperature, self._sensed_ohm())
         return self._specimen.circuit(light, temperature, self._setup.fault, self._sensed_ohm())
 
     def _source(self) -> Source:

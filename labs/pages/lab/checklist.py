@@ -3,7 +3,7 @@
 import streamlit as st
 
 from exercises.lab import Need
-from exercises.reference.checklist import Selection
+from exercises.reference.checklist import Selection, names_of_levels
 from exercises.units import show
 from exercises.work import SETTINGS
 from labs.pages.lab.saving import guarded, reload_widgets
@@ -42,7 +42,9 @@ def _advice(line: Selection) -> list[str]:
 def _minimum(need: Need) -> str:
     """Said before anything is measured, so that nobody finds out after the work is done."""
     parts = []
-    if need.vary and need.levels > 1:
+    if need.repeats > 1:
+        parts.append(f"at least {need.repeats} readings of each")
+    if need.vary and need.levels > 1 and not names_of_levels(need):
         varied = SETTINGS[need.vary]
         ends = (
             f", covering {show(need.covers[0], varied.unit)} to {show(need.covers[1], varied.unit)}"

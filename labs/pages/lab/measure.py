@@ -105,6 +105,8 @@ def _series_buttons(notebook: Notebook, measured: MeasuredDevice) -> list[Series
     """For a lab of one measurement the Measure button is enough. Some series must first be made once by hand."""
     if sum(len(need.series) for need in notebook.lab.measurements) == 1:
         return []
+    if "repeats" in notebook.lab.bench.controls:
+        return []  # How often to repeat, and how, is the student's decision.
     done = {line.need.id for any_one in notebook.measured_devices for line in any_one.checklist if line.complete}
     return [
         Series(line.need.title, line.need.series, is_done=line.complete)

@@ -9,6 +9,7 @@ import streamlit as st
 from hardware.request import FAULT_TITLES, KIND_TITLES, TRACER_TITLES, MeasurementRequest
 from hardware.rig import Capability, RigInfo
 from hardware.simulator import DeviceType
+from labs.parts.bench.pair_controls import pair_controls, sentence_case
 from labs.parts.sliders import typed_slider
 from solver.quantities import QUANTITIES
 
@@ -43,6 +44,8 @@ def request_controls(
     }[kind]
     fields = [name for name in _WIDGETS if name in shown and name not in idle]
     values: dict[str, Any] = {"kind": kind}
+    if kind == "light" and {"connection", "method", "repeats"} & set(shown) and (device is None or device.is_pair):
+        values |= pair_controls(key, shown, defaults, info)
     for start in range(0, len(fields), 2):
         row = fields[start : start + 2]
         columns = st.columns(min(2, len(fields)), gap="medium", vertical_alignment="bottom")
@@ -101,7 +104,7 @@ def _load(key: str, default: float | None, info: RigInfo, device: DeviceType | N
 
 def _choice(label: str, key: str, titles: Mapping[Any, str], default: str | None) -> str | None:
     """The empty name stands for `None`, which a select box takes for "nothing chosen"."""
-    shown = {name: title[0].upper() + title[1:] for name, title in titles.items()}
+    shown = {name: sentence_case(title) for name, title in titles.items()}
     place = list(shown).index(default) if default else 0
     return st.selectbox(label, list(shown), place, format_func=shown.__getitem__, **_kept(key)) or None
 

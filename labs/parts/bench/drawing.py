@@ -8,6 +8,7 @@ import numpy as np
 
 from hardware.request import TRACER_TITLES, MeasurementRequest
 from hardware.simulator import DeviceType
+from labs.parts.bench.pair_drawing import pair_diagram, pair_face
 from solver.curve import Array
 from solver.notation import format_quantity
 
@@ -67,7 +68,7 @@ def bench_svg(request: MeasurementRequest, device: DeviceType | None, screen: Sc
         _lamp(request),
         _wires(request),
         _stage(request, device),
-        _thermometer(request.temperature_c),
+        "" if request.method else _thermometer(request.temperature_c),
         _tracer(request, screen),
         f'<text x="208" y="288" text-anchor="middle" fill="currentColor" opacity=".75">{escape(title)}</text>',
     )
@@ -120,17 +121,18 @@ def _stage(request: MeasurementRequest, device: DeviceType | None) -> str:
         return f'<g class="moves" style="transform:matrix({matrix})">{content}</g>'
 
     plate = '<rect class="moves" x="-62" y="-50" width="124" height="100" rx="5" style="fill:{}"/>'
+    face = pair_face(request, device) if request.connection else _face(device)
     front_x, front_y = _PIVOT_X - 50 * _DEPTH_X, _PIVOT_Y - 50 * _DEPTH_Y
     return (
         '<path d="M199 186h12l5 66h-22z" fill="#5d6b7c"/><rect x="168" y="250" width="74" height="11" rx="4" '
         'fill="#76859a"/>'
         + "".join(layer(below, plate.format(heater)) for below in (9, 7, 5, 3))
-        + layer(0, plate.format("#d5dce4") + _face(device) + (_leaf() if request.fault == "shade" else ""))
+        + layer(0, plate.format("#d5dce4") + face + (_leaf() if request.fault == "shade" else ""))
         + f'<g transform="translate({front_x:g} {front_y + 4:g})">'
         f'<g class="moves" style="transform:rotate({angle:g}deg)">'
         '<path d="M0 0h44" stroke="#ffbe3d" stroke-width="2" stroke-linecap="round"/></g>'
         '<circle r="6" fill="#c5ced8" stroke="#3c4858" stroke-width="2"/></g>'
-        + _readout(26, 222, "Tilt", f"{angle:g}°")
+        + (pair_diagram(request) if request.connection else _readout(26, 222, "Tilt", f"{angle:g}°"))
     )
 
 

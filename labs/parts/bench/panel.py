@@ -20,7 +20,7 @@ from labs.parts.bench.resistor_box import Mounted
 from labs.parts.bench.stages import show_stage
 from labs.parts.messages import plain, refusals, show_warnings
 from solver.curve import Curve
-from solver.measurements import FlashTrace, IscVocSeries, Measurement
+from solver.measurements import FlashTrace, IscVocSeries, KeyPointTable, Measurement
 from solver.notation import format_quantity
 
 
@@ -162,6 +162,8 @@ def _offer(plan: Plan, link: Link, work: Work, mounted: DeviceType | None) -> Me
         both_ways = {Capability.MANUAL_LOAD, Capability.SWEEP} <= info.capabilities and request.kind == "light"
         if "by_hand" in plan.controls and both_ways and st.button("Point by point", key=f"{plan.key}:by_hand"):
             chosen, by_hand = [request], True
+    if not info.simulated:  # The student handles the device between readings.
+        chosen = [single for one in chosen for single in one.singly()]
     if chosen:
         work.start([_complete(one, link) for one in chosen], by_hand=by_hand)
         _advance(plan, link, work)
@@ -207,6 +209,8 @@ def _screen(work: Work) -> Screen | None:
         return Screen(last.voltage, current, f"I against V, {len(last)} points", work.serial)
     if isinstance(last, IscVocSeries):
         return Screen(last.voc, last.isc, f"Isc against Voc, {len(last)} levels", work.serial)
+    if isinstance(last, KeyPointTable):
+        return Screen(np.arange(len(last), dtype=float), last.columns["pmp"], "Pmp of each reading", work.serial)
     if isinstance(last, FlashTrace):
         return Screen(last.time_s, last.voltage, "V against time", work.serial)
     return None

@@ -30,11 +30,13 @@ UNITS = {
     "Temperature": ("°C", "K"),
     "Angle": ("°",),
 }
+REPEATED = ("Isc", "Voc", "Pmp")
 # The columns that a table can have, and the kinds of measurement that they give.
 LAYOUTS: dict[tuple[str, ...], set[str]] = {
     ("Voltage", "Current"): {"light", "dark"},
     ("Load", "Voltage"): {"light"},
     ("Voc", "Isc"): {"isc-voc"},
+    REPEATED: {"repeats"},
     **{(setting, "Isc", "Voc", "Pmp"): {"key-points"} for setting in ("Irradiance", "Temperature", "Angle")},
 }
 

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from exercises.units import show
 from exercises.work import SETTINGS, setting_of
-from solver.curve import Curve
-from solver.figures import Figure, Table, Trace
+from solver.figures import Axis, Figure, Table, Trace
 from solver.figures.axes import TIME, VOLTAGE, axis
 from solver.figures.curves import dark_figure, is_per_area, isc_voc_figure
 from solver.measurements import FlashTrace, IscVocSeries, KeyPointTable, Measurement
@@ -18,12 +19,20 @@ def describe(measurement: Measurement, settings: Sequence[str]) -> str:
     parts = [f"{len(measurement)} {'rows' if isinstance(measurement, KeyPointTable) else 'points'}"]
     for name in dict.fromkeys(("irradiance_w_m2", "temperature_c", *settings)):
         value = setting_of(measurement, name)
-        if value is not None and (value or name != "angle_deg"):
+        is_in_name = isinstance(value, str) and value.lower() in measurement.name.lower()
+        if value is not None and (value or name != "angle_deg") and not is_in_name:
             parts.append(value if isinstance(value, str) else show(value, SETTINGS[name].unit, 4))
     return " · ".join(parts)
 
 
-def _plot(measurement: Curve | IscVocSeries | FlashTrace, label: str) -> Figure:
+def _is_repeated(table: KeyPointTable) -> bool:
+    return "method" in table.labels and "pmp" in table.columns
+
+
+def _plot(measurement: Measurement, label: str) -> Figure:
+    if isinstance(measurement, KeyPointTable):
+        trace = Trace(label, np.arange(1.0, len(measurement) + 1), measurement.columns["pmp"], "joined")
+        return Figure("Repeated readings", Axis("Reading"), axis("pmp", short=True), (trace,))
     if isinstance(measurement, FlashTrace):
         return Figure("Flashes", TIME, VOLTAGE, (Trace(label, measurement.time_s, measurement.voltage, "line"),))
     per_area = is_per_area(measurement)
@@ -50,7 +59,7 @@ def overview(measurements: Sequence[Measurement]) -> list[Figure | Table]:
         name = measurement.name or measurement.source or "Measurement"
         label = f"{name} ({seen.count(name) + 1})" if name in seen else name
         seen.append(name)
-        if isinstance(measurement, KeyPointTable):
+        if isinstance(measurement, KeyPointTable) and not _is_repeated(measurement):
             tables.append(_key_points(measurement, label))
         else:
             figure = _plot(measurement, label)
