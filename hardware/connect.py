@@ -18,7 +18,7 @@ SPEC_FORMS = "simulated, arduino:PORT, ivswinger:PORT, nidaq:DEVICE, visa:RESOUR
 
 def connect(spec: str, *, device_id: str = "c-Si", seed: Seed = 0) -> Rig:
     """The rig that `spec` names, not yet open. `device_id` and `seed` are for the simulator."""
-    return SimulatedRig(device(device_id), seed=seed) if is_simulated(spec) else build_rig(_profile(spec))
+    return SimulatedRig(device(device_id), seed=seed) if is_simulated(spec) else build_rig(profile_of(spec))
 
 
 def is_simulated(spec: str) -> bool:
@@ -27,7 +27,7 @@ def is_simulated(spec: str) -> bool:
 
 def lock_name(spec: str) -> str:
     """One name for a physical device, whether it is reached by its port or by a profile."""
-    return device_key(_profile(spec))
+    return device_key(profile_of(spec))
 
 
 @contextmanager
@@ -42,7 +42,7 @@ def using(spec: str, *, user: str | None = None, device_id: str = "c-Si", seed: 
         yield rig
 
 
-def _profile(spec: str) -> Profile:
+def profile_of(spec: str) -> Profile:
     spec = spec.strip()
     driver, _, address = spec.partition(":")
     if driver.lower() in DRIVERS:

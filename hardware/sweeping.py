@@ -1,11 +1,12 @@
 """A sweep that finds its own range and puts its points at the knee, whatever the load's response.
 
 The load is a drive from 0, the lightest, to 1, the heaviest. Often the whole curve lies in a small part of that
-range, so a survey first halves the largest gaps in the curve until its shape is known. The sweep itself then runs in
+range, so a survey first divides the wide gaps in the curve until its shape is known. The sweep itself then runs in
 one direction, through drives interpolated from the survey.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,13 +15,19 @@ from solver.curve import Array
 
 _SURVEY_GAP = 0.1
 _SURVEY_LIMIT = 60
+_MOST_PARTS = 6
 _KNEE_WEIGHT = 3.0
 
 
 class Sweep:
-    """`measure` takes a drive, of which the load resolves `steps`. `points` holds what a fault would leave."""
+    """`measure` yields the point of each drive in a list, and the load resolves `steps` drives.
 
-    def __init__(self, measure: Callable[[float], Point], *, steps: int, noise_floor: Point, observer: Observer):
+    `points` holds what has been measured so far, which a fault or a stop leaves to the user.
+    """
+
+    def __init__(
+        self, measure: Callable[[list[float]], Iterator[Point]], *, steps: int, noise_floor: Point, observer: Observer
+    ) -> None:
         self._measure, self._steps, self._floor, self._observer = measure, steps, noise_floor, observer
         self.points: list[Point] = []
 
@@ -30,40 +37,49 @@ class Sweep:
         plan = self._plan(survey, count, dark)
         self._observer.on_status("Sweeping", 0.0)
         taken: list[Point] = []
-        for step in plan:
-            taken.append(self._take(step))
+        for _, point in self._take(plan):
+            taken.append(point)
             self.points = taken
-            self._observer.on_point(*taken[-1], len(taken) / len(plan))
+            self._observer.on_point(*point, len(taken) / len(plan))
         return taken
 
-    def _take(self, step: int) -> Point:
-        if self._observer.should_stop():
-            raise SweepStopped("The sweep was stopped.")
-        return self._measure(step / self._steps)
+    def _take(self, steps: list[int]) -> Iterator[tuple[int, Point]]:
+        points = self._measure([step / self._steps for step in steps])
+        for step in steps:
+            if self._observer.should_stop():
+                raise SweepStopped("The sweep was stopped.")
+            yield step, next(points)
 
     def _survey(self, dark: bool) -> dict[int, Point]:
         found: dict[int, Point] = {}
 
-        def visit(step: int) -> None:
-            found[step] = self._take(step)
-            self.points = sorted(found.values())
+        def visit(steps: list[int]) -> None:
+            for step, point in self._take(steps):
+                found[step] = point
+                self.points = sorted(found.values())
 
-        visit(0)
+        visit([0])
         if not dark:
             check_open_circuit(found[0], self._floor)
-        visit(self._steps)
+        visit([self._steps])
         _check_response(found[0], found[self._steps], self._floor, dark)
-        while len(found) < _SURVEY_LIMIT:
-            steps = np.array(sorted(found))
-            gaps = self._gaps(np.array([found[step] for step in steps]))
-            # Beside a stretch where the load does nothing, look closer: the curve ends somewhere in this gap.
-            still = np.pad(gaps == 0, 1)
-            urgency = gaps * np.where(still[:-2] | still[2:], 8, 1) * (np.diff(steps) > 1)
-            if urgency.max() < _SURVEY_GAP:
-                break
-            widest = int(urgency.argmax())
-            visit(int(steps[widest] + steps[widest + 1]) // 2)
+        while len(found) < _SURVEY_LIMIT and (steps := self._steps_in_wide_gaps(found)):
+            visit(steps[:: 1 + len(steps) // _SURVEY_LIMIT])
         return found
+
+    def _steps_in_wide_gaps(self, found: dict[int, Point]) -> list[int]:
+        """One round of the survey. Few rounds matter, since over a network each waits for the one before."""
+        steps = sorted(found)
+        gaps = self._gaps(np.array([found[step] for step in steps]))
+        # Beside a stretch where the load does nothing, look closer: the curve ends somewhere in this gap.
+        still = np.pad(gaps == 0, 1)
+        parts = np.minimum(np.ceil(gaps * np.where(still[:-2] | still[2:], 8, 1) / _SURVEY_GAP), _MOST_PARTS)
+        between = {
+            low + (high - low) * part // count
+            for (low, high), count in zip(pairwise(steps), map(int, parts), strict=True)
+            for part in range(1, count)
+        }
+        return sorted(between - found.keys())
 
     def _gaps(self, points: Array) -> Array:
         """The distance between neighbours in a plot of unit width and height, less what noise explains."""

@@ -1,11 +1,12 @@
-"""An Arduino Uno that runs ivlab's sketch."""
+"""An Arduino Uno, Nano or Mega that runs ivlab's sketch."""
 
 import time
 from dataclasses import replace
 
 from hardware.drivers.accessories import BenchDriver
-from hardware.drivers.arduino_protocol import PARTS, PROTOCOL_VERSION, Sketch
+from hardware.drivers.arduino_protocol import PARTS, PROTOCOL_VERSION, Request, Sketch
 from hardware.drivers.thermostat import FAIL_SAFES
+from hardware.links.link import garbled
 from hardware.links.serial_line import Port
 from hardware.profiles.format import ArduinoProfile
 from hardware.rig import Capability, Point, Reading, RigError, RigInfo
@@ -18,6 +19,7 @@ _THERMISTOR_COUNTS = 16 * 1024
 _LUX_PER_COUNT = 0.0042 * (800 / 25) * (2 / 0.125)
 _SETTLE_MS = {"dac": 5, "pwm": 50, "manual": 0}
 _SHUNT_CLIPPED, _CELL_CLIPPED = 1, 2
+_POINTS_AHEAD = 16  # Half a second of work: enough to bridge a slow network, and all that goes on if it fails.
 
 
 class ArduinoRig(BenchDriver[ArduinoProfile, Port]):
@@ -27,6 +29,7 @@ class ArduinoRig(BenchDriver[ArduinoProfile, Port]):
         self._parts: frozenset[str] = frozenset()
         self._load, self._voltmeter, self._thermometer = "manual", "ina219", "none"
         self._range = max(_ADS_RANGES_V)
+        self._last_load = self._load_request(None, dark=False)
 
     @property
     def noise_floor(self) -> Point:
@@ -98,7 +101,7 @@ class ArduinoRig(BenchDriver[ArduinoProfile, Port]):
         self._sketch.ask("SAFE")
 
     def _tend(self) -> None:
-        self._sketch.ask("PING")
+        self._sketch.keep_alive()
 
     def _set_lamp(self, drive: float) -> None:
         self._sketch.ask("LAMP", round(drive * _FULL_SCALE))
@@ -112,19 +115,27 @@ class ArduinoRig(BenchDriver[ArduinoProfile, Port]):
     def _senses_irradiance(self) -> bool:
         return "veml7700" in self._parts and self.profile.wiring.lux_per_w_m2 is not None
 
-    def _set_load(self, drive: float | None, *, dark: bool = False) -> None:
+    def _load_request(self, drive: float | None, dark: bool) -> Request:
         if drive is None:
-            self._sketch.ask("LOAD", 0, 0, 0)
-        else:
-            code = round(self.profile.load.command(drive) * _FULL_SCALE)
-            self._sketch.ask("LOAD", 1 if self._load == "dac" else 2, code, int(dark))
+            return "LOAD", 0, 0, 0
+        return "LOAD", 1 if self._load == "dac" else 2, round(self.profile.load.command(drive) * _FULL_SCALE), int(dark)
+
+    def _measure_request(self) -> tuple[str, int, int, int]:
+        settle_ms = _SETTLE_MS[self._load] if self.profile.load.settle_ms is None else self.profile.load.settle_ms
+        return "MEAS", self._range, self.profile.wiring.samples, settle_ms
+
+    def _announce(self, drives: list[float | None], *, dark: bool) -> None:
+        points = ((self._load_request(drive, dark), self._measure_request()) for drive in drives[:_POINTS_AHEAD])
+        self._sketch.send_ahead([request for point in points for request in point])
+
+    def _set_load(self, drive: float | None, *, dark: bool = False) -> None:
+        self._last_load = self._load_request(drive, dark)
+        self._sketch.ask(*self._last_load)
 
     def _convert(self) -> tuple[float, float, float, int]:
         """Volts across the shunt, on the bus and at the ADS1115, and the flags of what clipped."""
-        samples, settle_ms = self.profile.wiring.samples, self.profile.load.settle_ms
-        settle_ms = _SETTLE_MS[self._load] if settle_ms is None else settle_ms
-        busy_s = (settle_ms + 15 * samples) / 1000
-        shunt, bus, cell, clipped = self._sketch.ask("MEAS", self._range, samples, settle_ms, results=4, busy_s=busy_s)
+        _, _, samples, settle_ms = request = self._measure_request()
+        shunt, bus, cell, clipped = self._sketch.ask(*request, results=4, busy_s=(settle_ms + 15 * samples) / 1000)
         cell_v = cell / samples * _ADS_RANGES_V[self._range] / 32768
         return shunt / samples * _SHUNT_V, bus / samples * _BUS_V, cell_v, clipped
 
@@ -133,6 +144,8 @@ class ArduinoRig(BenchDriver[ArduinoProfile, Port]):
         shunt_v, bus_v, cell_v, clipped = self._convert()
         while precise and clipped & _CELL_CLIPPED and self._range - 1 in _ADS_RANGES_V:
             self._range -= 1
+            if self._sketch.cancel_ahead():  # The board has gone on to later points.
+                self._sketch.ask(*self._last_load)
             shunt_v, bus_v, cell_v, clipped = self._convert()
         if clipped & _SHUNT_CLIPPED:
             raise RigError(
@@ -148,13 +161,16 @@ class ArduinoRig(BenchDriver[ArduinoProfile, Port]):
         return cell_v * wiring.voltage_divider if precise else bus_v + shunt_v, shunt_v / wiring.shunt_ohm
 
     def _read(self) -> Reading:
+        self._sketch.send_ahead([("SENSE",), self._measure_request()])
+        thermistor, ds18b20, light = self._sketch.ask("SENSE", results=3)
         voltage, current = self._calibrated(self._sample())
         reading = replace(self._as_set(), voltage=voltage, current=current)
-        thermistor, ds18b20, light = self._sketch.ask("SENSE", results=3)
         if {"thermistor": thermistor, "ds18b20": ds18b20}.get(self._thermometer) == _NO_READING:
             raise RigError(FAIL_SAFES["sensor"])
         if thermistor != _NO_READING:
             share = (thermistor + 8) / _THERMISTOR_COUNTS  # Each of the 16 conversions rounds down.
+            if not 0.01 < share < 0.99:  # The sketch itself never reports these.
+                raise garbled(self.profile.name)
             reading = replace(reading, thermistor_ohm=self.profile.thermistor.ohm(share))
             if self._thermometer == "thermistor":
                 reading = replace(reading, temperature_c=self.profile.thermistor.temperature_c(share))

@@ -279,6 +279,9 @@ class PointDriver(Driver[P, L]):
     def _sample(self) -> Point:
         """Uncalibrated volts and amperes, once the load has settled."""
 
+    def _announce(self, drives: list[float | None], *, dark: bool) -> None:
+        """These loads are about to be set and sampled in turn. A driver may send their requests ahead."""
+
     def raw_point(self, *, loaded: bool) -> Point:
         with self._hardware():
             if Capability.SWEEP in self.info.capabilities:
@@ -290,10 +293,14 @@ class PointDriver(Driver[P, L]):
             self._set_load(None)
 
     def _trace(self, points: int, dark: bool, observer: Observer) -> tuple[list[Point], list[str]]:
-        def measure(drive: float) -> Point:
-            with self._hardware():
-                self._set_load(drive if drive or dark else None, dark=dark)
-                return self._within_limits(self._calibrated(self._sample()))
+        def measure(drives: list[float]) -> Iterator[Point]:
+            loads = [drive if drive or dark else None for drive in drives]
+            for place, load in enumerate(loads):
+                with self._hardware():
+                    self._announce(loads[place:], dark=dark)
+                    self._set_load(load, dark=dark)
+                    point = self._within_limits(self._calibrated(self._sample()))
+                yield point
 
         sweep = Sweep(measure, steps=self._load_steps, noise_floor=self.noise_floor, observer=observer)
         try:

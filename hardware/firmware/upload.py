@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from hardware.firmware import IMAGE, read_hex
-from hardware.links.link import LinkError, garbled
+from hardware.links.link import Garbled, LinkError, NoAnswer, garbled
 from hardware.links.serial_line import Port, SerialLine
 
 _NAME = "Arduino"
@@ -52,7 +52,7 @@ def _find_bootloader(line: SerialLine) -> None:
         line.open(baud)
         time.sleep(_RESTART_S)
         line.send_bytes(bytes([_GET_SYNC]) + _END)
-        with suppress(LinkError):
+        with suppress(NoAnswer, Garbled):
             line.skip_past(_IN_SYNC + _OK, timeout_s=1.5)  # The old sketch's last words may come first.
             return
     raise LinkError(

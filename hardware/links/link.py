@@ -24,12 +24,16 @@ class NoAnswer(LinkError):
     """The time ran out before a whole answer came."""
 
 
+class Garbled(LinkError):
+    """What came is no answer."""
+
+
 def unplugged(name: str) -> LinkError:
     return LinkError(f"The connection to {name} was lost. Check that its cable is plugged in, then try again.")
 
 
-def garbled(name: str) -> LinkError:
-    return LinkError(f"{name} sent a garbled answer. Keep its cable away from the power wiring, and try again.")
+def garbled(name: str) -> Garbled:
+    return Garbled(f"{name} sent a garbled answer. Keep its cable away from the power wiring, and try again.")
 
 
 def restarted(name: str) -> LinkError:

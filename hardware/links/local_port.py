@@ -4,6 +4,7 @@ import errno
 import os
 import re
 import sys
+import time
 from contextlib import suppress
 from typing import Any
 
@@ -55,6 +56,11 @@ class LocalPort:
             self._serial.open()
         except (OSError, ValueError) as error:
             raise LinkError(f"The port {address} {_why_not_opened(error)}.") from None
+        with suppress(OSError):  # Opening usually restarts an Arduino; this pulse makes sure. A pty has no such lines.
+            self._serial.dtr = self._serial.rts = False
+            time.sleep(0.05)
+        with suppress(OSError):
+            self._serial.dtr = self._serial.rts = True
 
     def write(self, data: bytes) -> None:
         self._serial.write(data)

@@ -1,5 +1,6 @@
 """`ivlab rigs`, `ivlab doctor` and `ivlab firmware`."""
 
+import sys
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
@@ -57,10 +58,36 @@ def doctor(
 
 
 def firmware(
-    folder: Annotated[Path, typer.Argument(help="Where to put the sketch's folder, ivlab_rig.")],
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace files that differ.")] = False,
+    folder: Annotated[Path | None, typer.Argument(help="Where to put the sketch's folder, ivlab_rig.")] = None,
+    upload: Annotated[
+        str | None, typer.Option(metavar="PORT", help="Put the sketch on the Uno or Nano at this port, or at auto.")
+    ] = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace files that differ, or the board's program, without asking.")
+    ] = False,
 ) -> None:
-    """Write out the Arduino Uno sketch."""
+    """Upload the Arduino sketch to a board, or write it out for the Arduino IDE."""
     from hardware.firmware import write_sketch
 
-    print(f"Open {write_sketch(folder, overwrite=overwrite)} in the Arduino IDE, choose Arduino Uno, and upload it.")
+    if folder is not None:
+        print(f"Open {write_sketch(folder, overwrite=overwrite)} in the Arduino IDE, choose your board, and upload it.")
+    elif upload is None:
+        raise IvlabError("Give a FOLDER to write the sketch to, or --upload PORT to put it on an Uno or Nano.")
+    if upload is not None:
+        _upload(upload.removeprefix("arduino:"), ask=not overwrite and sys.stdin.isatty())
+
+
+def _upload(address: str, *, ask: bool) -> None:
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from hardware.firmware.upload import upload_sketch
+    from hardware.links.local_port import LocalPort
+
+    address = LocalPort(address).locate()
+    if ask:
+        typer.confirm(f"This erases the program on the board at {address}. Go on?", abort=True)
+    with Progress(console=Console(stderr=True), transient=True) as progress:
+        bar = progress.add_task("", total=1)
+        upload_sketch(LocalPort(address), lambda doing, done: progress.update(bar, description=doing, completed=done))
+    print(f"The sketch is written and verified. To try the rig: ivlab doctor --rig arduino:{address}")

@@ -11,7 +11,7 @@ from solver import key_points
 from tests.support import benches
 
 
-@pytest.fixture(params=["simulator", *benches.REAL_KINDS])
+@pytest.fixture(params=["simulator", *benches.REAL_KINDS, *benches.BROWSER_KINDS])
 def bench(request):
     with benches.bench(request.param) as made:
         yield made

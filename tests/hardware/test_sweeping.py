@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -35,7 +37,7 @@ def bare_mosfet(cell, span):
 
 
 def swept(measure, steps=2**20):
-    return Sweep(measure, steps=steps, noise_floor=(1e-5, 1e-7), observer=Observer()).run(101, dark=False)
+    return Sweep(partial(map, measure), steps=steps, noise_floor=(1e-5, 1e-7), observer=Observer()).run(101, dark=False)
 
 
 @given(
@@ -79,7 +81,7 @@ def test_a_fault_in_the_survey_leaves_its_points():
             raise RigError("gone")
         return voltage_load(CELL, 2)(drive)
 
-    sweep = Sweep(measure, steps=4095, noise_floor=(1e-5, 1e-7), observer=Observer())
+    sweep = Sweep(partial(map, measure), steps=4095, noise_floor=(1e-5, 1e-7), observer=Observer())
     with pytest.raises(RigError, match="gone"):
         sweep.run(101, dark=False)
     assert len(sweep.points) == 6 and sweep.points == sorted(sweep.points)

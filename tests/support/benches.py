@@ -2,7 +2,7 @@
 
 import tomllib
 from collections.abc import Callable
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass
 
 from hardware.drivers import build_rig
@@ -15,7 +15,10 @@ from tests.support.emulated_uno import emulated_uno
 from tests.support.fake_daqmx import fake_daqmx
 from tests.support.fake_keithley import fake_keithley
 from tests.support.fake_serial import fake_iv_swinger, relit
+from tests.support.stand_in_relay import relayed
 
+IN_BROWSER = " in a browser"
+BROWSER_KINDS = ("arduino" + IN_BROWSER, "ivswinger" + IN_BROWSER)
 REAL_KINDS = ("arduino", "nidaq", "ivswinger", "keithley", "keithley-2450")
 
 
@@ -60,12 +63,13 @@ class Bench:
 @contextmanager
 def bench(kind, **changes):
     """The rig is not yet open."""
+    kind, in_browser = kind.removesuffix(IN_BROWSER), kind.endswith(IN_BROWSER)
     if kind == "simulator":
         with closing(SimulatedRig(device("c-Si"), seed=0)) as rig:
             yield Bench(rig, rig.true_model())
     elif kind == "arduino":
         changes["lamp"] = {"settle_s": 0, "measured": True}
-        with emulated_uno() as uno, closing(build_rig(example("arduino-cell", uno.port, **changes))) as rig:
+        with emulated_uno() as uno, _on_a_port(example("arduino-cell", uno.port, **changes), in_browser) as rig:
             yield Bench(
                 rig,
                 uno.cell,
@@ -78,13 +82,20 @@ def bench(kind, **changes):
         with fake_daqmx() as daq, closing(build_rig(example("ni-elvis", "Dev1", **changes))) as rig:
             yield _over_model(rig, daq, daq.bench)
     elif kind == "ivswinger":
-        with fake_iv_swinger() as board, closing(build_rig(example("ivswinger", board.port, **changes))) as rig:
+        with fake_iv_swinger() as board, _on_a_port(example("ivswinger", board.port, **changes), in_browser) as rig:
             yield _over_model(rig, board, board)
     else:
         with fake_keithley(**({"model": 2450, "language": "SCPI"} if kind == "keithley-2450" else {})) as meter:
             profile = example("keithley-2400", f"ASRL{meter.port}::INSTR", **changes)
             with closing(build_rig(profile)) as rig:
                 yield _over_model(rig, meter, meter)
+
+
+@contextmanager
+def _on_a_port(profile, in_browser):
+    link = relayed(profile.address) if in_browser else nullcontext((None, None))
+    with link as (port, _), closing(build_rig(profile, port)) as rig:
+        yield rig
 
 
 def _over_model(rig, hardware, model):

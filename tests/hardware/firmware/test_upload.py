@@ -8,6 +8,7 @@ from hardware.drivers.arduino_protocol import Sketch
 from hardware.firmware.upload import upload_sketch
 from hardware.links.local_port import LocalPort
 from hardware.rig import RigError
+from labs.cli.rigs import firmware
 from tests.support.emulated_uno import BOOTLOADERS, emulated_uno
 
 
@@ -56,3 +57,12 @@ def test_a_board_without_such_a_bootloader_is_sent_to_the_ide(monkeypatch):
     monkeypatch.setattr("hardware.firmware.upload._BAUDS", (115_200,))
     with emulated_uno(board="mega") as mega, pytest.raises(RigError, match=r"No bootloader.*Arduino IDE"):
         upload_sketch(LocalPort(mega.port))
+
+
+def test_the_command_uploads(capsys):
+    with emulated_uno(bootloader="optiboot", parts={"ina219"}) as uno, closing(LocalPort(uno.port)) as port:
+        firmware(upload=uno.port, overwrite=True)
+        assert "written and verified" in capsys.readouterr().out
+        assert Sketch(port, "Uno", 30).open() == {"ina219"}
+    with pytest.raises(RigError, match="does not exist"):
+        firmware(upload=uno.port, overwrite=True)
