@@ -90,7 +90,7 @@ class Sketch:
 
     def ask(self, word: str, *arguments: int, results: int = 0, busy_s: float = 0.0) -> tuple[int, ...]:
         """The first `results` values of the answer. `busy_s` is how long the board needs for the work."""
-        request = (word, *arguments)
+        request: Request = (word, *arguments)
         sequence = self._ahead.popleft()[0] if self._ahead and self._ahead[0][1] == request else self._send(request)
         answer = self._answer_to(sequence, self._timeout_s + busy_s)
         if answer.word != "OK":

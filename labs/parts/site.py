@@ -8,6 +8,7 @@ from solver.errors import IvlabError
 
 LTI_KEYS, LTI_LOGIN, LTI_LAUNCH = "/lti/jwks", "/lti/login", "/lti/launch"
 LTI_ENTER, LTI_CHOOSE = "/lti/enter", "/lti/choose"
+SERIAL_PATH = "/_ivlab/serial"
 _DEFAULT_PORTS = {"http": 80, "https": 443}
 
 

@@ -132,6 +132,7 @@ def launch(
     from labs.parts.messages import show_unexpected
     from labs.server.bench_rig import start_with_rig
     from labs.server.lti.routes import LtiRoutes, sending_scores
+    from labs.server.serial_route import SerialRoute
     from labs.server.signin.gate import IDENTITY_HEADER, SignedInOnly
     from labs.server.signin.own_pages import OwnPagesOnly
     from labs.server.signin.routes import SignInRoutes
@@ -147,6 +148,7 @@ def launch(
             [*SignInRoutes(course, site, provider).all(), *LtiRoutes(course, site).all()],
             _class_notes(course, site),
         )
+    serial = SerialRoute(site, course.access.user_for if classroom else lambda _: store.local_workspace().user)
 
     @asynccontextmanager
     async def announce(_: st.App) -> AsyncIterator[None]:
@@ -157,7 +159,13 @@ def launch(
                 threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
             yield
 
-    app = st.App(SCRIPT, lifespan=announce, routes=routes, middleware=middleware, on_script_error=show_unexpected)
+    app = st.App(
+        SCRIPT,
+        lifespan=announce,
+        routes=[*routes, serial.route()],
+        middleware=middleware,
+        on_script_error=show_unexpected,
+    )
     try:
         with safe_exits():
             if rig is not None:

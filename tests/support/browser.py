@@ -88,13 +88,18 @@ class RunningApp:
         self.start()
 
 
-@contextmanager
-def chromium():
+def chromium_options():
     program = system_tool("chromium", "chromium-browser", "google-chrome")
     quiet = ["--disable-background-networking", "--disable-component-update", "--no-proxy-server", "--disable-gpu"]
     no_lookups = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"
+    return {"executable_path": program, "args": [*quiet, no_lookups]}
+
+
+@contextmanager
+def chromium():
+    options = chromium_options()
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program, args=[*quiet, no_lookups])
+        browser = playwright.chromium.launch(**options)
         try:
             yield browser
         finally:

@@ -147,6 +147,10 @@ class EmulatedUno:
     def unplug(self):
         self._tell("unplug")
 
+    def unplug_after(self, points):
+        """Pull the cable once the load's DAC has been set this many more times."""
+        self._tell(f"unplug_after {points}")
+
     def plug_in(self):
         self._tell("plug")
 

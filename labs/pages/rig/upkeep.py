@@ -160,9 +160,8 @@ def _read_lit(rig: Rig, channel: str) -> float:
 
 def sketch_download() -> None:
     st.markdown(
-        "An Arduino Uno with a current sensor is enough to begin with; a load, lamp, heater and tilt stage can follow. "
-        "Unzip the sketch, open `ivlab_rig.ino` in the Arduino IDE and upload it: it needs no libraries. "
-        "The zip also holds example profiles. If the rig is not found, `ivlab doctor` says why."
+        "Connect offers to put the sketch on a blank Uno or Nano. For a Mega, or to change the sketch, unzip it, open "
+        "`ivlab_rig.ino` in the Arduino IDE and upload it: it needs no libraries. The zip also holds example profiles."
     )
     name = "ivlab_rig.zip"
     st.download_button("Download the sketch", sketch_zip, name, "application/zip", icon=":material/download:")

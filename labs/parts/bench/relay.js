@@ -14,18 +14,19 @@ class Relay {
     this.steps = Promise.resolve();
     this.retryMs = 500;
     window.addEventListener("online", () => this.resume());
-    navigator.serial.addEventListener("connect", () => this.#recover());
+    navigator.serial.addEventListener("connect", () => this.#lookForPort());
   }
 
-  get isReady() {
-    return this.socket?.readyState === WebSocket.OPEN && !this.needsChoice;
+  get state() {
+    if (this.socket?.readyState === WebSocket.CONNECTING) return "dialling";
+    return this.socket && !this.isPortGone ? "ready" : "lost";
   }
 
   // Must follow a click. The browser asks for a port unless it already has leave for just one.
   async connect(alwaysAsk) {
     const allowed = await navigator.serial.getPorts();
     this.port = alwaysAsk || allowed.length !== 1 ? await navigator.serial.requestPort() : allowed[0];
-    this.needsChoice = false;
+    this.isPortGone = false;
     sessionStorage.setItem(this.address, kindOf(this.port));
     await this.#dial();
   }
@@ -88,21 +89,17 @@ class Relay {
   }
 
   // A board that was unplugged comes back as another object.
-  async #findPort() {
+  async #lookForPort() {
     const allowed = await navigator.serial.getPorts();
     const alike = allowed.filter((port) => kindOf(port) === sessionStorage.getItem(this.address));
     if (!allowed.includes(this.port)) this.port = alike.length === 1 ? alike[0] : null;
-    return this.port;
-  }
-
-  async #recover() {
-    this.needsChoice = !(await this.#findPort());
+    this.isPortGone = !this.port;
     this.onChange();
   }
 
   async #open(opening, baudRate) {
     await this.#close();
-    await this.#recover();
+    await this.#lookForPort();
     const port = this.port;
     if (!port) return this.#send(`absent ${opening}`);
     try {
@@ -139,6 +136,8 @@ class Relay {
     }
     if (!this.opened) return;
     this.#send(`lost ${opening}`);
+    this.isPortGone = true;
+    this.onChange();
     this.#inOrder(() => this.opened === port && !port.readable && this.#close());
   }
 

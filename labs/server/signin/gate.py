@@ -13,7 +13,7 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 
 from grading.classroom.accounts.access import Access
 from grading.store import StoreError, User
-from labs.parts.site import Site
+from labs.parts.site import SERIAL_PATH, Site
 from labs.server.signin.downloads import MEDIA, Downloads
 from labs.server.signin.forms import SIGN_IN, notice
 from labs.server.signin.own_pages import HEALTH
@@ -33,7 +33,8 @@ class SignedInOnly:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "websocket":
-            await self._page(scope, receive, send)
+            # The serial route carries no page, and checks the sign-in itself.
+            await (self._app if scope["path"] == SERIAL_PATH else self._page)(scope, receive, send)
         elif scope["type"] == "lifespan" or scope["path"] in _OPEN_PATHS or scope["path"].startswith(_OPEN_FOLDERS):
             await self._app(scope, receive, send)
         else:

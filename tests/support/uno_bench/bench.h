@@ -19,6 +19,7 @@ enum { DS18B20_SOUND, DS18B20_BAD_CRC, DS18B20_POWER_ON, DS18B20_ZEROS };
 
 extern struct bench bench;
 extern avr_t *avr;
+extern int sweep_points; /* how often the DAC has been set */
 
 enum wire { ONE_WIRE, STEP, DIRECTION, STEPPER_OFF, HEATER, LOAD_ON, BIAS, LOAD_PWM, LAMP, THERMISTOR, SDA, SCL, WIRES };
 

@@ -1,7 +1,7 @@
 /* Runs a board in simavr with its UART on a pty. Usage: bench CHIP FLASH.bin BOOTLOADER_ADDRESS PORT_LINK
  *
  * Each line on standard input is answered with the bench's state in JSON:
- *   set NAME VALUE | run SECONDS | reset | hang | plug | unplug | spoil MODE | pace | state
+ *   set NAME VALUE | run SECONDS | reset | hang | plug | unplug | unplug_after POINTS | spoil MODE | pace | state
  * The clock runs freely while a request is being answered, and otherwise follows the wall clock. After `pace` it
  * always follows the wall clock. A bootloader waits ten times as long as a real one, so a busy host is never late. */
 #define _GNU_SOURCE
@@ -25,7 +25,7 @@ enum { MCUSR = 0x54, POWER_ON = 1, RESET_PIN = 2, UCSR0A = 0xC0, UBRR0 = 0xC4 };
 static const int IDLE_MS = 20;
 
 avr_t *avr;
-static int master = -1, openings, port_open, uart_ready, spoil, column, unanswered_ms;
+static int master = -1, openings, unplug_at, port_open, uart_ready, spoil, column, unanswered_ms;
 static double paced_ms;
 static const char *link_path;
 static avr_irq_t *uart;
@@ -124,6 +124,7 @@ static void obey(const char *line) {
   if (!strcmp(word, "hang")) hang();
   if (!strcmp(word, "plug")) plug();
   if (!strcmp(word, "unplug")) unplug();
+  if (!strcmp(word, "unplug_after")) unplug_at = sweep_points + value;
   printf("{\"lamp\": %g, \"heater\": %d, \"load\": %d, \"bias\": %d, \"temperature\": %g, \"steps\": %g}\n", lamp_duty(),
          pin_high(HEATER), pin_high(LOAD_ON), pin_high(BIAS), bench.temperature, bench.steps);
   fflush(stdout);
@@ -166,6 +167,10 @@ int main(int count, char **arguments) {
   for (;;) {
     struct pollfd sources[] = {{0, POLLIN}, {port_open && uart_ready ? master : -1, POLLIN}, {openings, POLLIN}};
     int woken = poll(sources, 3, paced_ms ? 1 : unanswered_ms ? 0 : IDLE_MS);
+    if (unplug_at && sweep_points >= unplug_at) {
+      unplug_at = 0;
+      unplug();
+    }
     serve_port();
     if (sources[0].revents) {
       char line[128];

@@ -18,6 +18,7 @@ static const char *const *pins;
 static const double SWITCH_OHM = 0.06, BIAS_OHM = 22, ROOM_C = 22, COOLING_S = 120;
 
 struct bench bench;
+int sweep_points;
 static int dac_code = 2048; /* as it leaves the factory; a reset of the Uno does not change it */
 
 static double clamp(double x, double low, double high) { return fmin(fmax(x, low), high); }
@@ -106,6 +107,7 @@ static void write_register(int address, int reg, uint16_t value) {
     ads.ready_at = after_us(1.1e6 / rates[value >> 5 & 7]);
   } else if (address == 0x62 && reg == 0x40) {
     dac_code = value >> 4;
+    sweep_points++;
   } else if (address == 0x10 && reg == 0) {
     veml_config = __builtin_bswap16(value);
   }

@@ -170,7 +170,8 @@ def test_a_class_is_offered_the_servers_profiles_and_can_type_nothing():
     (data_folder() / "rigs" / "Bench 1.toml").write_bytes(b"")
     access = RigAccess.for_visitor(classroom=True)
     page = Page("in a class", None, access=access)
-    assert page.app.selectbox[0].options == ["Bench 1"] and not page.app.text_input
+    assert page.app.selectbox[0].options[0] == "Bench 1" and not page.app.text_input
+    assert list(access.offered.values())[1:] == ["arduino:browser", "ivswinger:browser"]
     assert not access.allows("arduino:COM3")
 
 
