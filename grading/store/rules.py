@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
-from grading.store.settings import LabSettings, local_time
+from grading.store.settings import LabSettings, Teamwork, local_time
 
 DAY = timedelta(days=1)
 
@@ -40,6 +40,7 @@ class Rules:
     show_solution: bool = True
     show_comparisons: bool = True
     solutions_on_request: bool = False
+    teamwork: Teamwork = "alone"
 
     @property
     def attempts_left(self) -> int | None:
@@ -129,4 +130,5 @@ def student_rules(
         # Any device can become the one that is handed in, or be a copy of it, so its values are solutions too.
         show_comparisons=is_open and (show_solution or (settings.comparisons and (spent or closed))),
         solutions_on_request=either_or and not refusal,
+        teamwork=settings.teamwork,
     )

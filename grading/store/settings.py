@@ -23,6 +23,7 @@ Attempts: TypeAlias = Annotated[int, Field(ge=1, le=1000)]
 Share: TypeAlias = Annotated[float, Field(ge=0, le=1)]
 Days: TypeAlias = Annotated[int, Field(ge=0, le=3660)]
 Feedback: TypeAlias = Literal["on_submission", "after_due", "withheld"]
+Teamwork: TypeAlias = Literal["alone", "shared", "joint"]
 Solutions: TypeAlias = Literal["on_submission", "after_last_attempt", "after_due", "withheld"]
 
 
@@ -87,7 +88,7 @@ class LabSettings(_Settings):
     comparisons: bool = False
     workbench: bool = True
     grading: GradingOptions = GradingOptions()
-    teamwork: Literal["alone", "shared", "joint"] = "alone"
+    teamwork: Teamwork = "alone"
     sections: dict[str, SectionRules] = {}
 
     def for_section(self, section: str) -> Self:

@@ -10,6 +10,8 @@ def describe_rules(rules: Rules) -> list[str]:
         notes.append(f"opens {rules.local(rules.opens)}" if rules.opens else "not open")
     if rules.due:
         notes.append(f"due {rules.local(rules.due)}")
+    if rules.is_open and not rules.can_submit:
+        return [*notes, "no more attempts"]
     if rules.attempts_left is not None:
         notes.append(f"{rules.attempts_left} of {rules.attempts_allowed} attempts left")
     if rules.late_penalty:

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import signal
 import zipfile
 from contextlib import ExitStack
 
@@ -11,7 +12,7 @@ from playwright.sync_api import expect
 
 from grading.marking.selftest import right_answers
 from tests.support.browser import LAPTOP, PATIENCE_S, RunningApp, click, fill, settle, visit, watch_outside_requests
-from tests.support.course import CANVAS, LAB, hand_in, written_question
+from tests.support.course import CANVAS, LAB, hand_in, item, work, written_question
 from tests.support.oidc_provider import oidc_provider
 from tests.support.signin import classroom_of, join, member, set_up, setup_secret, sign_in, submit_form
 
@@ -252,3 +253,49 @@ def test_the_universitys_sign_in_from_another_site(browser, tmp_path, computer):
         submit_form(page, "Link and sign in", {"Join code": code})
         visit(page, f"http://localhost:{app.port}/account")
         expect(page.get_by_role("heading", name="Student 01")).to_be_visible()
+
+
+def test_a_pair_forms_measures_and_submits_together(app, classroom, computer):
+    planning = classroom.staff(member(classroom, "teacher", "instructor").user).planning
+    planning.change_course(group_size=2)
+    planning.change_lab(LAB, teamwork="joint", attempts=None)
+    users = [member(classroom, f"s0{number}", name=f"Student 0{number}").user for number in (1, 2)]
+    first, second = computer(), computer()
+    for page, user in zip((first, second), users, strict=True):
+        sign_in(page, f"{app.url}/{LAB}?step=measure", user.username)
+        click(page, "No group")
+    click(first, "Start a group")
+    second.get_by_role("textbox", name="partner's code").fill(first.locator("code").inner_text())
+    click(second, "Join")
+    expect(first.get_by_text("Student 02 is your partner")).to_be_visible()
+    for page in (first, second):
+        page.keyboard.press("Escape")
+        settle(page)
+
+    click(first, "Measure", within=".st-key-step-measure")
+    expect(second.locator('[class*="st-key-measurement-"]')).to_have_count(1)
+    for page in (first, second):
+        click(page, "Answer", within=".st-key-stepper")
+    fill(first, "Short-circuit current", "330 mA")
+    expect(second.get_by_role("textbox", name="Short-circuit current")).to_have_value("330 mA")
+    click(second, "Submit")
+    expect(first.get_by_text("Student 02 submitted for the group")).to_be_visible()
+    assert [item(classroom.workspace(user).results(LAB)[0], "isc").typed for user in users] == ["330 mA"] * 2
+
+
+def test_what_is_typed_during_a_restart_is_what_is_handed_in(app, classroom, computer):
+    member(classroom, "teacher", "instructor")
+    workspace, question = classroom.workspace(member(classroom, "s01").user), written_question()
+    workspace.import_handin(work())
+    workspace.save_response(LAB, question.id, "The old text.")
+    sign_in(page := computer(), f"{app.url}/{LAB}?step=answer", "s01")
+    box = page.locator(f".st-key-card-question-{question.id}").get_by_role("textbox")
+    box.click()
+    page.keyboard.press("End")
+    app.process.send_signal(signal.SIGSTOP)  # The page still looks alive, and its messages are never read.
+    page.keyboard.type(" And a sentence more.")
+    page.keyboard.press("Control+Enter")
+    app.restart()
+    settle(page)
+    click(page, "Submit")
+    assert item(workspace.results(LAB)[0], question.id).typed == "The old text. And a sentence more."

@@ -13,9 +13,10 @@ from grading.marking.typed import read_typed, typing_hint
 from grading.store import SubmissionRefused
 from labs.pages.lab.analyse import choose_worked
 from labs.pages.lab.comparison import show_while_answering
+from labs.pages.lab.fields import Field, digest_on_screen, note_data_shown
 from labs.pages.lab.panel import show_panel
 from labs.pages.lab.questions import show_question
-from labs.pages.lab.saving import attempt, latest, save_outstanding, saver, show_if_unsaved, widget_key
+from labs.pages.lab.saving import attempt, show_if_unsaved, widget_key
 from labs.pages.lab.steps import go_to
 from labs.pages.lab.tasks import choose_task, numbered_title
 from labs.parts.deadlines import describe_rules
@@ -74,39 +75,35 @@ def _show_task(notebook: Notebook, worked: MeasuredDevice, panels: Sequence[Pane
 
 @st.fragment
 def _show_answer(notebook: Notebook, worked: MeasuredDevice, answer: Answer) -> None:
-    key = widget_key(notebook.lab.id, "answer", worked.name, answer.id)
-    stored = latest(key, worked.device.answers.get(answer.id, ""))
-    save = saver(key, partial(notebook.workspace.save_answer, notebook.lab.id, worked.name, answer.id))
+    field = Field(
+        notebook,
+        "answer",
+        worked.name,
+        answer.id,
+        read=lambda draft: device.answers.get(answer.id, "") if (device := draft.device(worked.name)) else "",
+        save=partial(notebook.workspace.save_answer, notebook.lab.id, worked.name, answer.id),
+        options=answer.options,
+    )
     label = plain(answer.label or answer.id)
     with st.container(key=f"card-answer-{answer.id}", gap="xsmall"):
         st.markdown(f"**{label}**" + (f"  \n{worked.fill(answer.prompt)}" if answer.prompt else ""))
         if answer.options:
-            options = list(answer.options)
-            st.radio(
-                label,
-                options,
-                index=options.index(stored) if stored in options else None,
-                format_func=answer.options.__getitem__,
-                key=key,
-                on_change=save,
-                label_visibility="collapsed",
-            )
+            field.show_options(label)
             note = ""
         else:
             text = st.text_input(
                 label,
-                stored,
-                key=key,
-                on_change=save,
+                field.text,
                 placeholder=typing_hint(answer),
                 autocomplete="off",
                 live=TYPING_PAUSE,
                 label_visibility="collapsed",
+                **field.wiring,
             )
             note = _reading(text, answer)
         _show_note_and_hints(notebook, worked, answer, note)
-        _show_last_verdict(notebook, worked, answer, st.session_state[key])
-        show_if_unsaved(key)
+        _show_last_verdict(notebook, worked, answer, st.session_state[field.key])
+        field.show_notes()
 
 
 def _show_last_verdict(notebook: Notebook, worked: MeasuredDevice, answer: Answer, text: str | None) -> None:
@@ -166,7 +163,7 @@ def _unanswered(notebook: Notebook, worked: MeasuredDevice) -> int:
 
 
 def _show_submit(notebook: Notebook, worked: MeasuredDevice, *, pressed: str | None) -> None:
-    rules = notebook.rules
+    rules, same_data = notebook.rules, note_data_shown(notebook)
     if not rules.can_submit:
         st.info(plain(rules.refusal), icon=":material/lock:")
         return
@@ -180,24 +177,26 @@ def _show_submit(notebook: Notebook, worked: MeasuredDevice, *, pressed: str | N
             on_click=partial(_ask_to_submit, "submit"),
         )
         terms = " · ".join(describe_rules(rules)) or "You can correct your answers and submit as often as you like."
+        if rules.teamwork == "joint" and notebook.partner_news:
+            terms += f" · also for {', '.join(news.partner.name for news in notebook.partner_news)}"
         st.caption(plain(terms))
     if not pressed:
         return
     with refusals():
-        save_outstanding(notebook.lab.id)
+        seen = digest_on_screen(notebook, same_data=same_data)
         if pressed == "submit" and rules.attempts_allowed is not None and (blanks := _unanswered(notebook, worked)):
             st.warning(f"Not answered yet: {blanks}. Submitting now uses an attempt.", icon=":material/warning:")
             st.button("Hand it in as it is", key="anyway", on_click=partial(_ask_to_submit, "anyway"))
             return
         try:
             with st.spinner("Checking your answers against your data"):
-                receipt = notebook.workspace.submit(notebook.lab.id)
+                receipt = notebook.workspace.submit(notebook.lab.id, expected=seen)
         except SubmissionRefused as refusal:
             show_refusal(refusal)
             labels = {answer.id: answer.label for answer in notebook.lab.answers}
             for _, answer_id, message in refusal.unreadable:
                 st.markdown(f"**{plain(labels.get(answer_id, answer_id))}:** {plain(message)}")
             return
-        st.session_state["repeated"] = receipt.repeated
+        st.session_state["receipt"] = receipt
         go_to("result")
         st.rerun()

@@ -62,7 +62,8 @@ def _field(
     save: Callable[[str], object],
     hint: str = "",
 ) -> None:
-    key = widget_key(notebook.lab.id, "device", device.name, label)
+    # With the saved text in its key, the field follows a change by a partner or in another tab.
+    key = widget_key(notebook.lab.id, "device", device.name, label, text)
     with column:
         st.text_input(plain(label), latest(key, text), key=key, on_change=saver(key, save), placeholder=hint or None)
         show_if_unsaved(key)

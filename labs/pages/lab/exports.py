@@ -93,6 +93,8 @@ def _offer_fresh_start(notebook: Notebook) -> None:
         go_to("aim")
         st.session_state["files"] = False
 
+    if notebook.workspace.team(notebook.lab.id):
+        return
     with st.expander("Start this lab afresh", type="compact"):
         st.caption("This deletes the lab's measurements and draft answers. What you have submitted stays.")
         st.button("Delete my draft", key="afresh", icon=":material/delete:", on_click=guarded(start_afresh))

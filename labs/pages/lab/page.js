@@ -12,7 +12,11 @@ window.ivlabFollow ??= document.addEventListener("focusin", ({ target }) => {
 // A text area reports its text only when it is left or on Ctrl+Enter, so a reload would lose what is being written.
 window.ivlabAutosave ??= document.addEventListener("input", ({ target }) => {
   if (!target.matches(".st-key-task-questions textarea")) return;
-  clearTimeout(target.autosave);
   const commit = new KeyboardEvent("keydown", { key: "Enter", keyCode: 13, ctrlKey: true, bubbles: true });
-  target.autosave = setTimeout(() => target.dispatchEvent(commit), 1000);
+  const save = () => {
+    target.autosave = null;
+    target.dispatchEvent(commit);
+  };
+  // Also in the middle of typing, so that a partner's change to the same answer cannot replace more than a few letters.
+  target.autosave ??= setTimeout(save, 1500);
 }) ?? true;

@@ -10,6 +10,7 @@ import streamlit as st
 from exercises.lab import Lab, Panel
 from grading.store import Workspace
 from labs.pages.lab.exports import show_files_menu
+from labs.pages.lab.partners import follow_partners, show_group_menu
 from labs.pages.lab.saving import show_last_refusal
 from labs.pages.lab.steps import STEPS, go_to
 from labs.pages.lab.tasks import current_task, open_task
@@ -40,9 +41,12 @@ def show(workspace: Workspace, lab: Lab, onward: st.Page) -> None:
         if step in ("analyse", "answer"):
             with st.container(width="content"):
                 offer_theory(lab)
+        show_group_menu(notebook)
         show_files_menu(notebook)
     _show_stepper(notebook, step)
     show_last_refusal()
+    with st.container(key="partners"):
+        follow_partners(notebook)
     with st.container(key=f"step-{step}"):
         if step != notebook.draft.step:
             with refusals():

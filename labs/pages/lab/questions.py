@@ -5,36 +5,30 @@ from functools import partial
 import streamlit as st
 
 from exercises.lab import Question
-from labs.pages.lab.saving import latest, saver, show_if_unsaved, widget_key
+from labs.pages.lab.fields import Field
 from labs.parts.notebook.work import Notebook
 
 
 @st.fragment
 def show_question(notebook: Notebook, question: Question, *, disabled: bool = False) -> None:
-    key = widget_key(notebook.lab.id, "response", question.id)
-    stored = latest(key, notebook.draft.responses.get(question.id, ""))
-    save = saver(key, partial(notebook.workspace.save_response, notebook.lab.id, question.id))
+    field = Field(
+        notebook,
+        "response",
+        question.id,
+        read=lambda draft: draft.responses.get(question.id, ""),
+        save=partial(notebook.workspace.save_response, notebook.lab.id, question.id),
+        options=question.options,
+    )
     st.markdown(question.prompt)
     if question.is_written:
         st.text_area(
             question.prompt,
-            stored,
-            key=key,
-            on_change=save,
+            field.text,
             label_visibility="collapsed",
             placeholder="A few sentences, in your own words.",
             height=130,
+            **field.wiring,
         )
     else:
-        options = list(question.options)
-        st.radio(
-            question.prompt,
-            options,
-            index=options.index(stored) if stored in options else None,
-            format_func=question.options.__getitem__,
-            key=key,
-            on_change=save,
-            disabled=disabled,
-            label_visibility="collapsed",
-        )
-    show_if_unsaved(key)
+        field.show_options(question.prompt, disabled=disabled)
+    field.show_notes()

@@ -8,7 +8,7 @@ from labs.pages.lab.exports import show_downloads
 from labs.pages.lab.saving import guarded, reload_widgets
 from labs.pages.lab.self_check import show_rubric
 from labs.pages.lab.steps import button_to, go_to
-from labs.parts.messages import plain
+from labs.parts.messages import plain, show_warnings
 from labs.parts.notebook.work import Notebook
 from labs.parts.verdicts import KINDS, VERDICTS, blank_written, given_answer, marks, question_prompt
 
@@ -18,8 +18,11 @@ def show(notebook: Notebook) -> None:
         st.info("Your marks and feedback appear here once you have submitted.", icon=":material/info:")
         button_to("answer", "Go to the answers")
         return
-    if st.session_state.pop("repeated", False):
+    receipt = st.session_state.pop("receipt", None)
+    if receipt and receipt.repeated:
         st.info("Nothing has changed since your last submission, so no attempt was used.", icon=":material/info:")
+    if receipt and receipt.left_out:
+        show_warnings([f"This does not count for {', '.join(receipt.left_out)}, who can no longer submit this lab."])
     # The side comes first, as it does on a phone. On a wide screen the style sheet puts it on the right.
     side, main = st.container(key="result").columns([1, 2], gap="large")
     with side:
@@ -28,6 +31,7 @@ def show(notebook: Notebook) -> None:
             result = _choose_attempt(notebook)
             with summary:
                 _show_score(notebook, result)
+        _offer_solutions(notebook)
         _offer_practice(notebook)
         _show_prediction(notebook)
         with st.container(key="card-downloads", gap="xsmall"):
@@ -51,7 +55,10 @@ def _choose_attempt(notebook: Notebook) -> Result:
     results = notebook.results
     if len(results) == 1:
         return results[0]
-    labels = [f"Attempt {result.attempt}, {notebook.rules.local(result.submitted_at)}" for result in results]
+    labels = [
+        f"Attempt {result.attempt}{' (counts)' * result.counts}, {notebook.rules.local(result.submitted_at)}"
+        for result in results
+    ]
     return results[labels.index(st.selectbox("Attempt", labels, label_visibility="collapsed"))]
 
 
@@ -63,6 +70,12 @@ def _show_score(notebook: Notebook, result: Result) -> None:
     points, out_of = result.score, result.max_score
     st.metric("Your marks", marks(points, out_of))
     st.progress(min(1.0, max(0.0, points / out_of)) if out_of else 1.0)
+    counting = next((one for one in notebook.results if one.counts), None)
+    if counting and len(notebook.results) > 1:
+        other = (
+            f"Attempt {counting.attempt} is the one that counts, with {marks(counting.score or 0, counting.max_score)}."
+        )
+        st.caption("This is the attempt that counts." if counting is result else other)
     if result.late_penalty:
         st.caption(f"Handed in late: {result.late_penalty * 100:.0f} % has been taken off.")
     if result.pending and in_class:
@@ -74,6 +87,18 @@ def _show_score(notebook: Notebook, result: Result) -> None:
         st.markdown(":green[:material/verified:] Everything that can be checked automatically is right.")
     elif notebook.rules.can_submit:
         button_to("answer", "Improve my answers")
+
+
+def _offer_solutions(notebook: Notebook) -> None:
+    if not notebook.rules.solutions_on_request:
+        return
+    whose = "your group's" if notebook.rules.teamwork == "joint" and notebook.partner_news else "your"
+    with st.container(key="card-solutions", gap="xsmall"):
+        st.markdown("The due date has passed. You can still submit late, or see the solutions instead.")
+        with st.popover("Show the solutions", icon=":material/visibility:"):
+            st.markdown(f"This ends {whose} attempts in this lab.")
+            ask = guarded(notebook.workspace.ask_for_solutions)
+            st.button("End the attempts and show them", type="primary", on_click=ask, args=(notebook.lab.id,))
 
 
 def _offer_practice(notebook: Notebook) -> None:

@@ -41,6 +41,10 @@ def attempt(key: str, save: Callable[[Any], object], value: Any) -> None:
         _unsaved().pop(key, None)
 
 
+def forget_unsaved(key: str) -> None:
+    _unsaved().pop(key, None)
+
+
 def saver(key: str, save: Callable[[Any], object]) -> Callable[[], None]:
     """The `on_change` of the widget with this key."""
     return lambda: attempt(key, save, st.session_state[key])

@@ -20,6 +20,8 @@ class Notebook:
     def __init__(self, workspace: Workspace, lab: Lab) -> None:
         self.workspace = workspace
         self.lab = lab
+        # Read before the draft, so that a partner's change between the two is news at the next look.
+        self.partner_news = workspace.partner_news(lab.id) if workspace.in_class else []
         self.draft = workspace.draft(lab.id)
         self.scratch: dict[str, Any] = dict(self.draft.scratch)
         self.hints = dict(self.draft.hints)
