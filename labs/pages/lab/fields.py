@@ -61,7 +61,7 @@ class Field:
 
     @property
     def key(self) -> str:
-        return f"{self._name}/{self._state.renewals}"
+        return f"{self._name}/{self._state.renewals}" if self._state.renewals else self._name
 
     @property
     def text(self) -> str:
