@@ -1,33 +1,56 @@
 """Short circuit, open circuit and maximum power, read from the points near each.
 
 Each comes from a small local regression, as in ASTM E1036, so it holds for curves that no diode model describes.
-The window is as wide as the noise needs and the shape allows. Only where points are missing does the single-diode
-fit fill in.
+The single-diode fit of the whole curve is used only where it agrees with those points, or where points are missing.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
-from numpy.polynomial import Polynomial, polynomial
+from numpy.polynomial import polynomial
 
 from solver.curve import Array, Curve
 from solver.errors import DataError
 from solver.fitting import SingleDiodeFit, fit_curve
 from solver.fitting.fit import default_fit
 from solver.notation import format_quantity
-from solver.robust import despiked, median, resolution, robust_sigma, running_median, scatter, voltage_order
+from solver.robust import (
+    despiked,
+    median,
+    resolution,
+    robust_sigma,
+    running_median,
+    scatter,
+    voltage_order,
+    widest_consistent,
+)
+from solver.shape import curve_shape
 from solver.single_diode import KeyPoints
 
 # Gaps, as shares of Voc and Isc: one too small to mention, and one too large to bridge.
 _NEGLIGIBLE_GAP = 0.02
 _HOPELESS_GAP = 0.8
+# The knee reaches this far below and above the best point, as shares of its voltage.
+_KNEE_BELOW, _KNEE_ABOVE = 0.22, 0.12
 
 
 def key_points(curve: Curve) -> KeyPoints:
-    """Isc, Voc and the maximum power point of a light curve. `warnings` say what had to be extrapolated."""
-    if curve.kind == "dark":
-        raise DataError("A dark curve delivers no power, so it has no Isc, Voc or maximum power point.")
+    """Find Isc, Voc and the maximum power point of a light curve.
+
+    Args:
+        curve: Volts and amperes, with the current positive while the device delivers power.
+
+    Returns:
+        The key points in A, V and W. Their `warnings` say what had to be extrapolated.
+
+    Raises:
+        DataError: The curve is dark, or too much of it is missing.
+
+    Source: local regressions, as in ASTM E1036.
+    """
     points = _Points(curve)
     warnings: list[str] = []
     isc = _short_circuit(points, warnings)
@@ -45,10 +68,27 @@ def key_points(curve: Curve) -> KeyPoints:
     )
 
 
+def curve_ends(curve: Curve) -> dict[str, float]:
+    """Those of `isc` (A) and `voc` (V) that a light curve gives, even if its sweep misses the knee."""
+    ends: dict[str, float] = {}
+    with suppress(DataError):
+        points = _Points(curve)
+        isc = float(points.smooth.max())
+        with suppress(DataError):
+            isc = _short_circuit(points, [])
+            ends["isc"] = float(isc * points.current_unit)
+        # Without a measured Isc nothing says how far the last point is from open circuit, unless it is very near.
+        if ends or points.smooth.min() < 0.15 * isc:
+            ends["voc"] = float(_open_circuit(points, isc, []) * points.voltage_unit)
+    return {name: value for name, value in ends.items() if value > 0}
+
+
 class _Points:
     """The curve without its glitches, sorted by voltage, in units of roughly Voc and Isc."""
 
     def __init__(self, curve: Curve) -> None:
+        if curve.kind == "dark":
+            raise DataError("A dark curve delivers no power, so it has no Isc, Voc or maximum power point.")
         order = voltage_order(curve.voltage, curve.current)
         v, i = curve.voltage[order], curve.current[order]
         smooth = despiked(i)
@@ -95,28 +135,33 @@ class _Points:
         key, volt, ampere = self.fit.model.key_points(), self.voltage_unit, self.current_unit
         return KeyPoints(isc=key.isc / ampere, voc=key.voc / volt, imp=key.imp / ampere, vmp=key.vmp / volt)
 
-    def model_current(self, v: Array) -> Array:
-        assert self.fit
-        return self.fit.model.current(v * self.voltage_unit) / self.current_unit
+    @property
+    def trusted(self) -> KeyPoints | None:
+        """`modelled`, if the points show no departure from the model at all."""
+        return None if self.fit is None or self.fit.patterned else self.modelled
 
 
 def _short_circuit(points: _Points, warnings: list[str]) -> float:
     v, i = points.v, points.i
     gap = max(v[0], 0.0)
-    if gap > _HOPELESS_GAP and not (points.modelled and points.smooth[0] > 0.85 * points.modelled.isc):
-        if points.top_clipped:
-            raise DataError("The current is clipped up to the knee, so Isc cannot be found. Use a wider current range.")
+    near_the_top = points.modelled and points.smooth[0] > 0.85 * points.modelled.isc
+    if points.top_clipped and gap > 0.5 and not near_the_top:
+        raise DataError("The current is clipped up to the knee, so Isc cannot be found. Use a wider current range.")
+    if gap > _HOPELESS_GAP and not near_the_top:
         raise DataError("The sweep stays near open circuit, so Isc cannot be found. Measure with smaller loads too.")
     if gap > _NEGLIGIBLE_GAP:
         lowest = format_quantity(v[0] * points.voltage_unit, "V", 3)
         why = "the current is clipped below" if points.top_clipped else "the sweep comes no nearer to 0 V than"
         warnings.append(f"Isc is extrapolated: {why} {lowest}.")
     distance = np.abs(v)
-    if points.modelled and (gap > 0.15 or np.count_nonzero(distance < 0.4) < 2):
+    if points.trusted and (gap > 0.15 or np.count_nonzero(distance < 0.4) < 2):
+        return points.trusted.isc
+    if points.modelled and gap > 0.15 and np.count_nonzero(distance < 0.6) < 3:
         return points.modelled.isc
-    windows = (_nearest(distance, gap + width, v) for width in (0.03, 0.06, 0.12, 0.25, 0.4))
-    noise, model = _noise(v, i, v < 0.5), points.modelled.isc if points.modelled else None
-    return _widest_agreeing(windows, lambda near: np.vander(v[near], 2, increasing=True), i, noise, model)
+    least = int(np.clip(np.count_nonzero(distance < gap + 0.25), 2, 4))
+    windows = [_nearest(distance, gap + width, v, least) for width in (0.03, 0.06, 0.12, 0.25, 0.4)]
+    noise, model = _noise(v, i, v < 0.6), points.trusted.isc if points.trusted else None
+    return _intercept(windows, lambda near: np.vander(v[near], 2, increasing=True), i, noise, model)
 
 
 def _open_circuit(points: _Points, isc: float, warnings: list[str]) -> float:
@@ -137,7 +182,9 @@ def _open_circuit(points: _Points, isc: float, warnings: list[str]) -> float:
         # A rig that cannot sink current reads zero at any voltage past Voc.
         usable &= v <= 1.02 * v[zeros[0]]
     v, share = v[usable], share[usable]
-    if points.modelled and (gap > 0.1 or np.count_nonzero(np.abs(share) < 0.5) < 4):
+    sparse = np.count_nonzero(np.abs(share) < 0.5) < 4
+    crossed = share.size > 0 and share.min() < 0
+    if points.modelled and (gap > 0.1 or (sparse and not crossed)):
         measured = np.abs(share) < _NEGLIGIBLE_GAP
         if not measured.any() or points.fit is None:
             return points.modelled.voc
@@ -151,68 +198,65 @@ def _open_circuit(points: _Points, isc: float, warnings: list[str]) -> float:
     def basis(near: np.ndarray) -> Array:
         """V = Voc − Rs·I + a·ln(1 − I/Isc), or a line where the points are too few or too close for that."""
         columns = [np.ones(near.size), share[near], np.log1p(-share[near])]
-        return np.column_stack(
-            columns if np.unique(share[near]).size > 3 and np.ptp(share[near]) > 0.1 else columns[:2]
-        )
+        bends = np.unique(share[near]).size > (2 if sparse else 3) and np.ptp(share[near]) > 0.1
+        return np.column_stack(columns if bends else columns[:2])
 
     distance, by_current = np.abs(share), np.argsort(share, kind="stable")
-    windows = (_nearest(distance, gap + width, share) for width in (0.04, 0.08, 0.15, 0.3, 0.5))
-    noise = _noise(share[by_current], v[by_current], distance[by_current] < gap + 0.5)
-    return _widest_agreeing(windows, basis, v, noise, points.modelled.voc if points.modelled else None)
+    least = 3 if sparse and crossed else 2
+    windows = [_nearest(distance, gap + width, share, least) for width in (0.04, 0.08, 0.15, 0.3, 0.5)]
+    # Between sparse points the curve's own bend would pass for noise, so take it out first.
+    near = by_current[distance[by_current] <= max(gap + 0.1, np.sort(distance)[:9][-1])]
+    misses = v[near] - basis(near) @ np.linalg.lstsq(basis(near), v[near])[0] if near.size >= 5 else v[near]
+    noise = max(_noise(share[near], misses, np.ones(near.size, dtype=bool)), resolution(v) / np.sqrt(12))
+    if sparse and not points.trusted:
+        noise = 0.0  # So few points cannot tell noise from a kink, and the nearest ones decide.
+    return _intercept(windows, basis, v, noise, points.trusted.voc if points.trusted else None)
 
 
 def _maximum_power(points: _Points, warnings: list[str]) -> tuple[float, float]:
-    v, power = points.v, points.v * points.i
-    peak = int(np.argmax(np.where(v > 0, v * points.smooth, -np.inf)))
-    if peak in (0, v.size - 1):
+    v, power = points.v, np.where(points.v > 0, points.v * points.smooth, -np.inf)
+    if int(power.argmax()) in (0, v.size - 1):
         if points.modelled is None:
             raise DataError("The sweep does not pass the maximum power point. Measure over a wider range of loads.")
         warnings.append("The maximum power point is extrapolated: it lies at or beyond the end of the sweep.")
         return points.modelled.vmp, points.modelled.imp
-    offset = v / v[peak] - 1
-    noise = _noise(v, power, np.abs(offset) < 0.1)
-    for width in (0.14, 0.1, 0.07, 0.05, 0.03):
-        near = (offset > -1.3 * width) & (offset < 0.8 * width)
-        x, y = v[near], power[near]
-        if np.unique(x).size < 7 or min(np.count_nonzero(x < v[peak]), np.count_nonzero(x > v[peak])) < 2:
-            break
-        curve = _best_polynomial(x, y)
-        misses = y - curve(x)
-        freedom = x.size - curve.degree() - 1
-        if points.modelled and misses @ misses > freedom * (2e-3 * power[peak]) ** 2:
-            break  # This much noise moves the top of a free curve by per cents of Vmp.
-        if misses @ misses > freedom * (1.5 * noise + 1e-4 * power[peak]) ** 2:
-            continue
-        if points.modelled:
-            # Where the model follows these points as well as a free curve does, it places the flat top better.
-            model_misses = y - x * points.model_current(x)
-            if model_misses @ model_misses < misses @ misses * (1 + 3 * (curve.degree() + 1) / freedom):
-                break
-        grid = np.linspace(x[0], x[-1], 4001)
-        best = int(curve(grid).argmax())
-        if 0 < best < grid.size - 1:
-            return grid[best], curve(grid[best]) / grid[best]
-        break
+    # A stepped curve has a knee between each two steps, and the best point need not lie on the best knee.
+    steps = () if points.modelled else curve_shape(v, points.i).steps
+    edges = np.unique([0, *v.searchsorted(steps), v.size])
+    knees = [np.arange(a, b) for a, b in pairwise(edges) if power[a:b].max() > 0.9 * power.max()]
+    peaks = [_top_of_knee(points, knee, int(knee[power[knee].argmax()])) for knee in knees]
+    return max(peaks, key=lambda peak: peak[0] * peak[1])
+
+
+def _top_of_knee(points: _Points, knee: np.ndarray, peak: int) -> tuple[float, float]:
+    """Vmp and Imp of a diode fitted to the points around the best one. Unlike a polynomial, it cannot overshoot."""
+    knee = knee[points.smooth[knee] > -0.5]
+    offset = points.v[knee] / points.v[peak] - 1
+    reach = np.abs(offset) / np.where(offset < 0, _KNEE_BELOW, _KNEE_ABOVE)
+    # Three points past the peak are the fewest that show how sharply the curve bends.
+    inside = ((reach <= 1) & (points.smooth[knee] > 0.5 * points.smooth[peak])) | (np.abs(knee - peak) <= 3)
+    v, i = points.v[knee[inside]], points.i[knee[inside]]
+    with suppress(DataError):
+        held = {} if v.size > 6 else {"resistance_shunt": np.inf}
+        local = fit_curve(Curve(v, i), objective="current", fixed=held)
+        top = local.model.key_points()
+        if points.trusted and v[0] < points.trusted.vmp < v[-1]:
+            # The model of the whole curve places the flat top better. Its height must agree with the points.
+            vmp, imp = points.trusted.vmp, float(local.model.current(points.trusted.vmp))
+            agrees = abs(points.trusted.imp - imp) < 1.5 * local.rmse / np.sqrt(max(v.size - 5, 1)) + 1e-6
+            return vmp, points.trusted.imp if agrees else imp
+        if v[0] < top.vmp < v[-1]:
+            return top.vmp, top.imp
     if points.modelled:
         return points.modelled.vmp, points.modelled.imp
-    return _parabola_peak(v, v * points.smooth, peak)
-
-
-def _best_polynomial(x: Array, y: Array) -> Polynomial:
-    """The degree that Schwarz's criterion prefers: low for noisy points, high for exact ones."""
-    degrees = range(3, min(8, np.unique(x).size - 3) + 1)
-
-    def criterion(curve: Polynomial) -> float:
-        misses = y - curve(x)
-        return x.size * np.log(misses @ misses + 1e-30) + curve.degree() * (np.log(x.size) + 2)
-
-    return min((Polynomial.fit(x, y, degree) for degree in degrees), key=criterion)
+    vmp, imp = _parabola_peak(points.v, points.v * points.smooth, peak)
+    return vmp, min(imp, points.smooth[peak if vmp >= points.v[peak] else peak - 1])
 
 
 def _parabola_peak(v: Array, power: Array, peak: int) -> tuple[float, float]:
     """The top of a parabola through the best point and its neighbours, if they are near enough to say."""
     x, y = v[peak - 1 : peak + 2] - v[peak], power[peak - 1 : peak + 2]
-    if x[0] < 0 < x[2] and max(-x[0], x[2]) < 3 * min(-x[0], x[2]) and x[2] - x[0] < 0.2:
+    if x.size == 3 and x[0] < 0 < x[2] and max(-x[0], x[2]) < 3 * min(-x[0], x[2]) and x[2] - x[0] < 0.2:
         top, slope, bend = polynomial.polyfit(x, y, 2)
         if bend < 0:
             vmp = v[peak] - slope / (2 * bend)
@@ -220,12 +264,12 @@ def _parabola_peak(v: Array, power: Array, peak: int) -> tuple[float, float]:
     return v[peak], power[peak] / v[peak]
 
 
-def _nearest(distance: Array, width: float, x: Array) -> np.ndarray:
+def _nearest(distance: Array, width: float, x: Array, least: int) -> np.ndarray:
     """Indices within `width`, widened until they hold enough different values of `x` to extrapolate from."""
     order = np.argsort(distance, kind="stable")
     spans = np.maximum.accumulate(x[order]) - np.minimum.accumulate(x[order])
-    enough = int(spans.searchsorted(0.5 * distance[order[0]], side="right")) + 1
-    return order[: max(int(np.count_nonzero(distance <= width)), enough, 2)]
+    enough = int(spans.searchsorted(max(0.5 * distance[order[0]], 0.02), side="right")) + 1
+    return order[: max(int(np.count_nonzero(distance <= width)), enough, least)]
 
 
 def _noise(x: Array, y: Array, near: np.ndarray) -> float:
@@ -235,19 +279,12 @@ def _noise(x: Array, y: Array, near: np.ndarray) -> float:
     return max(robust_sigma(scatter(x[near], y[near])), resolution(y) / np.sqrt(12))
 
 
-def _widest_agreeing(
-    windows: Iterable[np.ndarray], basis: Callable[[np.ndarray], Array], y: Array, noise: float, model: float | None
+def _intercept(
+    windows: list[np.ndarray], basis: Callable[[np.ndarray], Array], y: Array, noise: float, model: float | None
 ) -> float:
-    """The intercept from the widest window that agrees, within noise, with all narrower ones (Lepski's rule).
-
-    The model's value, which rests on every point, counts as the widest of all.
-    """
-    low, high, value, leeway = -np.inf, np.inf, np.nan, 0.0
-    for near in windows:
-        weights = np.linalg.pinv(basis(near))[0]
-        estimate, reach = float(weights @ y[near]), 3 * noise * float(np.linalg.norm(weights))
-        if not low <= estimate <= high:
-            break
-        low, high, value = max(low, estimate - reach), min(high, estimate + reach), estimate
-        leeway = reach
-    return model if model is not None and abs(model - value) <= leeway else value
+    """The intercept from the widest window that agrees with all narrower ones, or the model's if that agrees too."""
+    weights = [np.linalg.pinv(basis(near))[0] for near in windows]
+    estimates = [float(weight @ y[near]) for weight, near in zip(weights, windows, strict=True)]
+    errors = [noise * float(np.linalg.norm(weight)) for weight in weights]
+    best = widest_consistent(estimates, errors)
+    return model if model is not None and abs(model - estimates[best]) <= 2 * errors[best] else estimates[best]

@@ -1,6 +1,9 @@
 """Medians and noise sizes that a few wild points do not disturb."""
 
+from collections.abc import Sequence
+
 import numpy as np
+from scipy.ndimage import median_filter
 
 from solver.curve import Array
 
@@ -20,14 +23,7 @@ def robust_sigma(deviations: Array) -> float:
 
 def running_median(values: Array, width: int) -> Array:
     """The median of the `width` (odd) values around each, mirrored at the ends."""
-    half = width // 2
-    return _window_medians(np.concatenate((values[half:0:-1], values, values[-2 : -half - 2 : -1])), width)
-
-
-def _window_medians(padded: Array, width: int) -> Array:
-    windows = padded[np.arange(padded.size - width + 1)[:, None] + np.arange(width)]
-    windows.sort(axis=1)
-    return windows[:, width // 2].copy()
+    return median_filter(values, width, mode="mirror")
 
 
 def spike_window(points: int) -> int:
@@ -39,9 +35,7 @@ def despiked(current: Array) -> Array:
     """Currents in order of rising voltage, with lone spikes flattened. A falling sequence comes back unchanged."""
     if current.size < 7:
         return current
-    width = spike_window(current.size)
-    half = width // 2
-    smooth = _window_medians(np.concatenate((current[:1].repeat(half), current, current[-1:].repeat(half))), width)
+    smooth = median_filter(current, spike_window(current.size), mode="nearest")
     # An end has neighbours on one side only. The curve never rises, and it starts no steeper than it goes on.
     first, second, third, fourth = current[:4].tolist()
     if first < smooth[2]:
@@ -89,3 +83,14 @@ def voltage_order(voltage: Array, current: Array) -> np.ndarray:
     rank = np.arange(order.size, dtype=np.uint64)
     mixed = (rank * np.uint64(0x9E3779B97F4A7C15)) ** np.uint64(2)
     return order[np.lexsort((mixed, ordered))]
+
+
+def widest_consistent(estimates: Sequence[float], margins: Sequence[float]) -> int:
+    """Of estimates from ever wider windows, the last whose interval shares a value with all before it.
+
+    A wider window has less noise and more bias, and the intervals part where the bias takes over
+    (the intersection-of-confidence-intervals rule).
+    """
+    low = np.maximum.accumulate(np.subtract(estimates, margins))
+    high = np.minimum.accumulate(np.add(estimates, margins))
+    return max(int(np.count_nonzero(low <= high)) - 1, 0)

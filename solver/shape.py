@@ -1,8 +1,9 @@
-"""Steps and S-shapes: what no single diode can do.
+"""Detect steps, S-shapes and a sagging top in a light curve.
 
 A diode with any resistances gives a concave curve. So wherever the points sag below their own concave envelope by
-more than noise explains, something else is at work: a bypass diode if the curve goes on to a second knee, and a
-barrier at a contact if it flattens towards open circuit.
+more than noise explains, something else is at work: a bypass diode if the curve drops steeply and goes on to a
+second knee, a changing photocurrent if it only sags gently, and a barrier at a contact if it flattens towards open
+circuit.
 """
 
 from dataclasses import dataclass
@@ -26,6 +27,7 @@ class Shape:
 
     steps: tuple[float, ...] = ()
     s_shaped: bool = False
+    sagging: bool = False
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -33,14 +35,30 @@ class Shape:
         if self.steps:
             count = "a step" if len(self.steps) == 1 else f"{len(self.steps)} steps"
             places = ", ".join(format_quantity(step, "V", 3) for step in self.steps)
-            found.append(f"The curve has {count}, at {places}. Look for partial shade, or light that changed.")
+            causes = "partial shade, unequal cells or light that changed"
+            found.append(f"The curve has {count}, at {places}. Look for {causes}.")
         if self.s_shaped:
             found.append("The curve is S-shaped: it flattens towards open circuit, as with a barrier at a contact.")
+        if self.sagging:
+            found.append(
+                "The top of the curve sags. Most likely the photocurrent changed during the sweep, as it does in a "
+                "perovskite or under an unsteady lamp. If a sweep the other way agrees, the shunt is not ohmic."
+            )
         return tuple(found)
 
 
 def curve_shape(voltage: ArrayLike, current: ArrayLike) -> Shape:
-    """The steps and S-shape of a light curve in our sign convention, between short circuit and open circuit."""
+    """Find where a light curve departs from the shape of any single diode.
+
+    Args:
+        voltage: Volts, in any order.
+        current: Amperes, positive while the device delivers power.
+
+    Returns:
+        A `Shape`: the voltage of each step, and whether the curve is S-shaped or sags.
+
+    Source: the concave envelope of the points between short circuit and open circuit.
+    """
     points = Curve(np.asarray(voltage), np.asarray(current))
     order = voltage_order(points.voltage, points.current)
     v, i = points.voltage[order], points.current[order]
@@ -54,17 +72,19 @@ def curve_shape(voltage: ArrayLike, current: ArrayLike) -> Shape:
     if inside.sum() < 7:
         return Shape()
     x, y, noise = _stretches(v[inside] / voc, i[inside] / isc, smooth[inside] / isc)
-    steps, s_shaped = [], False
+    steps, s_shaped, sagging = [], False, False
     for left, right in pairwise(_upper_hull(x, y)):
         corner = _sag(x, y, noise, left, right)
         if corner is None:
             continue
-        if _has_knee_after(x, y, corner):
+        if not _has_knee_after(x, y, corner):
+            s_shaped = True
+        elif _is_step(x, y, noise, left, corner):
             steps.append(float(x[corner] * voc))
             steps += [float(x[k] * voc) for k in _further_corners(x, y, noise, left, corner, right)]
         else:
-            s_shaped = True
-    return Shape(tuple(sorted(steps)), s_shaped)
+            sagging = True
+    return Shape(tuple(sorted(steps)), s_shaped, sagging)
 
 
 def _stretches(v: Array, i: Array, smooth: Array) -> tuple[Array, Array, Array]:
@@ -114,6 +134,13 @@ def _has_knee_after(x: Array, y: Array, corner: int) -> bool:
         return False
     chord = np.interp(x[corner:end], x[[corner, end]], y[[corner, end]])
     return bool((y[corner:end] - chord).max() > 0.15 * y[corner])
+
+
+def _is_step(x: Array, y: Array, noise: Array, left: int, corner: int) -> bool:
+    """Whether the curve comes down to the corner as a substring does: far, or steeply between two plateaus."""
+    drop, run = y[left] - y[corner], x[corner] - x[left]
+    recovers = (y - np.minimum.accumulate(y))[left:].max() > max(0.2 * drop, _SIGMAS * noise[corner])
+    return bool(drop > 0.15 or (x[left] - x[0] > 0.1 and drop > 0.25 * run and not recovers))
 
 
 def _further_corners(x: Array, y: Array, noise: Array, left: int, corner: int, right: int) -> list[int]:

@@ -12,7 +12,7 @@ from solver.constants import STC_TEMPERATURE_C, thermal_voltage
 from solver.curve import Array, Conditions, Curve
 from solver.errors import DataError
 from solver.fitting.clipping import fit_without_clipped
-from solver.fitting.messages import parameter_warnings, point_warnings
+from solver.fitting.messages import parameter_warnings, pattern_warning, point_warnings
 from solver.fitting.misfit import Misfit, lack_of_fit
 from solver.fitting.parameters import NAMES, Scales, limits_from, to_model
 from solver.fitting.problem import Problem, Solution
@@ -21,12 +21,14 @@ from solver.fitting.result import ObjectiveName, SingleDiodeFit
 from solver.fitting.search import least_squares
 from solver.fitting.uncertainty import uncertainty, with_ideality
 from solver.memory import once_per_curve
-from solver.orientation import Kind, orient
+from solver.orientation import Kind, orient, upright
 from solver.robust import despiked, resolution, voltage_order
 from solver.shape import curve_shape
 
 # Every real device departs a little from one diode. Below this share of the curve's extent nobody would see it.
 _VISIBLE_MISFIT = 0.005
+# A pattern below this share may be the rounding of the numbers in a file.
+_LEAST_PATTERN = 1e-4
 
 
 def fit_single_diode(
@@ -73,6 +75,13 @@ def fit_curve(
 default_fit = once_per_curve(fit_curve)  # key points, methods and the grader all ask for it
 
 
+def good_points(curve: Curve) -> Curve:
+    """The curve in our signs, without the glitches and clipped points that the default fit leaves out."""
+    fit, points = default_fit(curve), upright(curve)
+    bad = [*fit.rejected, *fit.clipped]
+    return replace(points, voltage=np.delete(points.voltage, bad), current=np.delete(points.current, bad))
+
+
 def _fit(
     curve: Curve,
     kind: Kind | None,
@@ -82,9 +91,9 @@ def _fit(
 ) -> SingleDiodeFit:
     if objective not in get_args(ObjectiveName):
         raise DataError(f"There is no objective called {objective!r}. Choose auto, current or implicit.")
-    v, i, kind = orient(curve.voltage, curve.current, kind)
-    order = voltage_order(v, i)
-    v, i = v[order], i[order]
+    v, as_given, kind = orient(curve.voltage, curve.current, kind)
+    order = voltage_order(v, as_given)
+    v, i = v[order], as_given[order]
     smooth = despiked(i)
     scales = _scales(v, smooth, kind, curve.conditions)
     if kind == "dark" and "photocurrent" not in bounds:
@@ -99,7 +108,7 @@ def _fit(
             solution, misfit, clipped = fit_without_clipped(problem)
         else:
             solution, clipped = least_squares(problem, objective == "implicit"), np.zeros(v.size, dtype=bool)
-            misfit = lack_of_fit(solution, kind)
+            misfit = lack_of_fit(solution, problem)
         used = np.flatnonzero(~clipped)[solution.kept]
         rmse = _rmse(problem, used, solution, objective) * scales.current
     if not math.isfinite(rmse):
@@ -125,8 +134,13 @@ def _fit(
         current_noise=solution.sigma * scales.current,
         describes_curve=not doubts,
         warnings=(),
+        patterned=bool(doubts)
+        or (misfit.chance < 1e-3 and misfit.size > max(_LEAST_PATTERN, 0.5 * problem.resolution)),
     )
-    warnings = (*doubts, *point_warnings(fit.rejected, fit.clipped), *parameter_warnings(fit))
+    if fit.patterned and not doubts:
+        doubts = (pattern_warning(misfit.size),)
+    per_area = curve.current_unit == "A/cm2"
+    warnings = (*doubts, *point_warnings(fit, as_given / scales.current), *parameter_warnings(fit, per_area))
     if not solution.converged:
         warnings += ("The fit did not settle: very different parameters describe these points about equally well.",)
     return replace(fit, warnings=warnings) if warnings else fit

@@ -15,6 +15,7 @@ from solver.robust import robust_sigma, running_median, spike_window
 _FALSE_GLITCHES_PER_CURVE = 0.005
 _LEAST_GLITCH = 1e-6
 _MOST_GLITCHES = 0.2
+_NEIGHBOURHOOD, _TIMES_THE_NEIGHBOURS = 15, 4.0
 
 
 def can_spare_points(problem: Problem) -> bool:
@@ -50,17 +51,26 @@ def without_glitches(
         scores[out] = left.rows[5] / np.sqrt(1 + leverage(left, inverse))
     sizes = np.abs(scores)
     # The median finds candidates even when several hide each other; the rest of the points then give the noise.
-    calm = sizes <= 3.5 * robust_sigma(scores)
+    calm = sizes <= 3.5 * max(robust_sigma(scores), problem.rounding_noise)
     freedom = int(calm.sum()) - len(problem.limits.free)
     if freedom < 3:
         return everything
-    sigma = math.sqrt(scores[calm] @ scores[calm] / calm.sum())
+    sigma = max(math.sqrt(scores[calm] @ scores[calm] / calm.sum()), problem.rounding_noise)
     glitch = sizes > max(-stdtrit(freedom, _FALSE_GLITCHES_PER_CURVE / (2 * size)) * sigma, _LEAST_GLITCH)
     if glitch.any():
         # A run of points that all miss the same way is the device's shape, and one count of a converter is rounding.
         glitch &= np.abs(errors - running_median(errors, spike_window(size))) > 0.6 * np.abs(errors)
         glitch &= np.abs(errors) * spread > 1.5 * problem.resolution
+        # Where all the neighbours miss widely too, the model or its noise is at fault there, not the point.
+        glitch &= sizes > _TIMES_THE_NEIGHBOURS * running_median(sizes, _NEIGHBOURHOOD)
+        glitch[: _bend_at_start(glitch, errors * spread)] = False
     return ~glitch if glitch.sum() <= _MOST_GLITCHES * size else everything
+
+
+def _bend_at_start(glitch: Mask, errors: Array) -> int:
+    """How many of the first points rise ever further above the model, as at the onset of reverse breakdown."""
+    count = int(glitch.argmin())
+    return count if count > 1 and errors[count - 1] > 0 and (errors[: count - 1] > 1.2 * errors[1:count]).all() else 0
 
 
 def without_doubtful(kept: Mask, sizes: Array, freedom: Array) -> Mask:

@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import fdtrc
+from scipy.special import fdtrc, ndtr
 
+from solver.curve import Array
 from solver.fitting.noise import LEAST_SIGMA
-from solver.fitting.problem import Solution
-from solver.orientation import Kind
+from solver.fitting.problem import Problem, Solution
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Misfit:
     scatter: float = 0.0
 
 
-def lack_of_fit(solution: Solution, kind: Kind) -> Misfit:
+def lack_of_fit(solution: Solution, problem: Problem) -> Misfit:
     """An F-test of the mean residuals of stretches of the curve against the scatter within them."""
     state = solution.state
     errors = state.rows[5]
@@ -47,11 +47,24 @@ def lack_of_fit(solution: Solution, kind: Kind) -> Misfit:
     within = max(state.cost - between, 0) / within_freedom
     # A sharp feature swells the scatter within its stretch, but not that between neighbours. Sorting repeated points
     # by one coordinate makes neighbours too alike, so take the larger scatter of two orders.
-    jumps = max(float(step @ step) for step in (np.diff(errors), np.diff(errors[position.argsort(kind="stable")])))
+    along = errors[position.argsort(kind="stable")]
+    jumps = max(float(step @ step) for step in (np.diff(errors), np.diff(along)))
     within = min(within, 1.3 * jumps / (2 * (errors.size - 1))) + LEAST_SIGMA**2
     variance = between / between_freedom
-    extent = 1.0 if kind == "light" else np.minimum(10 * np.abs(state.foot_current) + 1e-3, 1)
+    extent = 1.0 if problem.kind == "light" else np.minimum(10 * np.abs(state.foot_current) + 1e-3, 1)
     gaps = errors * state.spread / np.hypot(state.stretch * extent, state.conductance)
     size = float(np.abs(np.bincount(stretch, gaps) / counts).max())
     chance = float(fdtrc(between_freedom, within_freedom, variance / within))
+    # The noise model can grow until it hides a misfit in size, but the signs still show it. So does plain rounding.
+    if size > max(2 * problem.resolution, 100 * LEAST_SIGMA) and solution.sigma > problem.resolution:
+        chance = min(chance, max(_chance_of_runs(errors), _chance_of_runs(along)))
     return Misfit(variance, between_freedom, chance, size, math.sqrt(gaps @ gaps / max(solution.freedom, 1)))
+
+
+def _chance_of_runs(errors: Array) -> float:
+    """How often independent errors change sign as seldom as these (the sign-runs test of Wald and Wolfowitz)."""
+    above = errors > 0
+    share = np.count_nonzero(above) / above.size
+    expected = 2 * share * (1 - share)
+    changes = np.count_nonzero(above[1:] != above[:-1])
+    return float(ndtr((changes + 0.5 - expected * above.size) / (expected * math.sqrt(above.size) + 1e-12)))

@@ -30,6 +30,11 @@ class Problem:
     kind: Kind
     limits: Limits
 
+    @property
+    def rounding_noise(self) -> float:
+        """The least noise of a reading. Readings that repeat one count look quieter than they are."""
+        return self.resolution / math.sqrt(12)
+
     def only(self, chosen: Mask) -> "Problem":
         if chosen.all():
             return self

@@ -1,19 +1,14 @@
 """What a fit returns."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
+from solver.fit_result import plain_data
 from solver.orientation import Kind
 from solver.single_diode import SingleDiode
 
 ObjectiveName: TypeAlias = Literal["auto", "current", "implicit"]
-
-
-def finite_or_none(value: float | None) -> float | None:
-    """Strict JSON has no infinity and no NaN."""
-    return float(value) if value is not None and math.isfinite(value) else None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +18,9 @@ class SingleDiodeFit:
     `intervals` are at 95 %. `standard_errors` also has `log_saturation_current` and `conductance_shunt`, whose errors
     are nearer to normal than those of I0 and Rsh. `rejected` (glitches) and `clipped` index the points as they were
     given; neither counts in `rmse`. `current_noise` is the noise at full current.
+
+    `patterned` says that the residuals are more than noise, so that the model limits the parameters' accuracy.
+    `describes_curve` is false once that misfit is large enough to see on a chart.
     """
 
     model: SingleDiode
@@ -41,6 +39,7 @@ class SingleDiodeFit:
     current_noise: float
     describes_curve: bool
     warnings: tuple[str, ...]
+    patterned: bool = False
 
     @property
     def photocurrent(self) -> float:
@@ -62,18 +61,22 @@ class SingleDiodeFit:
     def nNsVth(self) -> float:
         return self.model.nNsVth
 
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The five parameters under pvlib's names, and `ideality`."""
+        return {**self.to_pvlib(), "ideality": self.ideality}
+
     def to_pvlib(self) -> dict[str, float]:
         """The keyword arguments of `pvlib.pvsystem.singlediode`."""
         return self.model.to_pvlib()
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data for strict JSON: an unknown or infinite value is `None`."""
-        numbers = {**self.to_pvlib(), "ideality": self.ideality, "rmse": self.rmse}
         return {
-            **{name: finite_or_none(value) for name, value in numbers.items()},
-            "intervals": {name: [finite_or_none(end) for end in ends] for name, ends in self.intervals.items()},
+            **plain_data(self),
             "objective": self.objective,
             "describes_curve": self.describes_curve,
+            "patterned": self.patterned,
             "undetermined": list(self.undetermined),
             "at_bound": list(self.at_bound),
             "rejected": list(self.rejected),

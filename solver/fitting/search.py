@@ -34,11 +34,11 @@ def orthogonal_fit(problem: Problem) -> tuple[Solution, Misfit]:
     quick = regression_start(problem.voltage, problem.smooth, problem.limits) if problem.kind == "light" else None
     if quick is not None:
         solution = _refine(problem, quick)
-        misfit = lack_of_fit(solution, problem.kind)
+        misfit = lack_of_fit(solution, problem)
         if solution.converged and (misfit.chance > 1e-4 or misfit.size < 2e-3):
             return solution, misfit
     other = _refine(problem, _best_of_grid(problem))
-    other_misfit = lack_of_fit(other, problem.kind)
+    other_misfit = lack_of_fit(other, problem)
     if quick is not None and not other_misfit.size < misfit.size:
         return solution, misfit
     return other, other_misfit
@@ -69,7 +69,7 @@ def _refine(problem: Problem, start: Array) -> Solution:
         inverse = inverse_normal(state, limits)
         freedom = np.maximum(1 - leverage(state, inverse), 1e-6)
         scores = state.rows[5] / np.sqrt(freedom)
-        sizes = np.abs(scores) / max(robust_sigma(scores), LEAST_SIGMA)
+        sizes = np.abs(scores) / max(robust_sigma(scores), problem.rounding_noise, LEAST_SIGMA)
         new_noise = estimate_noise(state, freedom * (sizes < 4.5) if may_judge else freedom, prior, problem.resolution)
         new_kept, settled = kept, False
         if may_judge:

@@ -9,22 +9,25 @@ import numpy as np
 
 from solver.constants import STC_IRRADIANCE_W_M2, thermal_voltage
 from solver.curve import Array, Conditions
+from solver.fit_result import NormalErrors
 from solver.flash.model import FlashModel
 from solver.flash.samples import Samples, noise
 from solver.flash.scaled import Scaled
 from solver.measurements import KEY_POINT_COLUMNS, FlashTrace
 from solver.models.uncertainty import propagated_errors, rms
+from solver.quantities import QUANTITIES
 from solver.single_diode import KeyPoints
 
-PARAMETER_LABELS = {
-    "conversion_factor": ("cf", "A per W/m²"),
-    "saturation_current": ("I0", "A"),
-    "nNsVth": ("a", "V"),
-    "resistance_series": ("Rs", "Ω"),
-    "resistance_shunt": ("Rsh", "Ω"),
-    "junction_capacitance": ("Cj0", "F"),
-    "lifetime": ("τ", "s"),
-}
+_NAMES = (
+    "conversion_factor",
+    "saturation_current",
+    "nNsVth",
+    "resistance_series",
+    "resistance_shunt",
+    "junction_capacitance",
+    "lifetime",
+)
+PARAMETER_LABELS = {name: (QUANTITIES[name].symbol, QUANTITIES[name].unit) for name in _NAMES}
 
 
 def _parameters(model: FlashModel) -> dict[str, float]:
@@ -35,7 +38,7 @@ def _parameters(model: FlashModel) -> dict[str, float]:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class FlashFit:
+class FlashFit(NormalErrors):
     """`fitted` holds the model's values at the samples in `measured`, from the largest load to the smallest.
 
     Standard errors are those of the noise. They leave out the error of the method, such as the capacitance that a

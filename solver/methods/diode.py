@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 
 from solver.curve import Array, Curve
 from solver.errors import DataError
-from solver.methods.lines import Line, Window, regress, span, widest_consistent, within
+from solver.methods.lines import Line, Window, regress, span, within
 from solver.methods.slopes import shunt_slope
 from solver.methods.smoothing import light_key_points, running_mean, shape_warnings
 from solver.methods.trend import trend_of
+from solver.robust import widest_consistent
 
 # The regions tried start at these shares of the highest diode current.
 _REGION_SHARES = (0.5, 0.35, 0.25, 0.15, 0.1, 0.05, 0.025)

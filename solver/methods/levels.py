@@ -12,9 +12,9 @@ from solver.errors import DataError
 from solver.figures import Axis, Figure, Trace
 from solver.measurements import IscVocSeries
 from solver.methods.formulas import ideality_factor
-from solver.methods.lines import Line, Window, fit_line, span, widest_consistent, within
+from solver.methods.lines import Line, Window, fit_line, span, within
 from solver.methods.smoothing import light_key_points
-from solver.robust import robust_sigma, scatter
+from solver.robust import robust_sigma, scatter, widest_consistent
 
 SAME_TEMPERATURE_K = 2.0
 _DISTINCT_LEVELS = 1.1

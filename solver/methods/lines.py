@@ -95,14 +95,3 @@ def regress(columns: Sequence[Array], y: Array, sigma: Array | float = 1.0) -> t
         raise DataError("There are too few different points in this part of the curve. Measure more of them.")
     inverse = vt.T / s / norms[:, None]
     return inverse @ (u.T @ (y / sigma)), inverse @ inverse.T
-
-
-def widest_consistent(estimates: Sequence[float], margins: Sequence[float]) -> int:
-    """Of estimates from ever wider windows, the last whose interval shares a value with all before it.
-
-    A wider window has less noise and more bias, and the intervals part where the bias takes over
-    (the intersection-of-confidence-intervals rule).
-    """
-    low = np.maximum.accumulate(np.subtract(estimates, margins))
-    high = np.minimum.accumulate(np.add(estimates, margins))
-    return max(int(np.count_nonzero(low <= high)) - 1, 0)

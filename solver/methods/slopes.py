@@ -11,11 +11,12 @@ from solver.errors import DataError
 from solver.figures import Figure, Trace
 from solver.figures.curves import guide, iv_figure
 from solver.memory import once_per_curve
-from solver.methods.lines import Line, Window, fit_line, regress, span, widest_consistent, within
+from solver.methods.lines import Line, Window, fit_line, regress, span, within
 from solver.methods.smoothing import light_key_points, shape_warnings
 from solver.methods.trend import Trend, trend_of
 from solver.notation import format_quantity
 from solver.orientation import upright
+from solver.robust import widest_consistent
 from solver.single_diode import KeyPoints, SingleDiode
 
 # The windows tried, as shares of the highest voltage and of Isc.

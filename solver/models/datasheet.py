@@ -1,6 +1,8 @@
 """The five parameters from the numbers on a datasheet."""
 
 import math
+import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +16,8 @@ from solver.models.translation import DeviceModel
 from solver.single_diode import SingleDiode
 
 TYPICAL_IDEALITY = 1.1
+# All but 0.3 % of the 21,535 modules in the CEC library keep below these shares and volts per kelvin.
+_MOST_ALPHA, _MOST_BETA, _MOST_VOLTS_PER_KELVIN = 0.0025, 0.005, 0.003
 # Voc/a of real devices is 5 to 45. The range is wider so that odd datasheets still get a curve.
 _SHARPEST_KNEE, _SOFTEST_KNEE = 300.0, 1.0
 
@@ -63,6 +67,19 @@ class _Corner:
         return low
 
 
+def _unit_doubts(isc: float, voc: float, cells: int, alpha_isc: float, beta_voc: float | None) -> Iterator[str]:
+    """Coefficients larger than solar cells have. Datasheets print them in %/K, and they are often copied so."""
+    suspects = [("alpha_isc", alpha_isc, "A/K", "Isc", isc)] if abs(alpha_isc) > _MOST_ALPHA * isc else []
+    # A cell loses about 2 mV per kelvin. A low Voc makes that a large share, so both must be exceeded.
+    if beta_voc is not None and -beta_voc > max(_MOST_BETA * voc, _MOST_VOLTS_PER_KELVIN * cells):
+        suspects.append(("beta_voc", beta_voc, "V/K", "Voc", voc))
+    for name, value, unit, symbol, whole in suspects:
+        yield (
+            f"{name} is {value:g} {unit}, or {100 * value / whole:.2g} % of {symbol} per kelvin, which is too much. "
+            f"Give it in {unit}, not in %/K: {value:g} %/K is {value / 100 * whole:.4g} {unit}."
+        )
+
+
 def from_datasheet(
     *,
     isc: float,
@@ -86,8 +103,10 @@ def from_datasheet(
     require_positive(isc=isc, voc=voc, imp=imp, vmp=vmp)
     require_finite(alpha_isc=alpha_isc)
     Conditions(cells_in_series=cells_in_series)
-    if abs(alpha_isc) > 0.01 * isc:
-        raise DataError(f"alpha_isc is {alpha_isc:g} A/K, over 1 % of Isc per kelvin. Give it in A/K, not in %/K.")
+    if doubts := " ".join(_unit_doubts(isc, voc, cells_in_series, alpha_isc, beta_voc)):
+        if ideality is None or abs(alpha_isc) > 0.01 * isc:
+            raise DataError(f"{doubts} If the datasheet really says so, give the ideality too.")
+        warnings.warn(doubts, stacklevel=2)
     if beta_voc is not None and not -0.02 * voc < beta_voc < 0:
         raise DataError(f"beta_voc is {beta_voc:g} V/K. Give it in V/K: it is negative, and about 0.3 % of Voc.")
     corner = _Corner(vmp / voc, imp / isc)

@@ -13,10 +13,12 @@ from scipy.optimize import least_squares, nnls
 from solver.constants import STC_TEMPERATURE_C, thermal_voltage
 from solver.curve import Array, Curve
 from solver.errors import DataError
+from solver.fit_result import NormalErrors
 from solver.fitting import fit_single_diode
 from solver.models.double_diode import DoubleDiode
 from solver.models.uncertainty import covariance, rms
 from solver.orientation import Kind, orient
+from solver.quantities import QUANTITIES
 
 NAMES = (
     "photocurrent",
@@ -27,7 +29,6 @@ NAMES = (
     "resistance_series",
     "resistance_shunt",
 )
-_SYMBOLS = ("Iph", "I01", "n1", "I02", "n2", "Rs", "Rsh")
 # The unknowns are Iph, ln I01, 1/a1, ln I02, 1/a2, Rs and 1/Rsh, with the largest voltage and current as units.
 _LOGARITHMS, _RECIPROCALS = (1, 3), (2, 4, 6)
 _DIODE_1, _DIODE_2 = slice(1, 3), slice(3, 5)
@@ -37,7 +38,7 @@ _SHAPE_NAMES = {NAMES[k] for k in _SHAPE}
 
 
 @dataclass(frozen=True, kw_only=True)
-class DoubleDiodeFit:
+class DoubleDiodeFit(NormalErrors):
     """`parameters` and `standard_errors` are in SI units under `NAMES`, with idealities per cell.
 
     `rmse` is in A: of the implicit equation under that objective, else of the solved current.
@@ -57,7 +58,7 @@ class DoubleDiodeFit:
             (self.at_bound, "The fit ended on a limit for {}, so the limit sets the value and the data do not."),
             (self.undetermined, "This curve does not determine {}. Fix the idealities at 1 and 2, or use one diode."),
         )
-        return tuple(text.format(", ".join(_SYMBOLS[NAMES.index(n)] for n in names)) for names, text in texts if names)
+        return tuple(text.format(", ".join(QUANTITIES[n].symbol for n in names)) for names, text in texts if names)
 
 
 def fit_double_diode(
@@ -165,6 +166,8 @@ class _Problem:
         vj = self.v + self.i * x[5]
         diodes = [np.exp(-b) - np.exp(np.minimum(b * (vj - 1), 50)) for b in x[[2, 4]]]
         columns = np.column_stack([np.full_like(vj, self.high[0] > 0), *diodes, -vj]) * weights[:, None]
+        if not np.isfinite(columns).all():
+            raise DataError("No double-diode curve comes near these points. Fix the idealities, or use one diode.")
         linear = nnls(columns, self.i * weights, maxiter=200)[0]
         x[0], first, second, x[6] = linear
         x[[1, 3]] = np.log(np.maximum([first, second], 1e-4 * (first + second) + 1e-12)) - x[[2, 4]]
@@ -190,7 +193,7 @@ class _Problem:
             bounds=(self.low[free], self.high[free]),
             x_scale="jac",
             ftol=1e-6,
-            gtol=None,
+            gtol=1e-15,  # at a gradient of exactly zero, SciPy's next step would be NaN
             max_nfev=20,
         )
         return completed(fit.x)[0]

@@ -11,6 +11,7 @@ from scipy.optimize import least_squares
 from solver.constants import STC_IRRADIANCE_W_M2, STC_TEMPERATURE_C, thermal_voltage
 from solver.curve import Array, Curve
 from solver.errors import DataError
+from solver.fit_result import NormalErrors
 from solver.fitting import fit_curve
 from solver.models.translation import SILICON_BAND_GAP_EV, DeviceModel
 from solver.models.uncertainty import covariance, rms
@@ -26,7 +27,7 @@ _HIGH = np.array([np.inf, 5, 20, np.inf, np.inf, 0.01, 10, 0.1, 3, 3])
 
 
 @dataclass(frozen=True, kw_only=True)
-class DeviceModelFit:
+class DeviceModelFit(NormalErrors):
     """`parameters` and `standard_errors` are under `NAMES`, at standard conditions. A held one has no error.
 
     `rmse` is the error of the solved current in A over all curves, and `rmse_by_curve` is for each.

@@ -151,7 +151,8 @@ def test_points_at_a_current_limit_are_left_out(low, high):
     fit = fit_single_diode(voltage, np.clip(current, low, high))
     assert fit.clipped == tuple(np.flatnonzero((current < low) | (current > high)))
     assert fit.resistance_series == close_to(0.35, 0.05)
-    assert "clipped" in " ".join(fit.warnings)
+    said = " ".join(fit.warnings)
+    assert ("read zero beyond open circuit" in said, "clipped" in said) == (low == 0, low != 0)
 
 
 def test_a_flat_top_that_repeats_one_count_is_not_clipped():

@@ -84,7 +84,7 @@ def test_iec_61853_matrix_gives_the_stated_coefficients():
 
 def test_a_drifting_lamp_is_not_taken_for_temperature():
     table = key_point_table([curve_at(g, t) for g, t in ((1000, 25), (990, 45), (980, 65), (500, 25), (500, 45))])
-    assert temperature_coefficients(table)["isc"].absolute == pytest.approx(0.004, rel=0.01)
+    assert temperature_coefficients(table)["isc"].absolute == pytest.approx(0.99 * 0.004, rel=0.001)  # at 990 W/m²
     assert temperature_coefficients(table, irradiance_w_m2=500)["isc"].absolute == pytest.approx(0.002, rel=0.01)
 
 

@@ -59,3 +59,20 @@ def test_without_a_voc_coefficient_the_ideality_is_given_or_typical(given, expec
 def test_impossible_datasheets_are_refused(change, message):
     with pytest.raises(DataError, match=message):
         from_datasheet(**IRIZA | change)
+
+
+LARGE = {"isc": 13.8, "voc": 49.5, "imp": 13.0, "vmp": 41.6, "cells_in_series": 72}
+
+
+@pytest.mark.parametrize(
+    ("alpha", "beta", "right"),
+    [(0.038, -0.282, "0.005244 A/K"), (0.038, -0.14, "0.005244 A/K"), (0, -0.282, "-0.1396")],
+)
+def test_coefficients_in_per_cent_are_refused_with_the_right_value(alpha, beta, right):
+    with pytest.raises(DataError, match=f"not in %/K.*{right}"):
+        from_datasheet(**LARGE, alpha_isc=alpha, beta_voc=beta)
+
+
+def test_an_odd_coefficient_is_taken_with_a_warning_if_it_does_not_set_the_ideality():
+    with pytest.warns(UserWarning, match="not in %/K"):
+        assert from_datasheet(**LARGE, beta_voc=-0.282, ideality=1).voc_coefficient() == pytest.approx(-0.282, rel=1e-3)
