@@ -95,7 +95,7 @@ def analyze(curve: Curve, *, objective: ObjectiveName = "auto") -> Analysis:
         left_out = list(fit.rejected + fit.clipped) if fit else []
         shape = curve_shape(np.delete(curve.voltage, left_out), np.delete(curve.current, left_out))
     if fit:
-        # With steps or an S no diode model is plausible, so comparing them would say nothing.
+        # With steps or an S, no diode model is plausible, so comparing them would say nothing.
         if fit.patterned and not (shape.steps or shape.s_shaped or refusal):
             with suppress(DataError):
                 check = model_check(curve)

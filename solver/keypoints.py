@@ -208,7 +208,7 @@ def _open_circuit(points: _Points, isc: float, warnings: list[str]) -> float:
     near = by_current[distance[by_current] <= max(gap + 0.1, np.sort(distance)[:9][-1])]
     misses = v[near] - basis(near) @ np.linalg.lstsq(basis(near), v[near])[0] if near.size >= 5 else v[near]
     noise = max(_noise(share[near], misses, np.ones(near.size, dtype=bool)), resolution(v) / np.sqrt(12))
-    if sparse and not points.trusted:
+    if np.count_nonzero(distance < gap + 0.15) < 5 and not points.trusted:
         noise = 0.0  # So few points cannot tell noise from a kink, and the nearest ones decide.
     return _intercept(windows, basis, v, noise, points.trusted.voc if points.trusted else None)
 
@@ -236,15 +236,16 @@ def _top_of_knee(points: _Points, knee: np.ndarray, peak: int) -> tuple[float, f
     # Three points past the peak are the fewest that show how sharply the curve bends.
     inside = ((reach <= 1) & (points.smooth[knee] > 0.5 * points.smooth[peak])) | (np.abs(knee - peak) <= 3)
     v, i = points.v[knee[inside]], points.i[knee[inside]]
+    if 6 < v.size < 12 and (i[-2] - i[-1]) * (v[-2] - v[-3]) < 0.95 * (i[-3] - i[-2]) * (v[-1] - v[-2]):
+        v, i = v[:-1], i[:-1]  # The slope eases at the last point, so that is already past this knee.
     with suppress(DataError):
         held = {} if v.size > 6 else {"resistance_shunt": np.inf}
         local = fit_curve(Curve(v, i), objective="current", fixed=held)
         top = local.model.key_points()
-        if points.trusted and v[0] < points.trusted.vmp < v[-1]:
-            # The model of the whole curve places the flat top better. Its height must agree with the points.
-            vmp, imp = points.trusted.vmp, float(local.model.current(points.trusted.vmp))
-            agrees = abs(points.trusted.imp - imp) < 1.5 * local.rmse / np.sqrt(max(v.size - 5, 1)) + 1e-6
-            return vmp, points.trusted.imp if agrees else imp
+        # Where the model of the whole curve agrees within the noise, it places the flat top better.
+        leeway = 1.5 * local.rmse * top.vmp / np.sqrt(max(v.size - 5, 1)) + 1e-6
+        if points.trusted and abs(points.trusted.pmp - top.pmp) < leeway:
+            return points.trusted.vmp, points.trusted.imp
         if v[0] < top.vmp < v[-1]:
             return top.vmp, top.imp
     if points.modelled:

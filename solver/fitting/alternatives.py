@@ -24,7 +24,7 @@ def alternative_fits(curve: Curve) -> dict[str, SingleDiodeFit]:
         windows["power quadrant"] = (v >= 0) & (i >= 0)
     else:
         windows["top two decades"] = i < 0.01 * i.min()
-    fits = {}
+    fits: dict[str, SingleDiodeFit] = {}
     for where, chosen in windows.items():
         if fits and (chosen.all() or chosen.sum() < _FEWEST_POINTS):
             continue

@@ -2,7 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Literal
 
@@ -103,7 +104,7 @@ def fit_double_diode(
             "Measure more points, or fix the idealities at 1 and 2."
         )
     problem = _Problem(v, i, _dark_weights(i) if kind == "dark" else np.ones_like(i), objective, low, high)
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), _refusing_overflow():
         starts = problem.starts(volts / single.nNsVth, single.resistance_series / units[5])
         if fixed.keys() | bounds.keys() <= _SHAPE_NAMES and kind == "light":
             x = min((*starts, *map(problem.settle, starts)), key=problem.cost)
@@ -115,6 +116,17 @@ def fit_double_diode(
     if alike and x[2] < x[4]:
         x = x[[0, 3, 4, 1, 2, 5, 6]]
     return _result(problem, x, units, per_volt, fixed, kind)
+
+
+@contextmanager
+def _refusing_overflow() -> Iterator[None]:
+    """SciPy raises `ValueError` when points that are nothing like a diode drive the model to infinity."""
+    try:
+        yield
+    except DataError:
+        raise
+    except ValueError:
+        raise DataError("No double-diode curve comes near these points. Check that they are an I-V curve.") from None
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,8 +178,6 @@ class _Problem:
         vj = self.v + self.i * x[5]
         diodes = [np.exp(-b) - np.exp(np.minimum(b * (vj - 1), 50)) for b in x[[2, 4]]]
         columns = np.column_stack([np.full_like(vj, self.high[0] > 0), *diodes, -vj]) * weights[:, None]
-        if not np.isfinite(columns).all():
-            raise DataError("No double-diode curve comes near these points. Fix the idealities, or use one diode.")
         linear = nnls(columns, self.i * weights, maxiter=200)[0]
         x[0], first, second, x[6] = linear
         x[[1, 3]] = np.log(np.maximum([first, second], 1e-4 * (first + second) + 1e-12)) - x[[2, 4]]
