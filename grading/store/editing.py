@@ -22,6 +22,11 @@ DEVICE_DETAILS = {"cells_in_series", "area_cm2", "simulated", "facts"}
 MAX_SCRATCH_LENGTH = 2 * MEGABYTE
 KEPT_FOR_UNDO = 100
 
+# These run whenever a student types or turns a page, so they are built once.
+_DEVICE = sa.select(devices).filter_by(draft_id=sa.bindparam("draft"), name=sa.bindparam("name"))
+_ANSWER = sa.select(answers.c.text).filter_by(device_id=sa.bindparam("device"), key=sa.bindparam("key"))
+_SET_STEP = sa.update(drafts).filter_by(id=sa.bindparam("draft"))
+
 
 def validated(model: type[Model], /, **values: Any) -> Model:
     try:
@@ -52,22 +57,30 @@ class DraftEditor:
         self._now = now
         key = owner.key(checked_name(lab_id, "A lab's id"))
         self._id = put_by(connection, drafts, tuple(key), **key, updated_at=now)
-        self._own_devices = sa.select(devices.c.id).where(devices.c.draft_id == self._id)
-        self._is_own = measurements.c.device_id.in_(self._own_devices)
+
+    @property
+    def _own_devices(self) -> sa.Select:
+        return sa.select(devices.c.id).where(devices.c.draft_id == self._id)
+
+    @property
+    def _is_own(self) -> sa.ColumnElement[bool]:
+        return measurements.c.device_id.in_(self._own_devices)
 
     def announce(self, news: str) -> None:
         """Tell the partners what was done. Somebody who works alone has none."""
 
     def save_step(self, step: str) -> None:
-        self.connection.execute(sa.update(drafts).where(drafts.c.id == self._id).values(step=step))
+        self.connection.execute(_SET_STEP, {"draft": self._id, "step": step})
 
     def save_response(self, question_id: str, text: str, replacing: str | None = None) -> None:
         key = checked_name(question_id, "A question's id")
         self._check_is(sa.select(draft_values.c.value).where(self._value_is("response", key)), replacing, text)
         self._save_value("response", key, checked_text(text) or None)
 
-    def _check_is(self, stored: sa.Select, replacing: str | None, text: str) -> None:
-        if replacing is not None and (self.connection.scalar(stored) or "") not in map(storable, (replacing, text)):
+    def _check_is(self, stored: sa.Select, replacing: str | None, text: str, **bound: object) -> None:
+        if replacing is None:
+            return
+        if (self.connection.scalar(stored, bound) or "") not in map(storable, (replacing, text)):
             raise ChangedElsewhere("This was changed by a partner or in another tab, so yours was not saved.")
 
     def use_hint(self, answer_id: str, count: int) -> None:
@@ -91,8 +104,7 @@ class DraftEditor:
             put(self.connection, draft_values, draft_id=self._id, kind=kind, key=key, value=value)
 
     def _find_device(self, name: str) -> sa.Row | None:
-        query = sa.select(devices).where(devices.c.draft_id == self._id, devices.c.name == name.strip())
-        return self.connection.execute(query).first()
+        return self.connection.execute(_DEVICE, {"draft": self._id, "name": name.strip()}).first()
 
     def _update_device(self, device_id: int, **values: Any) -> None:
         self.connection.execute(sa.update(devices).where(devices.c.id == device_id).values(values))
@@ -145,7 +157,7 @@ class DraftEditor:
 
     def save_answer(self, device: str, answer_id: str, text: str, replacing: str | None = None) -> None:
         device_id, key = self.save_device(device), checked_name(answer_id, "An answer's id")
-        self._check_is(sa.select(answers.c.text).filter_by(device_id=device_id, key=key), replacing, text)
+        self._check_is(_ANSWER, replacing, text, device=device_id, key=key)
         if text:
             put(self.connection, answers, device_id=device_id, key=key, text=checked_text(text))
         else:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +16,7 @@ from grading.store import group_work, specimens, submitting, users
 from grading.store import submissions as stored
 from grading.store.database import Database, lock, put
 from grading.store.draft import Draft
-from grading.store.editing import DraftEditor, validated
+from grading.store.editing import DraftEditor, checked_name, validated
 from grading.store.errors import ChangedElsewhere, NotAllowed, NotFound, SubmissionRefused
 from grading.store.marks import Attempt, Progress, Receipt, Result, progress_of
 from grading.store.merging import merge
@@ -38,6 +39,14 @@ _CHANGED_MEANWHILE = (
 )
 
 
+@dataclass(frozen=True)
+class _Moment:
+    connection: sa.Connection
+    user: User
+    course: Course
+    rules: dict[str, Rules] = field(default_factory=dict)
+
+
 class Workspace:
     """One user's drafts, submissions and rules. It holds no state, and each write is committed when it returns."""
 
@@ -45,6 +54,18 @@ class Workspace:
         self.user = user
         self._database = database
         self._clock = clock
+        self._moment: _Moment | None = None
+
+    @contextmanager
+    def at_one_moment(self) -> Iterator[None]:
+        """The reads in this block share one transaction, which costs a page far less than one each. Do not write."""
+        with self._reading() as (connection, user):
+            outer = self._moment
+            self._moment = outer or _Moment(connection, user, self._course(connection))
+            try:
+                yield
+            finally:
+                self._moment = outer
 
     @property
     def in_class(self) -> bool:
@@ -56,6 +77,15 @@ class Workspace:
         with self._reading() as (connection, user):
             return int(connection.execute(sa.select(users_table.c.seed).filter_by(id=user.id)).scalar_one())
 
+    def save_name(self, name: str) -> None:
+        """The name on a learner's reports and hand-ins. In a class the instructor keeps the names."""
+        if self.in_class:
+            raise NotAllowed("Ask your instructor to change your name.")
+        with self._database.writing() as connection:
+            row = sa.update(users_table).filter_by(id=self.user.id)
+            connection.execute(row.values(name=checked_name(name, "A name") if name.strip() else ""))
+            self.user = users.current(connection, self.user)
+
     # What the course allows
 
     def labs(self) -> list[Lab]:
@@ -65,16 +95,15 @@ class Workspace:
 
     def lab(self, lab_id: str) -> Lab:
         with self._reading() as (connection, user):
-            course = self._course(connection)
-            rules = submitting.rules_of(connection, course, user, lab_id, self._clock())
+            course, rules = self._course(connection), self._rules(connection, user, lab_id)
+        lab = course.lab(lab_id)
         if not rules.is_open:
-            course.lab(lab_id)  # an unknown id has a better message
             raise NotAllowed(rules.refusal)
-        return course.lab(lab_id)
+        return lab
 
     def rules(self, lab_id: str) -> Rules:
         with self._reading() as (connection, user):
-            return submitting.rules_of(connection, self._course(connection), user, lab_id, self._clock())
+            return self._rules(connection, user, lab_id)
 
     def workbench_allowed(self) -> bool:
         """A lab that switches the workbench off does so for as long as this student can still submit to it."""
@@ -333,7 +362,15 @@ class Workspace:
         return submitting.released_results(connection, self._course(connection), user, lab_id, self._clock())
 
     def _course(self, connection: sa.Connection) -> Course:
+        if self._moment:
+            return self._moment.course
         return load_course(connection) if self.in_class else SELF_STUDY
+
+    def _rules(self, connection: sa.Connection, user: User, lab_id: str) -> Rules:
+        known = self._moment.rules if self._moment else {}
+        if lab_id not in known:
+            known[lab_id] = submitting.rules_of(connection, self._course(connection), user, lab_id, self._clock())
+        return known[lab_id]
 
     def _team(self, connection: sa.Connection, lab_id: str) -> Team | None:
         return team_of(connection, self._course(connection), self.user, lab_id)
@@ -358,6 +395,9 @@ class Workspace:
 
     @contextmanager
     def _reading(self) -> Iterator[tuple[sa.Connection, User]]:
+        if self._moment:
+            yield self._moment.connection, self._moment.user
+            return
         with self._database.reading() as connection:
             yield connection, users.current(connection, self.user)
 

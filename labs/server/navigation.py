@@ -35,7 +35,8 @@ def _show_lab(workspace: Workspace, lab: Lab, pages: dict[str, st.Page], course:
 
 def _learning_pages(workspace: Workspace) -> tuple[list[st.Page], list[st.Page]]:
     """The course with the free pages, and the labs."""
-    labs, workbench = workspace.labs(), workspace.workbench_allowed()
+    with workspace.at_one_moment():
+        labs, workbench = workspace.labs(), workspace.workbench_allowed()
     lab_pages: dict[str, st.Page] = {}
     course = st.Page(
         partial(home.show, workspace, labs, lab_pages),

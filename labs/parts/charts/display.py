@@ -23,10 +23,10 @@ _VALUE = re.compile(r"[-−]?\d\S* \S{1,8}")
 
 def _arrow(rows: list[Spec]) -> bytes:
     """A row per point, from a row per trace."""
-    sizes = [len(row["x"]) for row in rows]
-    columns = {name: pa.array([value for row in rows for value in row[name]], pa.float64()) for name in POINT_FIELDS}
+    owners = pa.array(np.repeat(np.arange(len(rows)), [len(row["x"]) for row in rows]))
+    columns = {name: pa.array(np.concatenate([row[name] for row in rows], dtype=np.float64)) for name in POINT_FIELDS}
     for name in ("trace", "label", "colour", "shape"):
-        columns[name] = pa.array(np.repeat([str(row[name]) for row in rows], sizes).tolist(), pa.string())
+        columns[name] = pa.array([str(row[name]) for row in rows], pa.string()).take(owners)
     table, sink = pa.table(columns), pa.BufferOutputStream()
     with pa.ipc.new_stream(sink, table.schema) as stream:
         stream.write_table(table)

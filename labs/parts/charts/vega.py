@@ -98,7 +98,9 @@ def _position(field: str, scale: Scale, rows: list[Spec]) -> Spec:
 
 
 def _rounded(values: Array) -> list[float]:
-    return [float(f"{value:.7g}") for value in values.tolist()]
+    """To seven digits, which keeps a saved chart small."""
+    shift = 10.0 ** (6 - np.floor(np.log10(np.maximum(np.abs(values), 1e-200))))
+    return list((np.round(values * shift) / shift).tolist())
 
 
 def _layer(rows: list[Spec], mark: Spec, encoding: Spec) -> Spec:
