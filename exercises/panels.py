@@ -7,7 +7,7 @@ from dataclasses import replace
 from exercises.lab import Lab, Panel
 from exercises.reference.inputs import Inputs, NotMeasured
 from exercises.reference.registry import comparison, view
-from exercises.reference.values import Reference, uses_measurements
+from exercises.reference.values import Reference, measurements_behind
 from exercises.views.result import CONTROLS, Control, Drawing
 from exercises.work import DeviceData
 from solver.figures import Table
@@ -46,7 +46,7 @@ def answer_table(
 ) -> Table:
     """Each answer that depends on the device. A device in `typed` shows the student's own text, not the reference."""
     typed = typed or {}
-    answers = [answer for answer in lab.answers if uses_measurements(lab, answer.id)]
+    answers = [answer for answer in lab.answers if measurements_behind(lab, answer.id)]
 
     def column(device: DeviceData) -> list[str]:
         if device.name in typed:

@@ -59,7 +59,7 @@ def _nearest_sample(flash: FlashTrace, share: float) -> int:
     return int(np.argmin(np.abs(flash.time_s - _moment(flash, share))))
 
 
-def _around(flash: FlashTrace, share: float, reach: float) -> NDArray[np.bool_]:
+def samples_around(flash: FlashTrace, share: float, reach: float) -> NDArray[np.bool_]:
     distance = np.abs(flash.time_s - flash.time_s[_nearest_sample(flash, share)])
     return distance <= max(reach * _halving_time(flash), np.sort(distance)[2])
 
@@ -85,7 +85,7 @@ def flash_voltage_slope(inputs: Inputs, *, share: float) -> Estimate:
     flash = flashes_of(inputs)[-1]
 
     def line(reach: float) -> methods.Line:
-        near = _around(flash, share, reach)
+        near = samples_around(flash, share, reach)
         return methods.fit_line(flash.time_s[near], flash.voltage[near])
 
     best = line(_SLOPE_REACH)

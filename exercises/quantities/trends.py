@@ -15,10 +15,11 @@ from solver import methods
 from solver.curve import Array
 from solver.errors import DataError
 
-ASHRAE_LIMITS_DEG = {"stated range": 70.5, "one step less": 65.5, "two steps less": 60.5}
+ASHRAE_LIMIT_DEG = 70.5
+_SHORTER_RANGES_DEG = {"one step less": 65.5, "two steps less": 60.5}
 
 
-def _along(inputs: Inputs, name: str, against: str) -> tuple[Array, list[Estimate]]:
+def along(inputs: Inputs, name: str, against: str) -> tuple[Array, list[Estimate]]:
     stated = [(float(level), o) for o in inputs.observations if (level := setting_of(o, against)) is not None]
     return np.array([level for level, _ in stated]), [key_point(o, name) for _, o in stated]
 
@@ -32,7 +33,7 @@ def _for_each_reading(function: Callable[[Array], float], points: list[Estimate]
 @quantity.giving("%/K")
 def temperature_coefficient(inputs: Inputs, *, name: KeyPointName) -> Estimate:
     """The slope of a key point against temperature, over its value at 25 °C, in %/K."""
-    celsius, points = _along(inputs, name, "temperature_c")
+    celsius, points = along(inputs, name, "temperature_c")
     line = methods.temperature_coefficient(celsius, [point.value for point in points])
     fitted = _for_each_reading(lambda p: 100 * methods.temperature_coefficient(celsius, p).relative, points)
     ends = _for_each_reading(lambda p: 100 * (p[-1] / p[0] - 1) / (celsius[-1] - celsius[0]), points)
@@ -43,7 +44,7 @@ def temperature_coefficient(inputs: Inputs, *, name: KeyPointName) -> Estimate:
 @quantity.giving("")
 def reflection_coefficient(inputs: Inputs) -> Estimate:
     """b0 of the ASHRAE incidence-angle model, from Isc at angles up to 70°."""
-    angles, points = _along(inputs, "isc", "angle_deg")
+    angles, points = along(inputs, "isc", "angle_deg")
     isc, cosine = np.array([point.value for point in points]), np.cos(np.radians(angles))
 
     def line_up_to(limit: float) -> methods.Line:
@@ -56,7 +57,7 @@ def reflection_coefficient(inputs: Inputs) -> Estimate:
         line = line_up_to(limit)
         return -line.slope / line.intercept
 
-    line = line_up_to(ASHRAE_LIMITS_DEG["stated range"])
+    line = line_up_to(ASHRAE_LIMIT_DEG)
     return Estimate.measured(
-        -line.slope / line.intercept, line.slope_error / line.intercept, attempts(b0, ASHRAE_LIMITS_DEG)
+        -line.slope / line.intercept, line.slope_error / line.intercept, attempts(b0, _SHORTER_RANGES_DEG)
     )

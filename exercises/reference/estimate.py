@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 
 from solver.errors import DataError
 
+OTHER_FIT = "other fit: "  # starts the name of a choice that arises because the model does not describe the curve
+
 
 @dataclass(frozen=True)
 class Estimate:
@@ -27,6 +29,10 @@ class Estimate:
     @property
     def standard_error(self) -> float:
         return math.hypot(*(moved - self.value for moved in self.noise.values()))
+
+    @property
+    def other_fits(self) -> dict[str, float]:
+        return {name: value for name, value in self.choices.items() if name.startswith(OTHER_FIT)}
 
     def with_noise_of(self, owner: str) -> "Estimate":
         """The same, with noise that is independent of that of any other owner."""

@@ -2,13 +2,16 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 from exercises.lab import Answer, Argument, Fact, Lab, Source, Value
 from exercises.reference.checklist import checklist
 from exercises.reference.estimate import Estimate, combine
 from exercises.reference.formula import parse_formula
 from exercises.reference.inputs import Inputs, NotMeasured
+from exercises.reference.readings import READINGS, Reading
 from exercises.reference.registry import quantity
 from exercises.units import show
 from exercises.work import SETTINGS, DeviceData, Observation, setting_of
@@ -34,13 +37,21 @@ def definitions(lab: Lab) -> dict[str, Value | Fact]:
     return named
 
 
-def uses_measurements(lab: Lab, name: str) -> bool:
-    """False for a value that is the same for every student, such as one from a published table."""
+def measurements_behind(lab: Lab, name: str) -> list[str]:
+    """The lines of the checklist that a value rests on. One from a published table rests on none."""
     value = definitions(lab)[name]
     if isinstance(value, Fact):
-        return False
+        return []
     inner = parse_formula(value.formula).names if value.formula else ()
-    return bool(value.of) or any(uses_measurements(lab, used) for used in inner)
+    return list(dict.fromkeys([*value.of, *(need for used in inner for need in measurements_behind(lab, used))]))
+
+
+def shown_values(lab: Lab) -> set[str]:
+    """The named values that the lab's tasks and prompts give to the student."""
+    texts = [*(panel.text for panel in lab.analysis), *(answer.prompt for answer in lab.answers)]
+    listed = (panel.args.get("names") for panel in lab.analysis if panel.view == "given")
+    named = {str(name) for names in listed if isinstance(names, list) for name in names}
+    return (named | set(PLACEHOLDER.findall(" ".join(texts)))) & lab.values.keys()
 
 
 class Reference:
@@ -50,15 +61,17 @@ class Reference:
         self.lab = lab
         self.device = device
         self.selections = {selection.need.id: selection for selection in checklist(lab, device)}
-        self._definitions = definitions(lab)
+        self.definitions = definitions(lab)
         self._estimates: dict[str, Estimate] = {}
 
     def estimate(self, name: str) -> Estimate:
         if name not in self._estimates:
             definition = self._definition(name)
-            estimate = self._fact(definition) if isinstance(definition, Fact) else self._value(definition)
+            estimate = self._fact(definition) if isinstance(definition, Fact) else self.value_of(definition)
             if math.isnan(estimate.value):
                 raise DataError(f"The method gives no number for {definition.label or name} from these data.")
+            if (other_fits := estimate.other_fits) and name in shown_values(self.lab):  # the student fits nothing
+                estimate = replace(estimate, choices={k: v for k, v in estimate.choices.items() if k not in other_fits})
             self._estimates[name] = estimate
         return self._estimates[name]
 
@@ -69,21 +82,23 @@ class Reference:
         def term(name: str) -> Estimate:
             if name in given:
                 return given[name]
-            inner = self.lab.values[name].formula if given and name in self.lab.values else None
+            inner = self.formula_of(name) if given else None
             return self.evaluate(inner, given) if inner else self.estimate(name)
 
         parsed = parse_formula(formula)
         return combine(parsed, {name: term(name) for name in parsed.names})
 
-    def answers_used_by(self, formula: str) -> list[str]:
-        """The answers that a formula builds on, directly or through named values."""
-        answers, used = {answer.id for answer in self.lab.answers}, []
-        for name in parse_formula(formula).names:
-            if name in answers:
-                used.append(name)
-            elif name in self.lab.values and (inner := self.lab.values[name].formula):
-                used.extend(self.answers_used_by(inner))
-        return list(dict.fromkeys(used))
+    def formula_of(self, name: str) -> str | None:
+        return getattr(self.definitions.get(name), "formula", None)
+
+    def readings(self, name: str, estimate: Callable[[str], Estimate] | None = None) -> Sequence[Reading]:
+        """The ways in which a student may read a value off a chart. `estimate` gives the values that it depends on."""
+        value = self.definitions.get(name)
+        if isinstance(value, Value) and value.quantity in quantity.functions and value.quantity in READINGS:
+            with suppress(DataError):
+                inputs = replace(self.inputs(value), estimate=estimate or self.estimate)
+                return READINGS[value.quantity](inputs, **value.args)
+        return ()
 
     def inputs(self, source: Source) -> Inputs:
         by_need = {}
@@ -102,7 +117,7 @@ class Reference:
     def unstated(self) -> list[str]:
         """What the student has yet to enter about the device and its measurements."""
         advice = []
-        for name, definition in self._definitions.items():
+        for name, definition in self.definitions.items():
             if isinstance(definition, Fact) or definition.quantity in ("setting", "area"):
                 try:
                     self.estimate(name)
@@ -117,7 +132,7 @@ class Reference:
         return PLACEHOLDER.sub(lambda match: self.shown(match[1]), text)
 
     def shown(self, name: str) -> str:
-        definition = self._definitions[name]
+        definition = self.definitions[name]
         try:
             value = self.estimate(name).value
         except DataError:
@@ -129,9 +144,9 @@ class Reference:
         return self._definition(name).label or name, self.shown(name)
 
     def _definition(self, name: str) -> Value | Fact:
-        if name not in self._definitions:
+        if name not in self.definitions:
             raise DataError(f"The lab has no value called {name!r}.")
-        return self._definitions[name]
+        return self.definitions[name]
 
     def _fact(self, fact: Fact) -> Estimate:
         value = self.device.facts.get(fact.id, fact.default)
@@ -139,7 +154,8 @@ class Reference:
             raise DataError(f"{fact.label} is not stated. Enter it with the device's details.")
         return Estimate(value)
 
-    def _value(self, value: Value) -> Estimate:
+    def value_of(self, value: Value) -> Estimate:
+        """Also for a value that the lab does not name."""
         if value.formula is not None:
             return self.evaluate(value.formula)
         inputs = self.inputs(value)

@@ -33,7 +33,10 @@ _SCALES: dict[str, tuple[Callable[[float], float], Callable[[float], float]]] = 
 
 @dataclass(frozen=True)
 class Band:
-    """On the scale of comparison: the data allow `below` and `above` the centre, and marks stop at `cap`."""
+    """On the scale of comparison: the data allow `below` and `above` the centre, and marks stop at `cap`.
+
+    Where the model fails, marks reach as far as the other honest `fits` do, below and above, whatever the cap.
+    """
 
     scale: str
     centre: float
@@ -41,6 +44,7 @@ class Band:
     above: float
     cap: float
     is_noisy: bool
+    fits: tuple[float, float] = (0.0, 0.0)
 
     @classmethod
     def around(cls, estimate: Estimate, scale: str, tolerance: Tolerance, absolute: float = 0.0) -> "Band":
@@ -51,12 +55,19 @@ class Band:
         error = math.hypot(*(to_scale(value) - centre for value in estimate.noise.values()))
         margin = max(tolerance.floor * size, absolute, STANDARD_ERRORS * error)
         cap = max(tolerance.cap * size, absolute)
-        return cls(scale, centre, margin - min(offsets), margin + max(offsets), cap, is_noisy=margin > cap)
+        fits = [offset for value in estimate.other_fits.values() if math.isfinite(offset := to_scale(value) - centre)]
+        slack = min(margin, cap)
+        reach = (slack - min(fits), slack + max(fits)) if fits else (0.0, 0.0)
+        return cls(scale, centre, margin - min(offsets), margin + max(offsets), cap, margin > cap, reach)
+
+    @property
+    def _sides(self) -> tuple[float, float]:
+        return max(min(self.below, self.cap), self.fits[0]), max(min(self.above, self.cap), self.fits[1])
 
     @property
     def limits(self) -> tuple[float, float]:
         """The lowest and highest value that earn full marks."""
-        ends = (self.centre - min(self.below, self.cap), self.centre + min(self.above, self.cap))
+        ends = (self.centre - self._sides[0], self.centre + self._sides[1])
         low, high = sorted(_SCALES[self.scale][1](end) for end in ends)
         return low, high
 
@@ -64,7 +75,13 @@ class Band:
         return _SCALES[self.scale][0](value) - self.centre
 
     def accepts(self, value: float, stretch: float = 1.0) -> bool:
-        return self._spans(value, stretch * min(self.below, self.cap), stretch * min(self.above, self.cap))
+        below, above = (side + (stretch - 1) * min(side, self.cap) for side in self._sides)
+        return self._spans(value, below, above)
+
+    def rounds_to(self, value: float, digits: int) -> bool:
+        """Whether the value is the centre, rounded to so many digits. One on the edge may go either way."""
+        centre = _SCALES[self.scale][1](self.centre)
+        return any(math.isclose(value, float(f"{centre * nudge:.{digits}g}")) for nudge in (0.997, 1, 1.003))
 
     def cannot_rule_out(self, value: float) -> bool:
         """True past the cap only where the data are too weak to call the value wrong."""

@@ -7,6 +7,7 @@ from exercises.lab_file.catalogue import find_lab
 from exercises.reference.checklist import Selection
 from exercises.reference.values import Reference
 from exercises.work import DeviceData
+from exercises.working import Working
 from grading.handin import HandIn
 from grading.marking.answers import UnreadableAnswer
 from grading.marking.judging import Judge
@@ -20,7 +21,8 @@ def grade_handin(handin: HandIn, lab: Lab | None = None, options: GradingOptions
     """Bad data and bad answers become verdicts, not errors. Without `lab`, the hand-in's is looked up."""
     lab = lab_as_worked(lab or find_lab(handin.lab), handin)
     work = [(data, entry.answers) for data, entry in zip(handin.devices_data(), handin.devices, strict=True)]
-    items = grade_work(lab, work, handin.responses, options)
+    working = {device.name: device.working for device in handin.devices}
+    items = grade_work(lab, work, handin.responses, options, working)
     return Grade(student=handin.student, lab=lab.id, lab_version=lab.version, items=items)
 
 
@@ -33,9 +35,13 @@ def lab_as_worked(lab: Lab, handin: HandIn) -> Lab:
 
 
 def grade_work(
-    lab: Lab, work: Sequence[Work], responses: Mapping[str, str], options: GradingOptions | None = None
+    lab: Lab,
+    work: Sequence[Work],
+    responses: Mapping[str, str],
+    options: GradingOptions | None = None,
+    working: Mapping[str, Working] | None = None,
 ) -> tuple[Item, ...]:
-    """Devices with answers share the marks equally, so that the maximum is the same for everyone."""
+    """Devices with answers share the marks equally, so that all have the same maximum. `working` is by device."""
     options = options or GradingOptions()
     worked = [(device, typed) for device, typed in work if any(typed.get(a.id, "").strip() for a in lab.answers)]
     worked = worked or [(device, typed) for device, typed in work if device.measurements][:1]
@@ -44,7 +50,8 @@ def grade_work(
     for device, typed in worked:
         reference = Reference(lab, device)
         needed = [selection for selection in reference.selections.values() if not selection.need.optional]
-        own = [*(_measurement_item(s, device, options) for s in needed), *Judge(reference, typed, options).items()]
+        judge = Judge(reference, typed, options, (working or {}).get(device.name))
+        own = [*(_measurement_item(s, device, options) for s in needed), *judge.items()]
         items.extend(_shared(item, len(worked)) for item in own)
     items.extend(_question_item(question, responses.get(question.id, ""), options) for question in lab.questions)
     return tuple(items)

@@ -1,40 +1,36 @@
-"""Judge one device's answers against the reference analysis of its own data."""
+"""Judge one device's answers against the reference analysis of its own data, and against the student's working."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import replace
 
-from exercises.lab import Answer, Mistake, Tolerance
+from exercises.lab import Answer, Tolerance
 from exercises.reference.estimate import Estimate
 from exercises.reference.inputs import NotMeasured
 from exercises.reference.values import OWN_VALUE, Reference
+from exercises.working import Working
+from grading.marking import feedback
 from grading.marking.answers import UnreadableAnswer
 from grading.marking.bands import NEAR_MISS, Band
-from grading.marking.results import GradingOptions, Item, Verdict
-from grading.marking.slips import feedback_for, likely_mistakes
+from grading.marking.data_quality import weakness
+from grading.marking.own_work import OwnWork, Route
+from grading.marking.results import Finding, GradingOptions, Item
+from grading.marking.slips import Recipe, Slip, listed_slip, name_slip
 from grading.marking.typed import Typed, read_typed
+from grading.marking.uncertainty import with_uncertainty
 from solver.errors import DataError
-
-SHARE_OF_MARKS = {"correct": 1.0, "partial": 0.5}
-SHARE_FOR_UNCERTAINTY = 1 / 3
-UNCERTAINTY_WITHIN = 1.5  # a factor, wide enough for an uncertainty that is rounded to one digit
-WEAK_DATA = "Your data do not pin this value down. More points, a wider range or less noise would."
-
-
-@dataclass(frozen=True)
-class _Finding:
-    verdict: Verdict
-    feedback: str
-    mistake: str | None = None
-    share: float | None = None
 
 
 class Judge:
-    def __init__(self, reference: Reference, typed: Mapping[str, str], options: GradingOptions) -> None:
+    def __init__(
+        self, reference: Reference, typed: Mapping[str, str], options: GradingOptions, working: Working | None = None
+    ) -> None:
         self._reference = reference
         self._typed = typed
         self._options = options
+        self._own = OwnWork(reference, working or {})
         self._used: dict[str, Estimate] = {}
+        self._charged: set[object] = set()  # poor lines and picks that have cost marks already
 
     def items(self) -> list[Item]:
         """In the lab's order, because an answer may carry an earlier one forward."""
@@ -50,7 +46,7 @@ class Judge:
             kind="answer",
             title=answer.label,
             verdict=finding.verdict,
-            points=max_points * (finding.share or SHARE_OF_MARKS.get(finding.verdict, 0.0)),
+            points=max_points * finding.share,
             max_points=max_points,
             feedback=finding.feedback,
             typed=answer.options.get(text, text)[:200],
@@ -71,113 +67,102 @@ class Judge:
         low, high = self._band(answer, estimate).limits
         return {"solution": solution, "reference": estimate.value, "low": low, "high": high}
 
-    def _find(self, answer: Answer, text: str) -> _Finding:
+    def _find(self, answer: Answer, text: str) -> Finding:
         if not text.strip():
-            return _Finding("missing", "Not answered.")
+            return Finding("missing", "Not answered.")
         try:
             typed = read_typed(answer, text)
         except UnreadableAnswer as error:
-            return _Finding("unreadable", str(error))
+            return Finding("unreadable", str(error))
+        earlier = dict(self._used)
         self._used[answer.id] = Estimate(typed.value)
+        if typed.uncertainty is not None:
+            self._used[answer.uncertainty_name] = Estimate(typed.uncertainty)
         try:
             estimate = self._reference.estimate(answer.id)
         except NotMeasured as error:
             if problems := self._reference.device.problems:
-                return _Finding("needs_review", f"A file could not be read. {problems[0]}")
-            return _Finding("missing", str(error))
+                return Finding("needs_review", f"A file could not be read. {problems[0]}")
+            return Finding("missing", str(error))
         except DataError as error:
-            return _Finding("needs_review", f"Your data do not give this value. {error}")
+            return Finding("needs_review", f"Your data do not give this value. {error}")
         if answer.options:
-            return self._judge_choice(answer, estimate, typed.value)
-        finding = self._judge_number(answer, estimate, typed.value)
+            return self._judge_choice(answer, estimate, typed.value, earlier)
+        finding = self._judge_number(answer, estimate, typed, earlier)
         if finding.verdict != "correct" and typed.or_value is not None:
-            other = self._judge_number(answer, estimate, typed.or_value)
+            other = self._judge_number(answer, estimate, replace(typed, value=typed.or_value), earlier)
             if other.verdict == "correct":
-                self._used[answer.id] = Estimate(typed.or_value)
-                finding = other
-        return self._with_uncertainty(answer, typed, finding) if answer.uncertainty else finding
+                self._used[answer.id], finding = Estimate(typed.or_value), other
+        if answer.uncertainty:
+            return with_uncertainty(finding, self._reference, answer, typed, self._used, self._own.routes(answer, {}))
+        return finding
 
-    def _with_uncertainty(self, answer: Answer, typed: Typed, finding: _Finding) -> _Finding:
-        if typed.uncertainty is None:
-            is_fair, remark = False, "The uncertainty is missing: type value ± uncertainty."
-        else:
-            try:
-                fair = [self._reference.estimate(answer.uncertainty_name)]
-                if isinstance(answer.uncertainty, str):
-                    fair.append(self._reference.evaluate(answer.uncertainty, self._used))
-            except DataError as error:
-                return _Finding("needs_review", f"Your data do not give an uncertainty. {error}")
-            self._used[answer.uncertainty_name] = Estimate(typed.uncertainty)
-            sizes = [size for estimate in fair for size in (estimate.value, *estimate.choices.values())]
-            is_fair = any(size / UNCERTAINTY_WITHIN <= typed.uncertainty <= size * UNCERTAINTY_WITHIN for size in sizes)
-            remark = "The uncertainty fits your data." if is_fair else "The uncertainty does not follow from your data."
-        if finding.verdict == "needs_review":
-            return finding
-        share = (1 - SHARE_FOR_UNCERTAINTY) * SHARE_OF_MARKS.get(finding.verdict, 0.0) + SHARE_FOR_UNCERTAINTY * is_fair
-        verdict: Verdict = "correct" if is_fair and finding.verdict == "correct" else "partial" if share else "wrong"
-        return _Finding(verdict, f"{finding.feedback} {remark}", finding.mistake, share)
-
-    def _judge_choice(self, answer: Answer, estimate: Estimate, position: float) -> _Finding:
+    def _judge_choice(
+        self, answer: Answer, estimate: Estimate, position: float, earlier: Mapping[str, Estimate]
+    ) -> Finding:
         if position == estimate.value:
-            return _Finding("correct", "Right.")
-        if (carried := self._carried(answer)) and position == carried.value:
-            return _Finding("correct", "This follows from your earlier answers.")
+            return Finding("correct", "Right.")
+        if any(position == route.result.value and not route.faults for route in self._own.routes(answer, earlier)):
+            return Finding("correct", "This follows from your earlier answers.")
         if position in (*estimate.choices.values(), *estimate.noise.values()):
-            return _Finding("needs_review", "Your data are close to the line between two options. Measure again.")
+            return Finding("correct", "Right. Your data lie close to the line between this option and another.")
         for mistake in answer.mistakes:
             with suppress(DataError):
                 if position == self._reference.evaluate(mistake.formula, {OWN_VALUE: estimate}).value:
-                    return _Finding("wrong", feedback_for(mistake), mistake.id)
-        return _Finding("wrong", "Your data point to another option.")
+                    return Finding("wrong", listed_slip(mistake).feedback, mistake.id)
+        return Finding("wrong", "Your data point to another option.")
 
-    def _judge_number(self, answer: Answer, estimate: Estimate, value: float) -> _Finding:
+    def _judge_number(
+        self, answer: Answer, estimate: Estimate, typed: Typed, earlier: Mapping[str, Estimate]
+    ) -> Finding:
         band = self._band(answer, estimate)
-        if band.accepts(value):
-            return _Finding("correct", f"Right. {WEAK_DATA}" if band.is_noisy else "Right.")
-        carried = self._carried(answer)
-        if carried and self._band(answer, carried).accepts(value):
-            return _Finding("correct", "This follows correctly from your earlier answers; an error counts only once.")
-        mistake = self._name_mistake(answer, value, estimate, carried)
-        if band.cannot_rule_out(value):
-            doubt = f" One thing to check: {feedback_for(mistake)}" if mistake else ""
-            advice = f"{WEAK_DATA} Measure again, or leave it for review.{doubt}"
-            return _Finding("needs_review", advice, mistake.id if mistake else None)
-        if mistake:
-            return _Finding("wrong", feedback_for(mistake), mistake.id)
-        if band.accepts(value, stretch=NEAR_MISS):
-            return _Finding("partial", "Close. Read the chart more finely, and keep more digits as you calculate.")
-        return _Finding("wrong", "This does not agree with your data. Check the method step by step.")
+        if band.accepts(typed.value):
+            weak = weakness(self._reference, answer) if band.is_noisy else ""
+            return Finding("correct", feedback.right(weak, model_fails=bool(estimate.other_fits)))
+        routes = list(self._own.routes(answer, earlier))
+        if followed := self._followed(answer, routes, typed.value):
+            return followed
+        bands = [band, *(self._band(answer, route.result) for route in routes if not route.faults)]
+        if rounded := [one for one in bands if one.rounds_to(typed.value, digits=2) and (typed.digits or 3) <= 2]:
+            is_close = any(abs(one.offset(typed.value)) <= one.cap for one in rounded)
+            return Finding("correct", feedback.TWO_DIGITS) if is_close else Finding("partial", feedback.TOO_FEW_DIGITS)
+        is_coarse = typed.digits == 1 and any(one.rounds_to(typed.value, digits=1) for one in bands)
+        slip = None if is_coarse else self._slip(answer, typed, earlier, routes, bands)
+        advice, mistake = (slip.feedback, slip.id) if slip else (feedback.TOO_FEW_DIGITS if is_coarse else "", None)
+        if band.cannot_rule_out(typed.value) and (weak := weakness(self._reference, answer)):
+            return Finding("needs_review", feedback.undecided(weak, advice), mistake)
+        is_near = any(one.accepts(typed.value, stretch=NEAR_MISS) for one in bands)
+        text = feedback.missed(routes, advice, is_near=is_near, model_fails=bool(estimate.other_fits))
+        return Finding("partial" if is_near else "wrong", text, mistake)
 
-    def _carried(self, answer: Answer) -> Estimate | None:
-        """The answer that the student's own earlier answers lead to, if it builds on any."""
-        formula = answer.follows or answer.formula
-        given = self._earlier(answer)
-        if formula is None or not given.keys() & self._reference.answers_used_by(formula):
+    def _followed(self, answer: Answer, routes: Sequence[Route], value: float) -> Finding | None:
+        """The finding if the answer follows from the student's own numbers: was what they read sensible?"""
+        followed = [route for route in routes if self._band(answer, route.result).accepts(value)]
+        for route in followed:
+            if all(own.source in self._charged for own in route.faults):
+                return Finding("correct", feedback.follows(route))
+        if not followed:
             return None
-        try:
-            return self._reference.evaluate(formula, given)
-        except DataError:
-            return None
+        self._charged |= {own.source for own in followed[0].faults}
+        return Finding("partial", feedback.follows_from_a_poor_reading(followed[0]), "poor-reading")
 
-    def _earlier(self, answer: Answer) -> dict[str, Estimate]:
-        return {name: estimate for name, estimate in self._used.items() if name != answer.id}
-
-    def _name_mistake(
-        self, answer: Answer, value: float, estimate: Estimate, carried: Estimate | None
-    ) -> Mistake | None:
-        """The slip whose result lies nearest, starting from the reference or from the student's earlier answers."""
-        starts = [{OWN_VALUE: estimate}, {**self._earlier(answer), OWN_VALUE: carried or estimate}]
-        matches = []
-        for mistake in likely_mistakes(answer):
-            for given in starts:
-                with suppress(DataError):
-                    slipped = self._reference.evaluate(mistake.formula, given)
-                    # The absolute allowance suits the right value's size, not that of one a thousand times off.
-                    scale = answer.scale if slipped.value > 0 else "linear"
-                    band = Band.around(slipped, scale, self._tolerance(answer))
-                    if value * slipped.value > 0 and band.cap and band.accepts(value, stretch=NEAR_MISS):
-                        matches.append((abs(band.offset(value)) / band.cap, mistake))
-        return min(matches, key=lambda match: match[0])[1] if matches else None
+    def _slip(
+        self,
+        answer: Answer,
+        typed: Typed,
+        earlier: Mapping[str, Estimate],
+        routes: Sequence[Route],
+        bands: Sequence[Band],
+    ) -> Slip | None:
+        readings = {name: own for route in routes for name, own in route.readings.items()}
+        given = {name: Estimate(own.value) for name, own in readings.items()} | dict(earlier)
+        starts = [(given, {name: own for name, own in readings.items() if name not in earlier})]
+        starts += [({}, {})] if routes else []
+        recipes = []
+        for numbers, lines in starts:
+            with suppress(DataError):
+                recipes.append(Recipe(self._reference, answer, numbers, lines))
+        return name_slip(recipes, typed, lambda value: any(band.accepts(value) for band in bands)) if recipes else None
 
     def _tolerance(self, answer: Answer) -> Tolerance:
         chosen, factor = self._options.tolerances.get(answer.id, answer.tolerance), self._options.tolerance_scale

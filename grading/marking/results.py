@@ -1,6 +1,7 @@
 """What the grader returns."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -8,6 +9,20 @@ from pydantic import BaseModel, ConfigDict, Field
 from exercises.lab import Marks, Tolerance
 
 Verdict = Literal["correct", "partial", "wrong", "unreadable", "missing", "needs_review"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The verdict on one answer. `exact_share` of the marks is for where the verdict's own share does not apply."""
+
+    verdict: Verdict
+    feedback: str
+    mistake: str | None = None
+    exact_share: float | None = None
+
+    @property
+    def share(self) -> float:
+        return {"correct": 1.0, "partial": 0.5}.get(self.verdict, 0.0) if self.exact_share is None else self.exact_share
 
 
 class GradingOptions(BaseModel):

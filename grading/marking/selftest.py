@@ -11,12 +11,11 @@ from exercises.lab_file.toml_lines import KeyPath
 from exercises.panels import draw_comparison, draw_panel
 from exercises.reference.values import OWN_VALUE, Reference, definitions
 from exercises.simulated_work import simulated_data
-from exercises.units import show
+from exercises.units import FRACTION, show
 from exercises.work import DeviceData
 from grading.handin import HandIn
 from grading.marking.grader import grade_work
 from grading.marking.results import Item
-from grading.marking.slips import likely_mistakes
 from solver.errors import DataError, IvlabError
 from solver.figures import Table
 
@@ -30,6 +29,12 @@ def _as_typed(answer: Answer, value: float) -> str:
 def _typed_in_full(reference: Reference, answer: Answer) -> str:
     text = _as_typed(answer, reference.estimate(answer.id).value)
     return f"{text} ± {reference.shown(answer.uncertainty_name)}" if answer.uncertainty else text
+
+
+def _usual_slips(answer: Answer) -> tuple[str, ...]:
+    return (
+        ("value + 1",) if answer.options else ("-value", "value * 100" if answer.unit == FRACTION else "value * 1000")
+    )
 
 
 def right_answers(lab: Lab, device: DeviceData) -> dict[str, str]:
@@ -52,7 +57,7 @@ def worked_handin(
     for answer in lab.answers:
         if chance.random() < slips:
             right = reference.estimate(answer.id)
-            formula = chance.choice([*(mistake.formula for mistake in likely_mistakes(answer)), "value + 1"][:4])
+            formula = chance.choice([*(mistake.formula for mistake in answer.mistakes), *_usual_slips(answer)])
             slipped = reference.evaluate(formula, {OWN_VALUE: right}).value
             answers[answer.id] = _as_typed(answer, slipped if math.isfinite(slipped) else 0.0)
     for question in lab.questions:

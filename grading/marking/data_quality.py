@@ -1,0 +1,31 @@
+"""Whether the measurements behind an answer are poor, so that measuring again would help."""
+
+from contextlib import suppress
+
+from exercises.lab import Answer
+from exercises.reference.keypoints import reference_fit
+from exercises.reference.values import Reference, measurements_behind
+from solver.curve import Curve
+from solver.errors import DataError
+
+NOISY = 0.002  # a meter's scatter, as a share of its highest reading; a source meter has a tenth of this
+
+
+def weakness(reference: Reference, answer: Answer) -> str:
+    """What to do better, or nothing. A method that is touchy on good data is no fault of the data."""
+    selections = [reference.selections[need] for need in measurements_behind(reference.lab, answer.id)]
+    for selection in selections:
+        if selection.observations and selection.advice:
+            return selection.advice
+    curves = [o for selection in selections for o in selection.observations if isinstance(o, Curve)]
+    if any(map(_is_noisy, curves)):
+        return "The readings scatter. Measure again with more points, or with less noise."
+    return ""
+
+
+def _is_noisy(curve: Curve) -> bool:
+    with suppress(DataError):
+        fit = reference_fit(curve)
+        scatter = max(fit.current_noise / abs(curve.current).max(), fit.voltage_noise / abs(curve.voltage).max())
+        return bool(scatter > NOISY and fit.describes_curve)
+    return False

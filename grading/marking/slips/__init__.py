@@ -1,0 +1,11 @@
+"""Find the slip behind a wrong answer, by working its formula again with one thing changed.
+
+`recipe` lays out the answer's steps, `variations` changes each in turn, `neighbours` lists what an ingredient may be
+taken for, and `choosing` decides whether one of the results stands out enough to be named.
+"""
+
+from grading.marking.slips.choosing import name_slip
+from grading.marking.slips.recipe import Recipe
+from grading.marking.slips.wording import Slip, listed_slip, mistake_title
+
+__all__ = ["Recipe", "Slip", "listed_slip", "mistake_title", "name_slip"]

@@ -1,0 +1,228 @@
+"""What a student may take in place of an ingredient: another key point, curve, setting or value."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, get_args, get_origin
+
+import numpy as np
+
+from exercises.lab import Answer, Argument, Source, Value
+from exercises.reference.estimate import combine
+from exercises.reference.formula import parse_formula
+from exercises.reference.keypoints import key_point
+from exercises.reference.registry import quantity
+from exercises.reference.values import shown_values
+from exercises.units import FRACTION, show
+from exercises.work import setting_of
+from grading.marking.slips.recipe import Recipe, Step
+from grading.marking.slips.samples import constant, samples_of
+from solver.constants import STC_IRRADIANCE_W_M2, STC_TEMPERATURE_C
+from solver.curve import Array
+from solver.errors import DataError
+
+MOST_LEVELS = 24
+_STANDARD = {"irradiance_w_m2": STC_IRRADIANCE_W_M2, "angle_deg": 0.0}
+_STANDARD_BY_UNIT = {"W/m²": (STC_IRRADIANCE_W_M2, 1.5), "°C": (STC_TEMPERATURE_C, 0.5)}
+_OTHER_END = {"isc": "imp", "imp": "isc", "voc": "vmp", "vmp": "voc"}
+_OF_KEY_POINTS = {
+    "W": {"Isc·Voc": ("isc * voc", 1.5), "Isc·Vmp": ("isc * vmp", 0.6), "Imp·Voc": ("imp * voc", 0.6)},
+    "Ω": {
+        "Voc/Isc": ("voc / isc", 0.5),
+        "Vmp/Imp": ("vmp / imp", 0.5),
+        "the chord from the peak to Voc": ("(voc - vmp) / imp", 0.8),
+        "the chord from Isc to the peak": ("vmp / (isc - imp)", 0.8),
+    },
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Neighbour:
+    """`name` goes into the slip's id and `text` into its feedback. `weight` says how readily it is taken."""
+
+    name: str
+    text: str
+    samples: Array
+    weight: float
+
+
+@dataclass(frozen=True)
+class Exchange:
+    """Several ingredients taken for their neighbours at once, as when all are read off the wrong curve."""
+
+    name: str
+    text: str
+    replacements: dict[str, Array]
+    weight: float
+
+
+class Neighbours:
+    def __init__(self, recipe: Recipe) -> None:
+        self._recipe = recipe
+        self._reference = recipe.reference
+        self._found: dict[str, list[Neighbour]] = {}
+
+    def of(self, step: Step) -> list[Neighbour]:
+        if step.definition is None:
+            return [Neighbour(rival.name, rival.text, rival.samples, weight) for rival, weight in step.rivals]
+        if step.name not in self._found:
+            found = list(self._named_alike(step))
+            if isinstance(value := step.definition, Value) and value.quantity:
+                found += [*self._other_arguments(value), *self._other_levels(value), *self._by_theory(step, value)]
+                found += self._from_key_points(step, value)
+            if step.unit in _STANDARD_BY_UNIT:
+                usual, weight = _STANDARD_BY_UNIT[step.unit]
+                found.append(Neighbour("standard", f"the standard {show(usual, step.unit)}", constant(usual), weight))
+            self._found[step.name] = found
+        return self._found[step.name]
+
+    def exchanges(self) -> Iterator[Exchange]:
+        """For the whole recipe, and for each part of it such as a denominator."""
+        groups = {
+            frozenset(inner.name for inner in step.walk() if inner.quantity) for step in self._recipe.result.walk()
+        }
+        done = set()
+        for group in sorted(groups, key=lambda names: (-len(names), sorted(names))):
+            values = {n: v for n in sorted(group) if isinstance(v := self._reference.definitions[n], Value)}
+            places = dict.fromkeys((value.of, str(value.at)) for value in values.values() if value.at)
+            for place in places:
+                together = {name: value for name, value in values.items() if (value.of, str(value.at)) == place}
+                if len(together) > 1 and (key := ("place", *together)) not in done:
+                    done.add(key)
+                    yield from self._from_another_measurement(together)
+            points = {name: str(value.args["name"]) for name, value in values.items() if value.quantity == "key_point"}
+            for kinds in (("isc", "voc"), ("imp", "vmp"), *((kind,) for kind in _OTHER_END)):
+                together = {name: values[name] for name, kind in points.items() if kind in kinds}
+                has_all = len(together) > 1 and set(kinds) <= set(points.values())
+                if has_all and (key := ("point", *together)) not in done:
+                    done.add(key)
+                    yield from self._from_the_other_points(together, kinds)
+
+    def _from_another_measurement(self, values: Mapping[str, Value]) -> Iterator[Exchange]:
+        first = next(iter(values.values()))
+        what = " and ".join(self._recipe.describe(v.model_copy(update={"at": {}})) for v in values.values())
+        for at, weight in self._levels(first):
+            with suppress(DataError):
+                moved = {name: self._samples(value, at=at) for name, value in values.items()}
+                here, there = self._recipe.place(first), self._recipe.place(first.model_copy(update={"at": at}))
+                yield Exchange("other-measurement", f"with {what} {there}, not {here}", moved, 1.2 * weight)
+
+    def _from_the_other_points(self, values: Mapping[str, Value], kinds: Sequence[str]) -> Iterator[Exchange]:
+        old, new = (" and ".join(map(str.capitalize, names)) for names in (kinds, [_OTHER_END[kind] for kind in kinds]))
+        with suppress(DataError):
+            swapped = {n: self._samples(v, args={"name": _OTHER_END[str(v.args["name"])]}) for n, v in values.items()}
+            yield Exchange(f"{new} for {old}", f"with {new} in place of {old}", swapped, 1.2)
+
+    def _from_key_points(self, step: Step, value: Value) -> Iterator[Neighbour]:
+        """A power or a resistance that is made of the curve's key points, in place of one that is read off it."""
+        for text, (formula, weight) in _OF_KEY_POINTS.get(step.unit, {}).items() if value.of else ():
+            with suppress(DataError):
+                parsed, curve = parse_formula(formula), self._reference.inputs(value).observations[-1]
+                estimate = combine(parsed, {name: key_point(curve, name) for name in parsed.names})
+                yield Neighbour(text.replace("·", " times ").replace("/", " over "), text, samples_of(estimate), weight)
+
+    def _samples(self, value: Value, **changes: object) -> Array:
+        return samples_of(self._reference.value_of(value.model_copy(update=changes)))
+
+    @cached_property
+    def _in_sight(self) -> set[str]:
+        """The values that the student works with, or is shown."""
+        lab = self._reference.lab
+        names = {answer.id for answer in lab.answers} | {fact.id for fact in lab.facts} | shown_values(lab)
+        waiting = list(names)
+        while waiting:
+            names.add(name := waiting.pop())
+            waiting += set(parse_formula(self._reference.formula_of(name) or "0").names) - names
+        return names
+
+    def _named_alike(self, step: Step) -> Iterator[Neighbour]:
+        """The lab's other values in the same unit."""
+        for name, value in self._reference.definitions.items():
+            is_alike = value.unit == step.unit and not getattr(value, "options", None)
+            is_helper = name not in self._in_sight and not getattr(value, "quantity", None)
+            if not is_alike or is_helper or name in step.names or name == self._recipe.answer.id:
+                continue
+            with suppress(DataError):
+                other = self._recipe.named(name)
+                if self._recipe.answer.id not in other.names:
+                    is_kin = step.quantity == other.quantity and (step.quantity or isinstance(value, Answer))
+                    weight = 0.5 if is_kin else 0.3 if step.unit else 0.05
+                    weight *= 2 if _share_a_word(name, step.name) else 1
+                    yield Neighbour(name, other.text, other.samples, weight * (1 if name in self._in_sight else 0.3))
+
+    def _other_arguments(self, value: Value) -> Iterator[Neighbour]:
+        """The same quantity with one argument changed: Imp for Isc, the other fit, another current."""
+        unit = quantity.unit(str(value.quantity), value.args)
+        for key, parameter in quantity.parameters(str(value.quantity)).items():
+            used = value.args.get(key)
+            options: dict[Argument, str] = {}
+            if get_origin(parameter.annotation) is Literal and unit:
+                options = {option: str(option) for option in get_args(parameter.annotation)}
+            elif isinstance(used, str) and used in self._reference.definitions:
+                wanted = self._reference.definitions[used].unit
+                alike = (
+                    n
+                    for n, other in self._reference.definitions.items()
+                    if other.unit == wanted and n in self._in_sight
+                )
+                options = {"": "nothing"} if parameter.default == "" else dict.fromkeys(alike, "")
+            for option, text in options.items():
+                changed = value.model_copy(update={"args": {**value.args, key: option}, "label": ""})
+                if option != used and quantity.unit(str(value.quantity), changed.args) == unit:
+                    with suppress(DataError):
+                        yield self._with_argument(changed, key, str(option), text)
+
+    def _with_argument(self, changed: Value, key: str, option: str, text: str) -> Neighbour:
+        samples = self._samples(changed)
+        if not option:
+            return Neighbour("uncorrected", f"a reading that is not corrected for the {key}", samples, 1.0)
+        if not text:
+            return Neighbour(f"other {key}", f"a reading at another {key}", samples, 0.4)
+        described = self._recipe.describe(changed) if key == "name" else ""
+        fallback = f"that of {text.capitalize()}" if key == "name" else f"that of the {text} {key}"
+        return Neighbour(option, described or fallback, samples, 1.0 if described or key != "name" else 0.6)
+
+    def _levels(self, value: Value) -> Iterator[tuple[dict[str, float | str], float]]:
+        """The series' other measurements. Those beside this one, and those that the lab uses, are taken most."""
+        (setting, *more), everything = value.at, self._reference.inputs(Source(of=value.of)).observations
+        levels = [setting_of(observation, setting) for observation in everything]
+        if more or len(levels) > MOST_LEVELS:
+            return
+
+        def position(source: Value) -> int:
+            return everything.index(self._reference.inputs(source).observations[-1])
+
+        others = (v for n, v in self._reference.definitions.items() if isinstance(v, Value) and n in self._in_sight)
+        used, own = {position(v) for v in others if v.of == value.of and v.at}, position(value)
+        for k, level in enumerate(levels):
+            if k != own and level is not None:
+                yield {setting: level}, 1.0 if k in used else {1: 0.5, 2: 0.3}.get(abs(k - own), 0.08)
+
+    def _other_levels(self, value: Value) -> Iterator[Neighbour]:
+        for at, weight in self._levels(value) if value.at else ():
+            with suppress(DataError):
+                moved = value.model_copy(update={"at": at, "label": ""})
+                text = self._recipe.describe(moved) or f"the value {self._recipe.place(moved)}"
+                yield Neighbour("other-measurement", text, self._samples(moved), weight)
+
+    def _by_theory(self, step: Step, value: Value) -> Iterator[Neighbour]:
+        """What a simple law predicts, in place of what was measured."""
+        if value.quantity != "key_point" or step.unit == FRACTION:
+            return
+        for setting, law in (("angle_deg", "the cosine law"), ("irradiance_w_m2", "proportion to the light")):
+            if set(value.at) == {setting}:
+                normal = value.model_copy(update={"at": {setting: _STANDARD[setting]}})
+                here, there = (
+                    float(setting_of(self._reference.inputs(v).observations[-1], setting) or 0) for v in (value, normal)
+                )
+                share = (
+                    np.cos(np.radians(here)) / math.cos(math.radians(there)) if setting == "angle_deg" else here / there
+                )
+                yield Neighbour("theory", f"what {law} predicts", share * self._samples(normal), 1.2)
+
+
+def _share_a_word(first: str, second: str) -> bool:
+    """As `isc` and `rated_isc` do."""
+    return bool(set(first.split("_")) & set(second.split("_")))

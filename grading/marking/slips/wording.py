@@ -1,0 +1,65 @@
+"""What a slip is called, and what the student is told. No feedback says which way or how far to move."""
+
+import re
+from dataclasses import dataclass
+
+from exercises.lab import Mistake
+
+# id: (title, feedback)
+KNOWN = {
+    "poor-reading": ("Poor range or pick", "The answer follows from a range or a point that is not the one asked for."),
+    "prefix": ("Unit prefix", "The digits fit but the unit prefix does not, as with mA for A. Check the axis units."),
+    "power-of-ten": ("Power of ten", "The digits fit but the power of ten does not. Check the decimal point."),
+    "sign": ("Lost sign", "The size fits but the sign does not. Which way does the quantity go?"),
+    "percent": ("Per cent against a fraction", "Per cent and a plain fraction are mixed up. Check the % sign."),
+    "celsius": ("°C for kelvin", "The temperature seems to be in °C. In kT/q it must be in kelvin."),
+    "kelvin": ("Kelvin for °C", "A temperature seems to be in kelvin where °C belongs."),
+    "cells": ("Cells in series forgotten", "The number of cells in series seems to be left out."),
+    "per-cell": ("One cell against the device", "One cell and the whole device seem to be mixed up."),
+    "per-area": ("Per area", "A value per area and that of the whole device seem to be mixed up."),
+    "log10": ("log10 for ln", "A base-10 logarithm, or a power of ten, seems to stand where the natural one belongs."),
+    "radians": ("Radians for degrees", "Your calculator seems to be set to radians. The angle is in degrees."),
+    "rs0-as-rs": ("Rs0 given as Rs", "This is Rs0, the slope at open circuit, which holds the diode's share too."),
+    "reciprocal": ("Upside down", "This is the reciprocal of what is asked. Which quantity goes on top?"),
+    "area-unit": ("cm² for m²", "The units of area seem to be mixed up, as with cm² for m²."),
+    "complement": ("The other share", "This is the rest of the whole. Is it the share left or the share lost?"),
+    "ratio-as-change": ("Ratio for change", "This is a ratio. A change is how far that ratio lies from one."),
+    "change-as-ratio": ("Change for ratio", "This is the change. Give the ratio itself."),
+    "wrong-reference": ("Wrong base", "The difference is divided by the wrong one of the two values."),
+    "whole-change": (
+        "Change over the whole range",
+        "This uses the rise over the whole range. A slope is rise over run.",
+    ),
+}
+_SYMBOLS = {"isc", "voc", "imp", "vmp", "pmp", "rs", "rsh", "rs0", "rsh0"}
+
+
+@dataclass(frozen=True)
+class Slip:
+    """`weight` says how common it is, beside 1 for an everyday slip."""
+
+    id: str
+    feedback: str
+    weight: float
+
+
+def known_slip(slip_id: str, weight: float) -> Slip:
+    return Slip(slip_id, KNOWN[slip_id][1], weight)
+
+
+def found_slip(name: str, what: str, weight: float) -> Slip:
+    """`what` completes the sentence "This is what you get ..."."""
+    return Slip(re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-"), f"This is what you get {what}.", weight)
+
+
+def listed_slip(mistake: Mistake) -> Slip:
+    """The lab's author knows it, so it outweighs one that is merely found."""
+    usual = KNOWN[mistake.id][1] if mistake.id in KNOWN else f"{mistake_title(mistake.id)}."
+    return Slip(mistake.id, mistake.feedback or usual, 3.0)
+
+
+def mistake_title(mistake_id: str) -> str:
+    if mistake_id in KNOWN:
+        return KNOWN[mistake_id][0]
+    words = mistake_id.capitalize().split("-")
+    return " ".join(word.capitalize() if word in _SYMBOLS else word for word in words)
