@@ -1,14 +1,11 @@
 """Whether the measurements behind an answer are poor, so that measuring again would help."""
 
-from contextlib import suppress
-
 from exercises.lab import Answer
-from exercises.reference.keypoints import reference_fit
 from exercises.reference.values import Reference, measurements_behind
 from solver.curve import Curve
-from solver.errors import DataError
+from solver.robust import robust_sigma, scatter, voltage_order
 
-NOISY = 0.002  # a meter's scatter, as a share of its highest reading; a source meter has a tenth of this
+NOISY = 0.002  # the current's scatter, as a share of its highest reading; a source meter has a tenth of this
 
 
 def weakness(reference: Reference, answer: Answer) -> str:
@@ -24,8 +21,5 @@ def weakness(reference: Reference, answer: Answer) -> str:
 
 
 def _is_noisy(curve: Curve) -> bool:
-    with suppress(DataError):
-        fit = reference_fit(curve)
-        scatter = max(fit.current_noise / abs(curve.current).max(), fit.voltage_noise / abs(curve.voltage).max())
-        return bool(scatter > NOISY and fit.describes_curve)
-    return False
+    order = voltage_order(curve.voltage, curve.current)
+    return bool(robust_sigma(scatter(curve.voltage[order], curve.current[order])) > NOISY * abs(curve.current).max())
