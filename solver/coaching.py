@@ -111,7 +111,7 @@ def next_point(voltage: Array, current: Array, *, dark: bool = False) -> Nudge:
     if dark:
         return _next_dark_point(v[i > 0], i[i > 0])
     if v.size < 2 or min(v.max(), i.max()) <= 0:
-        return Nudge("Start with the two ends: the smallest load for Isc, and no load at all for Voc.")
+        return Nudge("In the light, start with the two ends: the smallest load for Isc, and no load for Voc.")
     if v[0] > _NEAR_END * v[-1]:
         return Nudge("The short-circuit end is missing. Measure with the smallest load that you have.")
     if i.min() > _NEAR_END * i.max():

@@ -17,7 +17,7 @@ function createGrid(parent) {
   const body = table.createTBody();
   const seen = new Set(); // so that a late echo from the server does not undo newer typing
   const grid = { show };
-  let headings = [], mostRows = 0, sent = "", timer;
+  let headings = [], keyboards = [], mostRows = 0, sent = "", timer;
 
   const fields = (within = body) => [...within.querySelectorAll("input")];
   const field = (row, column) => body.rows[row] && fields(body.rows[row])[column];
@@ -36,9 +36,9 @@ function createGrid(parent) {
     while (body.rows.length < Math.min(Math.max(count, LEAST_ROWS), mostRows)) {
       const row = body.insertRow();
       addHeading(row, body.rows.length);
-      for (const heading of headings) {
+      for (const [column, heading] of headings.entries()) {
         const input = row.insertCell().appendChild(document.createElement("input"));
-        Object.assign(input, { inputMode: "decimal", enterKeyHint: "next", autocomplete: "off", maxLength: 40 });
+        Object.assign(input, { inputMode: keyboards[column], enterKeyHint: "next", autocomplete: "off", maxLength: 40 });
         input.ariaLabel = `${heading}, row ${body.rows.length}`;
       }
     }
@@ -63,13 +63,13 @@ function createGrid(parent) {
   function show(data) {
     const stored = JSON.stringify(data.rows);
     if (`${data.headings}` !== `${headings}` || !seen.has(stored)) {
-      ({ headings, mostRows } = data);
+      ({ headings, keyboards, mostRows } = data);
       head.replaceChildren();
       body.replaceChildren();
       ["", ...headings].forEach((heading) => addHeading(head, heading));
       fill(data.rows);
       seen.add((sent = stored));
-      frame.scrollTop = frame.scrollHeight;
+      frame.scrollTop = data.rows.length < LEAST_ROWS ? 0 : frame.scrollHeight;
     }
     for (const input of fields()) Object.assign(input, { ariaInvalid: null, title: "" });
     for (const [row, column, title] of data.flags) Object.assign(field(row, column) ?? {}, { ariaInvalid: "true", title });

@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from labs.parts.by_hand.advice import Advice, advise
@@ -75,11 +76,21 @@ def _typing(
     unreadable = {place: text for place, text in faults.items() if table.cell(*place)}
     with st.container(horizontal=True):
         with st.container(width=70 + 80 * len(table.columns)):
-            _grid(key, table, unreadable | advice.slips, change, partial(save, "table"))
+            _grid(
+                key,
+                table,
+                unreadable | advice.slips,
+                change,
+                partial(save, "table"),
+                signed="dark" in (wanted.kinds or ()),
+            )
         with st.container(key="by-hand-chart"):
             with st.container(gap="xsmall"):
                 _show_advice(advice, list(unreadable.values()))
-            show_figure(advice.figure, key=f"{key}:chart", height=250)
+            if any(np.isfinite(trace.x + trace.y).any() for trace in advice.figure.traces):
+                show_figure(advice.figure, key=f"{key}:chart", height=250)
+            else:
+                st.html('<div class="iv-empty">The chart grows as you type.</div>')
 
     uploads = []
     needed = MIN_POINTS if "Voltage" in table.columns else 2
@@ -127,6 +138,8 @@ def _grid(
     flags: dict[tuple[int, str], str],
     change: Callable[..., None],
     paste: Callable[[str], None],
+    *,
+    signed: bool,
 ) -> None:
     """Streamlit's own table is drawn on a canvas, which neither a phone's keyboard nor a screen reader serves well."""
     widget = f"{key}:grid"
@@ -141,6 +154,8 @@ def _grid(
             "headings": table.headings,
             "rows": table.rows,
             "flags": [(row, table.columns.index(column), text) for (row, column), text in flags.items()],
+            # An iPhone's number pad has no minus sign for reverse bias, and no letters for "open".
+            "keyboards": ["text" if signed or column == "Load" else "decimal" for column in table.columns],
             "mostRows": MOST_ROWS,
         },
         on_rows_change=keep_rows,
