@@ -37,7 +37,7 @@ def running_server(folder: Path, database: str) -> Iterator[Server]:
     with subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL) as process:
         try:
             deadline = time.monotonic() + STARTUP_S
-            while not _is_listening(port):
+            while not is_listening(port):
                 if process.poll() is not None or time.monotonic() > deadline:
                     raise SystemExit("The server did not start.")
                 time.sleep(0.1)
@@ -46,6 +46,6 @@ def running_server(folder: Path, database: str) -> Iterator[Server]:
             process.kill()
 
 
-def _is_listening(port: int) -> bool:
+def is_listening(port: int) -> bool:
     with socket.socket() as probe:
         return probe.connect_ex(("127.0.0.1", port)) == 0

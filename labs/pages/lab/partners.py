@@ -49,7 +49,12 @@ def _show_group(notebook: Notebook, team: Team | None, own: OwnGroup) -> None:
         st.markdown(f"A partner joins with the code `{group.code}`. A group has up to {size} students.")
         st.button("Leave the group", on_click=guarded(own.leave), help="You keep your marks, and a copy of the work.")
     else:
-        st.button("Start a group", type="primary", on_click=guarded(own.start))
+
+        def start() -> None:
+            own.start()
+            st.session_state["group"] = True  # The menu takes the group's name, which would close it over the code.
+
+        st.button("Start a group", type="primary", on_click=guarded(start))
         with st.form("join-group", border=False):
             st.text_input("Or type your partner's code", key="group-code", max_chars=20)
             st.form_submit_button("Join", on_click=guarded(lambda: own.join(st.session_state["group-code"])))
