@@ -23,8 +23,9 @@ class Quantity:
 
     @property
     def label(self) -> str:
-        """Title and symbol, as in "Series resistance Rs"."""
-        return f"{self.title} {self.symbol}"
+        """Title and symbol, as in "Series resistance Rs" and "Ideality n, per cell"."""
+        noun, per, rest = self.title.partition(" per ")
+        return f"{noun} {self.symbol}{per and ','}{per}{rest}"
 
     @property
     def short(self) -> str:

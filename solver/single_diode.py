@@ -7,12 +7,14 @@ Volts, amperes and ohms; current is positive when the device delivers power (Spa
 
 import math
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 from scipy.special import wrightomega
 
+from solver.checks import require_not_negative, require_positive
 from solver.curve import Array
 from solver.errors import DataError
 
@@ -68,12 +70,8 @@ class SingleDiode:
     resistance_shunt: float = math.inf
 
     def __post_init__(self) -> None:
-        for name in ("photocurrent", "resistance_series"):
-            if not 0 <= getattr(self, name) < math.inf:
-                raise DataError(f"{name} is {getattr(self, name):g}. It must be zero or a positive number.")
-        for name in ("saturation_current", "nNsVth"):
-            if not 0 < getattr(self, name) < math.inf:
-                raise DataError(f"{name} is {getattr(self, name):g}. It must be a positive number.")
+        require_not_negative(photocurrent=self.photocurrent, resistance_series=self.resistance_series)
+        require_positive(saturation_current=self.saturation_current, nNsVth=self.nNsVth)
         if not self.resistance_shunt > 0:
             raise DataError(f"resistance_shunt is {self.resistance_shunt:g}. It must be positive, or infinite.")
 
@@ -104,19 +102,43 @@ class SingleDiode:
         return np.exp(x + math.log(self.saturation_current)) / self.nNsVth + 1 / self.resistance_shunt
 
     def key_points(self) -> KeyPoints:
-        if self.photocurrent == 0:
-            raise DataError("A device in the dark has no maximum power point.")
-        isc, voc, rs = float(self.current(0.0)), float(self.voltage(0.0)), self.resistance_series
-
-        def power_slope(vj: float) -> float:
-            i, g = self.current_at_junction(vj), self.junction_conductance(vj)
-            return float(i * (1 + 2 * rs * g) - vj * g)
-
-        vj = brentq(power_slope, 0, voc, xtol=1e-15 * voc)
-        imp = float(self.current_at_junction(vj))
-        return KeyPoints(isc=isc, voc=voc, imp=imp, vmp=vj - imp * rs)
+        """Isc, Voc and the maximum power point, in A and V."""
+        return junction_key_points(self)
 
     def to_pvlib(self) -> dict[str, float]:
         """The keyword arguments of `pvlib.pvsystem.singlediode`."""
         names = ("photocurrent", "saturation_current", "resistance_series", "resistance_shunt", "nNsVth")
         return {name: getattr(self, name) for name in names}
+
+
+class Junction(Protocol):
+    """`SingleDiode` or `DoubleDiode`."""
+
+    @property
+    def photocurrent(self) -> float: ...
+
+    @property
+    def resistance_series(self) -> float: ...
+
+    def current(self, voltage: ArrayLike) -> Array: ...
+
+    def voltage(self, current: ArrayLike) -> Array: ...
+
+    def current_at_junction(self, junction_voltage: ArrayLike) -> Array: ...
+
+    def junction_conductance(self, junction_voltage: ArrayLike) -> Array: ...
+
+
+def junction_key_points(model: Junction) -> KeyPoints:
+    """The key points of a junction behind a series resistance, from the root of dP/dVj."""
+    if model.photocurrent == 0:
+        raise DataError("A device in the dark has no maximum power point.")
+    isc, voc, rs = float(model.current(0.0)), float(model.voltage(0.0)), model.resistance_series
+
+    def power_slope(vj: float) -> float:
+        i, g = model.current_at_junction(vj), model.junction_conductance(vj)
+        return float(i * (1 + 2 * rs * g) - vj * g)
+
+    vj = brentq(power_slope, 0, voc, xtol=1e-15 * voc)
+    imp = float(model.current_at_junction(vj))
+    return KeyPoints(isc=isc, voc=voc, imp=imp, vmp=vj - imp * rs)

@@ -15,13 +15,14 @@ from exercises.reference.registry import quantity
 from solver import methods
 from solver.curve import Array, Curve
 from solver.errors import DataError
+from solver.methods.dark_plots import two_point_plot
 from solver.methods.diode import Chords, DiodeBranch, diode_branch
 from solver.methods.lines import span
 
 PlotName = Literal["dark-derivative", "dark-log", "werner", "roc"]
 
 FEWEST_POINTS = 3
-# The ranges that a student might brush, as shares of the highest current. The first is the reference.
+# The ranges that a student might brush, as shares of the highest current. The first is the usual one.
 RANGES = {
     "dark-derivative": ((0.2, 1), (0.1, 1), (0.35, 1), (0.5, 1), (0.1, 0.6)),
     "dark-log": ((0.2, 1), (0.1, 1), (0.35, 1), (0.5, 1), (0.1, 0.6)),
@@ -30,7 +31,6 @@ RANGES = {
     "roc": ((0, 1), (0.25, 1), (0.45, 1), (0, 0.9)),
 }
 _POOLED_WITHIN = 0.05  # in ln Id
-_POINT_1_FROM = 0.9
 _NEAREST_TO_POINT_1 = 0.8  # closer to it, X and Y are ratios of two tiny differences
 _SHUNT_RANGES = ((-0.1, 0.1), (-0.05, 0.05), (-0.1, 0), (0, 0.1), (-0.1, 0.15))  # shares of the highest voltage
 
@@ -52,7 +52,7 @@ class Plot:
         return Plot(self.x[kept], self.y[kept], self.share[kept])
 
     def line(self, shares: tuple[float, float]) -> methods.Line:
-        """As the line tool lays it: unweighted, through everything in a range of x."""
+        """The line that the line tool gives: unweighted, through every point in a range of x."""
         return methods.fit_line(self.x, self.y, window=span(self.between(*shares).x))
 
 
@@ -83,15 +83,6 @@ def semilog_plot(curve: Curve, resistance: float) -> Plot:
     return Plot(branch.voltage + branch.current * resistance, np.log(diode), diode / diode.max())
 
 
-def _two_point_plot(curve: Curve) -> Plot:
-    """Point 1 is the mean of the highest points, because its noise enters every X and Y."""
-    voltage, diode = branch_of(curve).voltage, branch_of(curve).diode_current
-    share = diode / diode.max()
-    top, kept = share >= _POINT_1_FROM, share <= _NEAREST_TO_POINT_1
-    rise, step, ratio = (column[kept] - column[top].mean() for column in (voltage, diode, np.log(diode)))
-    return Plot(rise / step, ratio / step, share[kept])
-
-
 @memoised
 def straight_plot(curves: Sequence[Curve], name: PlotName) -> Plot:
     """`roc` takes all the curves, and the others the last."""
@@ -99,7 +90,9 @@ def straight_plot(curves: Sequence[Curve], name: PlotName) -> Plot:
         found = methods.werner_roc([in_amperes(curve) for curve in curves])
         return Plot(1 / found.isc, found.roc, found.isc / found.isc.max())
     if name == "dark-log":
-        plot = _two_point_plot(curves[-1])
+        points = two_point_plot(branch_of(curves[-1]))
+        kept = points.share <= _NEAREST_TO_POINT_1
+        plot = Plot(points.x[kept], points.y[kept], points.share[kept])
     else:
         g, diode = chords_of(curves[-1]).conductance, chords_of(curves[-1]).diode_current
         x, y = (g, g / diode) if name == "werner" else (1 / diode, 1 / g)
@@ -115,12 +108,31 @@ def _line_part(plot: Plot, name: str, part: str) -> Estimate:
     return Estimate.measured(getattr(line, part), error if math.isfinite(error) else 0.0, choices)
 
 
+def _with_methods_value(by_hand: Estimate, curve: Curve, method: str, part: str) -> Estimate:
+    """The value of `ivlab rs` and the workbench as the reference, with the lines laid by hand as honest choices."""
+    found = _method_result(curve, method)
+    if found.resistance_series is None:
+        return by_hand
+    rs, a = found.resistance_series, found.numbers["nNsVth"].value
+    line = {"slope": a, "intercept": rs} if method == "dark-derivative" else {"slope": 1 / a, "intercept": -rs / a}
+    choices = {f"{method} {RANGES[method][0]}": by_hand.value, **by_hand.choices}
+    return Estimate.measured(line[part], by_hand.standard_error, choices)
+
+
+@memoised
+def _method_result(curve: Curve, method: str) -> methods.RsResult:
+    return methods.series_resistance(method, methods.RsData(dark=in_amperes(curve)))
+
+
 @quantity
 def plot_line(
     inputs: Inputs, *, plot: Literal[PlotName, "semilog"], part: Literal["slope", "intercept"], resistance: str = ""
 ) -> Estimate:
     """The slope or intercept of the line through a `diode_plot`, or through the `corrected_semilog` (ln Id against
     voltage) once that is corrected by the value which `resistance` names."""
+    if plot in ("dark-derivative", "dark-log"):
+        by_hand = _line_part(straight_plot(inputs.curves, plot), plot, part)
+        return _with_methods_value(by_hand, inputs.curves[-1], plot, part)
     if plot != "semilog":
         return _line_part(straight_plot(inputs.curves, plot), plot, part)
     ohms = inputs.estimate(resistance) if resistance else Estimate(0.0)

@@ -14,19 +14,10 @@ from solver.errors import DataError
 from solver.fitting import SingleDiodeFit, fit_curve
 from solver.fitting.fit import default_fit
 from solver.keypoints import key_points
+from solver.quantities import QUANTITIES
 from solver.single_diode import KeyPoints
 
 FLAT_TOP = 0.999
-
-# name: (symbol, unit)
-KEY_POINTS = {
-    "isc": ("Isc", "A"),
-    "voc": ("Voc", "V"),
-    "imp": ("Imp", "A"),
-    "vmp": ("Vmp", "V"),
-    "pmp": ("Pmp", "W"),
-    "fill_factor": ("Fill factor", "fraction"),
-}
 
 
 @memoised
@@ -48,7 +39,7 @@ def in_amperes(curve: Curve) -> Curve:
 
 
 def key_point(observation: Observation, name: str) -> Estimate:
-    """One of `KEY_POINTS`, from a curve or a table's row.
+    """A key point, from a curve or a table's row.
 
     Its choices are `read` (the nearest measured point), `interpolated` and `model` (the fitted curve).
     """
@@ -58,7 +49,7 @@ def key_point(observation: Observation, name: str) -> Estimate:
         stated = _with_products({key: Estimate(value) for key, value in observation.values.items()})
         if name in stated:
             return stated[name]
-    raise DataError(f"{observation.name or 'The measurement'} does not give {KEY_POINTS[name][0]}.")
+    raise DataError(f"{observation.name or 'The measurement'} does not give {QUANTITIES[name].short}.")
 
 
 def _with_products(points: Mapping[str, Estimate]) -> dict[str, Estimate]:

@@ -11,11 +11,10 @@ from exercises.views.curves import iv
 from exercises.views.result import Control, Shown, with_controls
 from solver.figures import Axis, Figure, Trace
 from solver.figures.axes import VOLTAGE
+from solver.methods.dark_plots import dark_plot_figure
 
 _CONDUCTANCE = Axis("Conductance G", "S")
 _PLOTS = {
-    "dark-derivative": ("dV/dI against 1/I", Axis("1/I", "1/A"), Axis("dV/dI", "Ω")),
-    "dark-log": ("Y against X", Axis("X", "Ω"), Axis("Y", "1/A")),
     "werner": ("G/Id against G", _CONDUCTANCE, Axis("G/Id", "1/V")),
     "roc": ("Roc against 1/Isc", Axis("1/Isc", "1/A"), Axis("Roc", "Ω")),
 }
@@ -24,9 +23,9 @@ _PLOTS = {
 @view
 def diode_plot(inputs: Inputs, *, plot: PlotName) -> list[Shown]:
     """Points that a diode with series resistance puts on a line: dark-derivative, dark-log, werner or roc."""
-    title, x, y = _PLOTS[plot]
     points = straight_plot(inputs.curves, plot)
-    return [Figure(title, x, y, (Trace("Measured", points.x, points.y),))]
+    trace = Trace("Measured", points.x, points.y)
+    return [Figure(*_PLOTS[plot], (trace,)) if plot in _PLOTS else dark_plot_figure(plot, trace)]
 
 
 @view

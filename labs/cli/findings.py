@@ -9,36 +9,17 @@ import numpy as np
 from solver.analysis import Analysis, analyze
 from solver.curve import Curve
 from solver.errors import DataError
-from solver.figures import Axis, Figure, Trace
+from solver.figures import Figure
+from solver.fit_result import interval_text
 from solver.fitting import ObjectiveName, SingleDiodeFit
 from solver.hysteresis import scan_pairs
 from solver.measurements import CONDITION_COLUMNS, KEY_POINT_COLUMNS, IscVocSeries, KeyPointTable, Measurement
 from solver.notation import format_quantity
+from solver.quantities import QUANTITIES
 
 Printable = tuple[str, Sequence[str], Sequence[Sequence[str]]]
 
-_COLUMNS = {
-    "irradiance_w_m2": ("G", "W/m²"),
-    "temperature_c": ("T", "°C"),
-    "angle_deg": ("Angle", "°"),
-    "area_cm2": ("Area", "cm²"),
-    "cells_in_series": ("Cells", "in series"),
-    "isc": ("Isc", "A"),
-    "voc": ("Voc", "V"),
-    "imp": ("Imp", "A"),
-    "vmp": ("Vmp", "V"),
-    "pmp": ("Pmp", "W"),
-    "fill_factor": ("Fill factor", "%"),
-    "efficiency": ("Efficiency", "%"),
-}
-_PARAMETERS = {
-    "photocurrent": ("Photocurrent Iph", "A"),
-    "saturation_current": ("Saturation current I0", "A"),
-    "ideality": ("Ideality n, per cell", ""),
-    "resistance_series": ("Series resistance Rs", "Ω"),
-    "resistance_shunt": ("Shunt resistance Rsh", "Ω"),
-}
-_PER_AREA = {"A": "A/cm²", "W": "W/cm²", "Ω": "Ω·cm²"}
+_PARAMETERS = ("photocurrent", "saturation_current", "ideality", "resistance_series", "resistance_shunt")
 
 
 @dataclass
@@ -95,14 +76,11 @@ def add_hysteresis(findings: Sequence[Finding]) -> None:
         second.tables.append(("Hysteresis: 1 − Pmp forward / Pmp reverse", ("Forward", "Reverse", "Index"), [row]))
 
 
-def _shown(value: float | None, unit: str, per_area: bool = False) -> str:
-    if unit == "%" and value is not None:
-        value *= 100
-    return format_quantity(value, _PER_AREA.get(unit, unit) if per_area else unit)
-
-
 def _title(measurement: Measurement, what: str) -> str:
-    known = [format_quantity(value, _COLUMNS[name][1]) for name, value in measurement.conditions.known().items()]
+    known = [
+        f"{value:g} in series" if name == "cells_in_series" else QUANTITIES[name].text(value)
+        for name, value in measurement.conditions.known().items()
+    ]
     return ", ".join([f"{measurement.name}: {what}", f"{len(measurement)} points", *known])
 
 
@@ -111,7 +89,7 @@ def _curve(analysis: Analysis, finding: Finding) -> None:
     per_area = curve.current_unit == "A/cm2"
     finding.record |= analysis.to_dict()
     rows: list[Sequence[str]] = [
-        (_COLUMNS[name][0], _shown(finding.record[name], _COLUMNS[name][1], per_area), "")
+        (QUANTITIES[name].short, QUANTITIES[name].text(finding.record[name], per_area), "")
         for name in (*KEY_POINT_COLUMNS, "efficiency")
         if finding.record[name] is not None
     ]
@@ -120,24 +98,27 @@ def _curve(analysis: Analysis, finding: Finding) -> None:
     if fit:
         rows += [("", "", "")] * bool(rows) + _fit_rows(curve, fit)
     finding.tables.append((_title(curve, f"{curve.kind} curve"), ("Quantity", "Value", "95 % interval"), rows))
+    if analysis.model_check:
+        table = analysis.model_check.table()
+        finding.tables.append((table.title, table.headings, [[str(cell) for cell in row] for row in table.rows]))
     finding.figures.append(_curve_figure(analysis))
 
 
 def _fit_rows(curve: Curve, fit: SingleDiodeFit) -> list[Sequence[str]]:
     per_area = curve.current_unit == "A/cm2"
     rows: list[Sequence[str]] = []
-    for name, (label, unit) in _PARAMETERS.items():
+    for name in _PARAMETERS:
         if name == "photocurrent" and curve.kind == "dark":
             continue
-        interval = " to ".join(_shown(end, unit, per_area) for end in fit.intervals[name])
+        interval = interval_text(fit, name, per_area)
         if name == "ideality" and curve.conditions.temperature_c is None:
             interval += " (if at 25 °C)"
-        rows.append((label, _shown(getattr(fit, name), unit, per_area), interval))
-    return [*rows, ("RMSE of the fit", _shown(fit.rmse, "A", per_area), "")]
+        rows.append((QUANTITIES[name].label, QUANTITIES[name].text(fit.parameters[name], per_area), interval))
+    return [*rows, ("RMSE of the fit", QUANTITIES["current"].text(fit.rmse, per_area), "")]
 
 
 def _curve_figure(analysis: Analysis) -> Figure:
-    from solver.figures.curves import iv_figure, key_marks, model_trace
+    from solver.figures.curves import dark_figure, is_per_area, iv_figure, key_marks, model_trace
 
     curve = analysis.curve
     traces = [model_trace("Single-diode fit", analysis.fit.model, curve)] if analysis.fit else []
@@ -145,8 +126,7 @@ def _curve_figure(analysis: Analysis) -> Figure:
         traces.append(key_marks(analysis.key_points))
     figure = iv_figure(f"{curve.name}: {curve.kind} curve", curve, *traces)
     if curve.kind == "dark":
-        sizes = tuple(Trace(trace.label, trace.x, np.abs(trace.y), trace.style) for trace in figure.traces)
-        return replace(figure, y=Axis("Size of the current", figure.y.unit, log=True), traces=sizes)
+        return dark_figure(figure.title, *figure.traces, per_area=is_per_area(curve))
     return figure
 
 
@@ -162,9 +142,11 @@ def _isc_voc(series: IscVocSeries, finding: Finding) -> None:
         "voc_window": line.window,
     }
     rows = [
-        ("Ideality n, per cell", _shown(line.ideality, "")),
-        ("Saturation current I0", _shown(line.saturation_current, "A", series.current_unit == "A/cm2")),
-        ("Fitted over Voc", " to ".join(_shown(end, "V") for end in line.window)),
+        *(
+            (QUANTITIES[name].label, QUANTITIES[name].text(getattr(line, name), series.current_unit == "A/cm2"))
+            for name in ("ideality", "saturation_current")
+        ),
+        ("Fitted over Voc", " to ".join(format_quantity(end, "V") for end in line.window)),
     ]
     finding.tables.append((_title(series, "Isc-Voc series"), ("Quantity", "Value"), rows))
     finding.figures.append(replace(line.figure, title=f"{series.name}: Isc-Voc series"))
@@ -173,9 +155,9 @@ def _isc_voc(series: IscVocSeries, finding: Finding) -> None:
 def _key_points(table: KeyPointTable, finding: Finding) -> None:
     from solver.methods import relative_changes, temperature_coefficients
 
-    names = [name for name in _COLUMNS if name in table.columns]
-    headings = [f"{_COLUMNS[name][0]} ({_COLUMNS[name][1]})" for name in names]
-    columns = [table.columns[name] * (100 if name == "fill_factor" else 1) for name in names]
+    names = [name for name in (*CONDITION_COLUMNS, *KEY_POINT_COLUMNS) if name in table.columns]
+    headings = [QUANTITIES[name].heading() for name in names]
+    columns = [table.columns[name] * QUANTITIES[name].scale for name in names]
     rows = [[f"{value:.4g}" for value in row] for row in zip(*columns, strict=True)]
     finding.tables.append((_title(table, "key points"), headings, rows))
     finding.record["columns"] = {name: table.columns[name].tolist() for name in names}
@@ -197,7 +179,7 @@ def _add_coefficients(coefficients: dict[str, Any], finding: Finding) -> None:
     }
     rows = []
     for name, one in coefficients.items():
-        label, unit = _COLUMNS[name]
+        label, unit = QUANTITIES[name].short, QUANTITIES[name].unit
         absolute = "" if unit == "%" else format_quantity(one.absolute, f"{unit}/K", 3)
         rows.append((label, f"{100 * one.relative:+.3f} %/K", absolute))
     finding.tables.append(("Temperature coefficients, relative to 25 °C", ("Quantity", "Relative", "Absolute"), rows))

@@ -12,18 +12,10 @@ from solver.errors import DataError
 from solver.files import ReadOptions
 from solver.measurements import KEY_POINT_COLUMNS, FlashTrace
 from solver.notation import format_quantity
+from solver.quantities import QUANTITIES
 
 if TYPE_CHECKING:
     from solver.flash import FlashFit
-
-_KEY_POINT_LABELS = {
-    "isc": ("Isc", "A"),
-    "voc": ("Voc", "V"),
-    "imp": ("Imp", "A"),
-    "vmp": ("Vmp", "V"),
-    "pmp": ("Pmp", "W"),
-    "fill_factor": ("Fill factor", ""),
-}
 
 
 @with_reading_flags
@@ -85,22 +77,20 @@ def _as_json(fit: "FlashFit", irradiances: list[float], doubts: list[str]) -> di
 
     return {
         "method": fit.method,
-        **fit.parameters,
+        **fit.to_dict(),
         "ideality": fit.ideality,
         "built_in_voltage": fit.model.capacitance.built_in_v if fit.model.capacitance else None,
-        "standard_errors": fit.standard_errors,
-        "rmse": fit.rmse,
         "samples": {"used": fit.samples_used, "dim": fit.samples_dim, "clipped": fit.samples_clipped},
         "key_points": [rebuilt(irradiance) for irradiance in irradiances],
         "warnings": [*doubts, *fit.warnings],
     }
 
 
-def _with_error(value: float | None, error: float | None, unit: str) -> str:
+def _with_error(value: float | None, error: float | None, name: str) -> str:
     if not value or error is None or value == float("inf"):
-        return format_quantity(value, unit)
+        return QUANTITIES[name].text(value)
     share = format_quantity(100 * error / value, "%", 2) if error < 10 * value else "over 1000 %"
-    return f"{format_quantity(value, unit)} ± {share}"
+    return f"{QUANTITIES[name].text(value)} ± {share}"
 
 
 def _print_report(fits: list["FlashFit"], irradiances: list[float], doubts: list[str]) -> None:
@@ -108,8 +98,8 @@ def _print_report(fits: list["FlashFit"], irradiances: list[float], doubts: list
 
     headings, first = ["", *(fit.method.capitalize() for fit in fits)], fits[0]
     rows = [
-        [symbol, *(_with_error(fit.parameters.get(name), fit.standard_errors.get(name), unit) for fit in fits)]
-        for name, (symbol, unit) in PARAMETER_LABELS.items()
+        [symbol, *(_with_error(fit.parameters.get(name), fit.standard_errors.get(name), name) for fit in fits)]
+        for name, (symbol, _) in PARAMETER_LABELS.items()
     ]
     if first.ideality is not None:
         rows.insert(3, ["n per cell", *(format_quantity(fit.ideality) for fit in fits)])
@@ -117,8 +107,11 @@ def _print_report(fits: list["FlashFit"], irradiances: list[float], doubts: list
     for irradiance in irradiances:
         results = [(fit.key_points(irradiance), fit.key_point_errors(irradiance)) for fit in fits]
         rows = [
-            [label, *(_with_error(getattr(points, name), errors[name], unit) for points, errors in results)]
-            for name, (label, unit) in _KEY_POINT_LABELS.items()
+            [
+                QUANTITIES[name].short,
+                *(_with_error(getattr(points, name), errors[name], name) for points, errors in results),
+            ]
+            for name in KEY_POINT_COLUMNS
         ]
         print_table(f"Steady curve at {irradiance:g} W/m²", headings, rows)
     print(

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from solver.figures import Axis, Figure, Trace
+from solver.figures import Figure, Trace
+from solver.figures.axes import CURRENT, IRRADIANCE, VOLTAGE
 from solver.flash.result import FlashFit
 from solver.notation import format_quantity
 
@@ -15,7 +16,7 @@ def fit_figure(fit: FlashFit) -> Figure:
         label = format_quantity(measured.voltage.sum() / current, "Ω", 3) if current > 0 else "Open circuit"
         traces.append(Trace(label, measured.irradiance_w_m2, measured.voltage))
         traces.append(Trace(label, fitted.irradiance_w_m2, fitted.voltage, "line"))
-    return Figure(f"The {fit.method} fit", Axis("Irradiance", "W/m²"), Axis("Voltage", "V"), tuple(traces))
+    return Figure(f"The {fit.method} fit", IRRADIANCE, VOLTAGE, tuple(traces))
 
 
 def rebuilt_figure(fits: Sequence[FlashFit], irradiances: Sequence[float] = (1000.0, 500.0)) -> Figure:
@@ -26,4 +27,4 @@ def rebuilt_figure(fits: Sequence[FlashFit], irradiances: Sequence[float] = (100
             curve = fit.model.curve(irradiance)
             label = f"{irradiance:g} W/m², {fit.method}"
             traces.append(Trace(label, curve.voltage, curve.current, "line" if fit.model.capacitance else "guide"))
-    return Figure("Rebuilt I-V curves", Axis("Voltage", "V"), Axis("Current", "A"), tuple(traces))
+    return Figure("Rebuilt I-V curves", VOLTAGE, CURRENT, tuple(traces))

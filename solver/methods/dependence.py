@@ -11,16 +11,12 @@ from solver.constants import STC_IRRADIANCE_W_M2, STC_TEMPERATURE_C
 from solver.curve import Array, Curve, finite_column
 from solver.errors import DataError
 from solver.figures import Axis, Figure, Trace
+from solver.figures.axes import axis
 from solver.measurements import CONDITION_COLUMNS, KEY_POINT_COLUMNS, KeyPointTable
 from solver.methods.lines import Line, fit_line, paired
 from solver.methods.smoothing import light_key_points
+from solver.quantities import QUANTITIES
 
-KEY_POINT_LABELS = {"isc": "Isc", "voc": "Voc", "imp": "Imp", "vmp": "Vmp", "pmp": "Pmp", "fill_factor": "FF"}
-CONDITION_AXES = {
-    "irradiance_w_m2": Axis("Irradiance", "W/m²"),
-    "temperature_c": Axis("Temperature", "°C"),
-    "angle_deg": Axis("Angle of incidence", "°"),
-}
 _REFERENCE = {"irradiance_w_m2": STC_IRRADIANCE_W_M2, "temperature_c": STC_TEMPERATURE_C, "angle_deg": 0.0}
 _LEAST_TEMPERATURE_SPAN_K = 3.0
 _ASHRAE_LIMIT_DEG = 70.5
@@ -41,9 +37,9 @@ def series_against(table: KeyPointTable, against: str, **held: float) -> KeyPoin
 
     The others are held at the values given, else where the condition varies most, nearest 1000 W/m², 25 °C and 0°.
     """
-    if against not in CONDITION_AXES:
-        raise DataError(f"{against!r} is not a condition. Choose from {', '.join(CONDITION_AXES)}.")
-    name = CONDITION_AXES[against].title.lower()
+    if against not in CONDITION_COLUMNS:
+        raise DataError(f"{against!r} is not a condition. Choose from {', '.join(CONDITION_COLUMNS)}.")
+    name = QUANTITIES[against].title.lower()
     if against not in table.columns:
         raise DataError(f"The {name} of each measurement is not known. Give it with the data.")
     x, others = table.columns[against], [c for c in CONDITION_COLUMNS if c != against and c in table.columns]
@@ -131,15 +127,15 @@ def relative_change(values: ArrayLike, reference: float) -> Array:
 def relative_changes(table: KeyPointTable, against: str) -> Figure:
     """Each key point's change in per cent from the row nearest 1000 W/m², 25 °C or 0°, against that condition."""
     columns = series_against(table, against).columns
-    x, axis = columns[against], CONDITION_AXES[against]
+    x, across = columns[against], axis(against)
     row = np.argmin(np.abs(x - _REFERENCE[against]))
     traces = tuple(
-        Trace(label, x, 100 * relative_change(columns[name], columns[name][row]), "joined")
-        for name, label in KEY_POINT_LABELS.items()
+        Trace(QUANTITIES[name].symbol, x, 100 * relative_change(columns[name], columns[name][row]), "joined")
+        for name in KEY_POINT_COLUMNS
         if name in columns
     )
-    unit = axis.unit if against == "angle_deg" else f" {axis.unit}"
-    return Figure(f"Change from {x[row]:.4g}{unit}", axis, Axis("Change", "%"), traces)
+    unit = across.unit if against == "angle_deg" else f" {across.unit}"
+    return Figure(f"Change from {x[row]:.4g}{unit}", across, Axis("Change", "%"), traces)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -186,7 +182,7 @@ def fit_incidence(angle_deg: ArrayLike, isc: ArrayLike) -> IncidenceFit:
     ashrae = fit_line(1 / cosine[moderate] - 1, modifier[moderate])
     b0 = -ashrae.slope / ashrae.intercept
     fine = np.linspace(0 if angles.min() >= 0 else -89, 89, 179)
-    fine_cosine, axis = np.cos(np.radians(fine)), CONDITION_AXES["angle_deg"]
+    fine_cosine, across = np.cos(np.radians(fine)), axis("angle_deg")
     law = (
         Trace("Measured", angles, currents),
         Trace("Cosine law", fine, normal * fine_cosine, "guide"),
@@ -198,7 +194,7 @@ def fit_incidence(angle_deg: ArrayLike, isc: ArrayLike) -> IncidenceFit:
         Trace("Martin-Ruiz", fine, _martin_ruiz(fine_cosine, a_r), "line"),
     )
     figures = (
-        Figure("Isc against angle", axis, Axis("Isc", "A"), law),
-        Figure("Departure from the cosine law", axis, Axis("Incidence angle modifier"), departure),
+        Figure("Isc against angle", across, axis("isc", short=True), law),
+        Figure("Departure from the cosine law", across, Axis("Incidence angle modifier"), departure),
     )
     return IncidenceFit(a_r=a_r, b0=b0, isc_normal=normal, angle_deg=angles, modifier=modifier, figures=figures)

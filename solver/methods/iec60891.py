@@ -7,6 +7,7 @@ from solver.checks import require_positive
 from solver.constants import STC_IRRADIANCE_W_M2, STC_TEMPERATURE_C
 from solver.curve import Array, Conditions, Curve
 from solver.errors import DataError
+from solver.fitting.fit import default_fit
 from solver.methods.smoothing import light_key_points
 from solver.orientation import upright
 
@@ -82,3 +83,23 @@ def translate_procedure_2(
     voltage = curve.voltage + shift - resistance_series * (current - curve.current) - kappa * current * warming
     target = Conditions(irradiance_w_m2=irradiance_w_m2, temperature_c=temperature_c)
     return _moved(curve, voltage, current, target, ratio, 2)
+
+
+def absolute_coefficients(
+    curve: Curve, alpha_relative: float, beta_relative: float, irradiance_w_m2: float
+) -> tuple[float, float]:
+    """Procedure 1's α in A/K and β in V/K, from coefficients in 1/K that refer to Isc and Voc at 25 °C.
+
+    α is that at the irradiance to which the curve is moved.
+    """
+    ratio, cooling = _change(curve, irradiance_w_m2, STC_TEMPERATURE_C, 0.0)
+    isc_gain, voc_gain = 1 - alpha_relative * cooling, 1 - beta_relative * cooling
+    if min(isc_gain, voc_gain) <= 0:
+        raise DataError("These coefficients would take Isc or Voc below zero. Check their size and unit.")
+    key = light_key_points(curve)
+    return alpha_relative * key.isc * ratio / isc_gain, beta_relative * key.voc / voc_gain
+
+
+def irradiance_factor_of(curve: Curve) -> float:
+    """Procedure 2's irradiance factor, a/Voc, from the curve's single-diode fit."""
+    return default_fit(curve).nNsVth / light_key_points(curve).voc

@@ -10,6 +10,8 @@ from solver.checks import require_positive
 from solver.curve import Array, Conditions, Curve
 from solver.errors import DataError
 from solver.figures import Axis, Figure, Trace
+from solver.figures.axes import axis
+from solver.figures.curves import is_per_area
 from solver.measurements import IscVocSeries
 from solver.methods.formulas import ideality_factor
 from solver.methods.lines import Line, Window, fit_line, span, within
@@ -157,7 +159,7 @@ def isc_voc(
     figure = Figure(
         "The Isc-Voc method",
         Axis("Voc per cell", "V"),
-        Axis("Isc", "A" if series.current_unit == "A" else "A/cm²", log=True),
+        axis("isc", short=True, per_area=is_per_area(series), log=True),
         (Trace("Measured", voc / cells, isc), Trace("Straight line", ends, np.exp(line(ends)), "line")),
     )
     return IscVocFit(

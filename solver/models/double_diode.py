@@ -6,12 +6,11 @@ from functools import reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from solver.checks import require_not_negative, require_positive
 from solver.curve import Array
 from solver.errors import DataError
-from solver.single_diode import KeyPoints
+from solver.single_diode import KeyPoints, junction_key_points
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,17 +67,8 @@ class DoubleDiode:
         return self._diode_conductance(np.asarray(junction_voltage, dtype=np.float64)) + 1 / self.resistance_shunt
 
     def key_points(self) -> KeyPoints:
-        if self.photocurrent == 0:
-            raise DataError("A device in the dark has no maximum power point.")
-        isc, voc, rs = float(self.current(0.0)), float(self.voltage(0.0)), self.resistance_series
-
-        def power_slope(vj: float) -> float:
-            i, g = self.current_at_junction(vj), self.junction_conductance(vj)
-            return float(i * (1 + 2 * rs * g) - vj * g)
-
-        vj = brentq(power_slope, 0, voc, xtol=1e-15 * voc)
-        imp = float(self.current_at_junction(vj))
-        return KeyPoints(isc=isc, voc=voc, imp=imp, vmp=vj - imp * rs)
+        """Isc, Voc and the maximum power point, in A and V."""
+        return junction_key_points(self)
 
     def _diode_current(self, vj: Array) -> Array:
         with np.errstate(over="ignore"):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import streamlit as st
 
@@ -11,23 +12,19 @@ from hardware.simulator.specimen import HIDDEN_FAULT_TITLES
 from labs.parts.bench.controls import CONTROLS
 from labs.parts.bench.panel import measuring_panel
 from labs.parts.charts.display import show_figure, show_table
+from labs.parts.charts.overview import overview
 from labs.parts.messages import plain
 from solver.curve import Curve
 from solver.errors import DataError
-from solver.figures import Axis, Figure, Table, Trace
+from solver.figures import Figure, Table
 from solver.files import measurement_to_bytes
 from solver.keypoints import key_points
-from solver.measurements import FlashTrace, IscVocSeries, Measurement
+from solver.measurements import Measurement
 from solver.notation import format_quantity
+from solver.quantities import QUANTITIES
 
 _SHOWN = 8
 _MOST_MATCHES = 200
-_AXES = {
-    "light": ("I-V curves", Axis("Voltage", "V"), Axis("Current", "A")),
-    "dark": ("Dark curves", Axis("Voltage", "V"), Axis("Forward current", "A", log=True)),
-    "isc-voc": ("Isc against Voc", Axis("Voc", "V"), Axis("Isc", "A", log=True)),
-    "flash": ("Flashes", Axis("Time", "s"), Axis("Voltage", "V")),
-}
 
 
 def free_play(user: str) -> None:
@@ -91,13 +88,7 @@ def _truth(device_id: str, seed: str) -> None:
         )
         st.markdown(secret)
     model = rig.true_model()
-    rows = (
-        ("Photocurrent", format_quantity(model.photocurrent, "A")),
-        ("Saturation current", format_quantity(model.saturation_current, "A")),
-        ("n·Ns·kT/q", format_quantity(model.nNsVth, "V")),
-        ("Series resistance", format_quantity(model.resistance_series, "Ω")),
-        ("Shunt resistance", format_quantity(model.resistance_shunt, "Ω")),
-    )
+    rows = tuple((QUANTITIES[name].label, QUANTITIES[name].text(value)) for name, value in model.to_pvlib().items())
     show_table(Table("", ("True parameter", "At 1000 W/m², 25 °C"), rows))
 
 
@@ -108,8 +99,9 @@ def show_results(key: str, kept: list[Measurement]) -> None:
         return
     numbered = [(f"{place}. {one.name}", one) for place, one in enumerate(kept, 1)]
     alike = [(label, one) for label, one in numbered if one.kind == kept[-1].kind][-_SHOWN:]
-    title, x, y = _AXES[kept[-1].kind]
-    show_figure(Figure(title, x, y, tuple(_trace(label, one) for label, one in alike)), key=f"{key}:chart", height=400)
+    for figure in overview([replace(one, name=label) for label, one in alike]):
+        if isinstance(figure, Figure):
+            show_figure(figure, key=f"{key}:chart:{figure.y.unit}", height=400)
     if kept[-1].kind == "light":
         show_table(Table("", ("Curve", "Isc", "Voc", "Pmp", "FF"), tuple(_key_point_row(*pair) for pair in alike)))
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -120,15 +112,6 @@ def show_results(key: str, kept: list[Measurement]) -> None:
                 st.download_button(plain(label), data, name, "text/csv", key=button, type="tertiary", on_click="ignore")
         st.button("Clear", type="tertiary", key=f"{key}:clear", on_click=kept.clear)
         st.caption("Nothing on this page is saved.")
-
-
-def _trace(label: str, one: Measurement) -> Trace:
-    if isinstance(one, IscVocSeries):
-        return Trace(label, one.voc, one.isc, "joined")
-    if isinstance(one, FlashTrace):
-        return Trace(label, one.time_s, one.voltage)
-    assert isinstance(one, Curve)
-    return Trace(label, one.voltage, -one.current if one.kind == "dark" else one.current)
 
 
 def _key_point_row(label: str, curve: Measurement) -> tuple[str, ...]:

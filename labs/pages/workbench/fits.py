@@ -12,13 +12,25 @@ from labs.pages.workbench.findings import Findings, Value
 from labs.parts.messages import refusals
 from solver import Curve, DataError, FlashTrace, KeyPoints, analyze, fit_curve
 from solver.figures import Axis, Figure, Table, Trace
-from solver.figures.curves import iv_figure, key_marks, measured, model_trace, units
+from solver.figures.axes import VOLTAGE, axis
+from solver.figures.curves import (
+    dark_figure,
+    is_per_area,
+    iv_figure,
+    key_marks,
+    measured,
+    model_trace,
+    power_figure,
+    units,
+)
+from solver.fit_result import FitResult, interval_text
 from solver.fitting import ObjectiveName
 from solver.flash import fit_dynamic, fit_figure, fit_quasi_stationary, rebuilt_figure
 from solver.flash.result import PARAMETER_LABELS
+from solver.measurements import KEY_POINT_COLUMNS
 from solver.methods import extrapolate, moving_average, nrmse, rmse, smooth
 from solver.models import Device, DoubleDiodeFit, fit_device_model, fit_double_diode
-from solver.notation import format_quantity
+from solver.quantities import QUANTITIES, unit_for
 
 _OBJECTIVES: dict[str, ObjectiveName] = {
     "Distance, without glitches": "auto",
@@ -31,22 +43,6 @@ _HELD: dict[str, dict[str, float]] = {
     "Three: no resistances": {"resistance_series": 0.0, "resistance_shunt": math.inf},
 }
 _DOUBLE = ("Two diodes, n = 1 and 2", "Two diodes, free n")
-_LABELS = {
-    "photocurrent": ("Photocurrent Iph", "A"),
-    "saturation_current": ("Saturation current I0", "A"),
-    "ideality": ("Ideality n, per cell", ""),
-    "saturation_current_1": ("Saturation current I01", "A"),
-    "ideality_1": ("Ideality n1, per cell", ""),
-    "saturation_current_2": ("Saturation current I02", "A"),
-    "ideality_2": ("Ideality n2, per cell", ""),
-    "resistance_series": ("Series resistance Rs", "Ω"),
-    "resistance_shunt": ("Shunt resistance Rsh", "Ω"),
-    "alpha_isc": ("Temperature coefficient α of Iph", "A/K"),
-    "band_gap_ev": ("Effective band gap", "eV"),
-    "delta": ("Temperature coefficient δ of Rs", "1/K"),
-    "m": ("Irradiance exponent m of I0", ""),
-    "shunt_exponent": ("Irradiance exponent of Rsh", ""),
-}
 
 # Measurements are immutable and hash by identity, so a slow fit need not be repeated at every click.
 _joint_fit = lru_cache(maxsize=4)(fit_device_model)
@@ -67,21 +63,20 @@ def _double_diode_fit(curve: Curve, free: bool, implicit: bool) -> DoubleDiodeFi
     )
 
 
-def _labels(curve: Curve) -> dict[str, tuple[str, str]]:
-    shown = {name: (label, units(curve).get(unit, unit)) for name, (label, unit) in _LABELS.items()}
-    return {name: label for name, label in shown.items() if curve.kind == "light" or name != "photocurrent"}
+def _labels(curve: Curve, fit: FitResult) -> dict[str, tuple[str, str]]:
+    hidden = {"nNsVth"} if curve.kind == "light" else {"nNsVth", "photocurrent"}
+    shown = {name: quantity for name, quantity in QUANTITIES.items() if name in fit.parameters.keys() - hidden}
+    return {name: (quantity.label, unit_for(quantity.unit, is_per_area(curve))) for name, quantity in shown.items()}
+
+
+def value_of(name: str, value: float | None, per_area: bool, note: str = "") -> Value:
+    quantity = QUANTITIES[name]
+    label = quantity.short if name in (*KEY_POINT_COLUMNS, "efficiency") else quantity.label
+    return Value(label, None if value is None else quantity.scale * value, unit_for(quantity.unit, per_area), note)
 
 
 def key_point_values(key: KeyPoints, curve: Curve | None = None) -> list[Value]:
-    unit = units(curve)
-    return [
-        Value("Isc", key.isc, unit["A"]),
-        Value("Voc", key.voc, "V"),
-        Value("Imp", key.imp, unit["A"]),
-        Value("Vmp", key.vmp, "V"),
-        Value("Pmp", key.pmp, unit["W"]),
-        Value("Fill factor", 100 * key.fill_factor, "%"),
-    ]
+    return [value_of(name, getattr(key, name), is_per_area(curve)) for name in KEY_POINT_COLUMNS]
 
 
 def _prepared(curve: Curve, how: str) -> Curve:
@@ -96,11 +91,10 @@ def _fit_figures(curve: Curve, model: Device, key: KeyPoints | None, dropped: li
     extra = [Trace("Left out", points.x[dropped], points.y[dropped], "marks")] if dropped else []
     first = iv_figure("Current", curve, line, *extra, *([key_marks(key)] if key else []))
     if curve.kind == "dark":
-        sizes = tuple(replace(trace, y=np.abs(trace.y)) for trace in first.traces)
-        second = Figure("Current, logarithmic", first.x, Axis("Size of the current", unit["A"], log=True), sizes)
+        second = dark_figure("Current, logarithmic", *first.traces, per_area=is_per_area(curve))
     else:
-        powers = tuple(replace(t, x=t.x[t.x * t.y >= 0], y=(t.x * t.y)[t.x * t.y >= 0]) for t in (points, line))
-        second = Figure("Power", first.x, Axis("Power", unit["W"]), powers)
+        delivering = (replace(t, x=t.x[t.x * t.y >= 0], y=t.y[t.x * t.y >= 0]) for t in (points, line))
+        second = power_figure("Power", *delivering, per_area=is_per_area(curve))
     v, i = np.delete(points.x, dropped), np.delete(points.y, dropped)
     errors = (Trace("Measured − fit", v, i - model.current(v)), Trace("Zero", line.x[[0, -1]], np.zeros(2), "guide"))
     return [first, second, Figure("Residuals", first.x, Axis("Error in current", unit["A"]), errors)]
@@ -114,11 +108,13 @@ def curve_and_fit(desk: Desk, findings: Findings) -> None:
         ways = ("As measured", "Smoothed", "Smoothed and extended", "Moving average of 5")
         how = st.selectbox("Points", ways, key="workbench:points")
     curve = _prepared(curve, how)
-    analysis, labels = analyze(curve, objective=objective), _labels(curve)
+    analysis, per_area = analyze(curve, objective=objective), is_per_area(curve)
     if key := analysis.key_points:
-        efficiency = None if analysis.efficiency is None else 100 * analysis.efficiency
-        hint = "Needs the irradiance and the area." if efficiency is None else ""
-        findings.headline("Key points", *key_point_values(key, curve), Value("Efficiency", efficiency, "%", hint))
+        hint = "Needs the irradiance and the area." if analysis.efficiency is None else ""
+        efficiency = value_of("efficiency", analysis.efficiency, per_area, hint or QUANTITIES["efficiency"].definition)
+        findings.headline("Key points", *key_point_values(key, curve), efficiency)
+    elif analysis.ends:
+        findings.headline("Key points", *(value_of(name, end, per_area) for name, end in analysis.ends.items()))
     findings.warn(*analysis.warnings)
     if how != "As measured":
         findings.warn("Smoothing hides the noise, so the uncertainties below are too small.")
@@ -141,17 +137,11 @@ def curve_and_fit(desk: Desk, findings: Findings) -> None:
     left, right = st.columns(2, gap="medium")
     with left:
         if model_name in _DOUBLE:
-            findings.parameters(model_name, labels, double.parameters, double.standard_errors)
+            findings.parameters(model_name, _labels(curve, double), double.parameters, double.standard_errors)
         else:
             values = [
-                Value(
-                    label,
-                    getattr(fit, name),
-                    unit,
-                    "held" if name in fit.fixed else " to ".join(format_quantity(e, unit) for e in fit.intervals[name]),
-                )
-                for name, (label, unit) in labels.items()
-                if hasattr(fit, name)
+                value_of(name, fit.parameters[name], per_area, interval_text(fit, name, per_area))
+                for name in _labels(curve, fit)
             ]
             findings.values(model_name, *values, notes="95 % interval")
         v, i = (np.delete(column, dropped) for column in (measured(curve).x, measured(curve).y))
@@ -159,6 +149,8 @@ def curve_and_fit(desk: Desk, findings: Findings) -> None:
         findings.headline("Quality", *quality, Value("NRMSE", 100 * nrmse(i, model.current(v)), "%"))
     with right:
         findings.show(residuals)
+    if analysis.model_check:
+        findings.show(analysis.model_check.table())
 
 
 def joint_fit(desk: Desk, findings: Findings) -> None:
@@ -175,10 +167,12 @@ def joint_fit(desk: Desk, findings: Findings) -> None:
         traces += [measured(curve, name), model_trace(name, device, curve)]
         errors.append((name, error))
     unit = units(curves[0])["A"]
-    findings.show(Figure("One model for every curve", Axis("Voltage", "V"), Axis("Current", unit), tuple(traces)))
+    findings.show(
+        Figure("One model for every curve", VOLTAGE, axis("current", per_area=is_per_area(curves[0])), tuple(traces))
+    )
     left, right = st.columns([3, 2], gap="medium")
     with left:
-        findings.parameters("At 1000 W/m² and 25 °C", _labels(curves[0]), fit.parameters, fit.standard_errors)
+        findings.parameters("At 1000 W/m² and 25 °C", _labels(curves[0], fit), fit.parameters, fit.standard_errors)
     with right:
         findings.show(Table("How well each curve is met", ("Curve", f"RMSE [{unit}]"), tuple(errors)))
 

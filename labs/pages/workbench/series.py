@@ -6,17 +6,17 @@ import streamlit as st
 
 from labs.pages.workbench.data import Desk, choose
 from labs.pages.workbench.findings import Findings, Value
-from labs.pages.workbench.fits import key_point_values
+from labs.pages.workbench.fits import key_point_values, value_of
 from labs.pages.workbench.resistances import voltage_window, window_text
 from labs.parts.messages import plain, refusals
 from solver import DataError, IscVocSeries, KeyPointTable, fit_curve, key_points, methods
 from solver.figures import Table
-from solver.figures.curves import iv_figure, measured, units
+from solver.figures.curves import is_per_area, iv_figure, measured, units
 from solver.files import measurement_to_bytes
-from solver.methods.dependence import CONDITION_AXES, KEY_POINT_LABELS
+from solver.measurements import CONDITION_COLUMNS, KEY_POINT_COLUMNS
+from solver.methods.iec60891 import absolute_coefficients, irradiance_factor_of
 from solver.methods.levels import lit_points
-
-_UNITS = {"isc": "A", "voc": "V", "imp": "A", "vmp": "V", "pmp": "W", "fill_factor": "1"}
+from solver.quantities import QUANTITIES, Quantity, unit_for
 
 
 def isc_voc(desk: Desk, findings: Findings) -> None:
@@ -27,8 +27,7 @@ def isc_voc(desk: Desk, findings: Findings) -> None:
         series = methods.isc_voc_series(curves)
     isc, voc = lit_points(series)
     fit = methods.isc_voc(series, window=voltage_window(desk, "the straight part", voc) if voc.std() else None)
-    unit = "A" if series.current_unit == "A" else "A/cm²"
-    values = [Value("Ideality n, per cell", fit.ideality), Value("Saturation current I0", fit.saturation_current, unit)]
+    values = [value_of(name, getattr(fit, name), is_per_area(series)) for name in ("ideality", "saturation_current")]
     with suppress(DataError):  # A short series has a line but no pseudo curve.
         pseudo = methods.pseudo_fill_factor(series, float(isc.max()))
         values.append(Value("Pseudo fill factor", 100 * pseudo, "%", "With no Rs, at the brightest level."))
@@ -38,11 +37,12 @@ def isc_voc(desk: Desk, findings: Findings) -> None:
     findings.show(fit.figure)
 
 
-def _coefficients(table: KeyPointTable, unit: dict[str, str]) -> Table:
-    rows = tuple(
-        (KEY_POINT_LABELS[name], 100 * c.relative, 100 * c.relative_error, c.absolute, f"{unit[name]}/K")
-        for name, c in methods.temperature_coefficients(table).items()
-    )
+def _coefficients(table: KeyPointTable, per_area: bool) -> Table:
+    def row(quantity: Quantity, found: methods.TemperatureCoefficient) -> tuple[str | float, ...]:
+        absolute = quantity.scale * found.absolute, f"{unit_for(quantity.unit, per_area)}/K"
+        return quantity.symbol, 100 * found.relative, 100 * found.relative_error, *absolute
+
+    rows = tuple(row(QUANTITIES[name], found) for name, found in methods.temperature_coefficients(table).items())
     headings = ("Quantity", "Relative [%/K]", "Standard error [%/K]", "Absolute", "Unit")
     return Table("Temperature coefficients, relative to 25 °C", headings, rows)
 
@@ -50,15 +50,15 @@ def _coefficients(table: KeyPointTable, unit: dict[str, str]) -> Table:
 def trends(desk: Desk, findings: Findings) -> None:
     curves = desk.light_curves()
     needs = "curves or a table of key points at several irradiances, temperatures or angles"
-    unit = _UNITS
+    per_area = False
     if desk.used(KeyPointTable) or len(curves) < 2:
         table = choose(desk, "Table", desk.used(KeyPointTable), needs)
     else:
         table = methods.key_point_table(curves)
-        unit = {name: units(curves[0]).get(symbol, symbol) for name, symbol in _UNITS.items()}
+        per_area = is_per_area(curves[0])
     findings.warn(*table.warnings)
     varied = {}
-    for against in CONDITION_AXES:
+    for against in CONDITION_COLUMNS:
         with suppress(DataError):
             varied[against] = methods.relative_changes(table, against)
     if not varied:
@@ -66,18 +66,16 @@ def trends(desk: Desk, findings: Findings) -> None:
     findings.show(*varied.values())
     if "temperature_c" in varied:
         with refusals():
-            findings.show(_coefficients(table, unit))
+            findings.show(_coefficients(table, per_area))
     if "angle_deg" in varied and "isc" in table.columns:
         with refusals():
             turned = methods.series_against(table, "angle_deg").columns
             fit = methods.fit_incidence(turned["angle_deg"], turned["isc"])
             findings.headline("Loss with angle", Value("Martin-Ruiz a_r", fit.a_r), Value("ASHRAE b0", fit.b0))
             findings.show(*fit.figures)
-    headings = {name: f"{axis.title} [{axis.unit}]" for name, axis in CONDITION_AXES.items()}
-    headings |= {name: f"{label} [{unit[name]}]".removesuffix(" [1]") for name, label in KEY_POINT_LABELS.items()}
-    names = [name for name in headings if name in table.columns]
-    rows = tuple(zip(*(table.columns[name].tolist() for name in names), strict=True))
-    findings.show(Table("Key points", tuple(headings[name] for name in names), rows))
+    names = [name for name in (*CONDITION_COLUMNS, *KEY_POINT_COLUMNS) if name in table.columns]
+    rows = tuple(zip(*((QUANTITIES[name].scale * table.columns[name]).tolist() for name in names), strict=True))
+    findings.show(Table("Key points", tuple(QUANTITIES[name].heading(per_area) for name in names), rows))
 
 
 def translation(desk: Desk, findings: Findings) -> None:
@@ -86,7 +84,7 @@ def translation(desk: Desk, findings: Findings) -> None:
         desk.light_curves(), key=lambda c: (c.conditions.irradiance_w_m2, c.conditions.temperature_c) == (1000, 25)
     )
     curve = choose(desk, "Light curve", curves, "a light curve with its irradiance and temperature")
-    key, unit = key_points(curve), units(curve)
+    unit = units(curve)
     alpha, beta, origin = 0.05, -0.33, "typical of crystalline silicon: put in your device's"
     with suppress(DataError):
         own = methods.temperature_coefficients(methods.key_point_table(desk.light_curves()))
@@ -103,17 +101,12 @@ def translation(desk: Desk, findings: Findings) -> None:
     with st.container(horizontal=True):
         alpha, beta = number("α of Isc [%/K]", alpha) / 100, number("β of Voc [%/K]", beta) / 100
         rs, kappa = number(f"Rs [{unit['Ω']}]", fit.resistance_series), number(f"κ [{unit['Ω']}/K]", 0)
-        factor = number("Irradiance factor", fit.nNsVth / key.voc) if procedure == "Procedure 2" else 0.0
+        factor = number("Irradiance factor", irradiance_factor_of(curve)) if procedure == "Procedure 2" else 0.0
     st.caption(plain(f"α and β start as {origin}. Rs starts as that of the fit."))
     target = {"irradiance_w_m2": irradiance, "temperature_c": celsius, "resistance_series": rs, "kappa": kappa}
     if procedure == "Procedure 1":
-        known = curve.conditions
-        warming = 0.0 if known.temperature_c is None else known.temperature_c - 25
-        if min(1 + alpha * warming, 1 + beta * warming) <= 0:
-            raise DataError("These coefficients would take Isc or Voc below zero. They are in per cent per kelvin.")
-        isc_25 = key.isc * irradiance / (known.irradiance_w_m2 or 1) / (1 + alpha * warming)
-        voc_25 = key.voc / (1 + beta * warming)
-        moved = methods.translate_procedure_1(curve, alpha=alpha * isc_25, beta=beta * voc_25, **target)
+        alpha, beta = absolute_coefficients(curve, alpha, beta, irradiance)
+        moved = methods.translate_procedure_1(curve, alpha=alpha, beta=beta, **target)
     else:
         moved = methods.translate_procedure_2(
             curve, alpha_relative=alpha, beta_relative=beta, irradiance_factor=factor, **target

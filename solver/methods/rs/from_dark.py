@@ -3,10 +3,11 @@
 import numpy as np
 
 from solver.errors import DataError
-from solver.figures import Axis, Figure, Trace
-from solver.figures.curves import iv_figure, marks
+from solver.figures import Trace
+from solver.figures.curves import is_per_area, iv_figure, marks
+from solver.methods.dark_plots import dark_plot_figure, derivative_line, two_point_plot
 from solver.methods.diode import DiodeBranch, diode_branch
-from solver.methods.lines import Line, Window, fit_line, within
+from solver.methods.lines import Window
 from solver.methods.rs.inputs import Estimate, Worksheet
 from solver.methods.trend import trend_of
 
@@ -20,46 +21,27 @@ def _straight_region(sheet: Worksheet) -> tuple[DiodeBranch, Window]:
     return branch, window
 
 
-def _note_slope(sheet: Worksheet, line: Line) -> None:
-    if line.slope <= 0:
-        raise DataError("The line gives no positive ideality factor: this is not the dark curve of a single diode.")
-    sheet.note("nNsVth", "a, from the slope", line.slope, "V")
-
-
 def dark_log(sheet: Worksheet) -> Estimate:
-    """Y = ln(I/I1)/(I − I1) against X = (V − V1)/(I − I1) is the line Y = (X − Rs)/a, X in Ω (eq. 4.43).
-
-    Point 1 is at the highest current. It is the mean of the top fifth of the points, as its noise enters every X.
-    """
-    branch, window = _straight_region(sheet)
-    used = branch.inside(window)
-    v, i, sigma = branch.voltage[used], branch.diode_current[used], branch.sigma[used]
-    top = i >= np.sort(i)[-max(1, i.size // 5)]
-    v1, i1 = sheet.note("v1", "V1", v[top].mean(), "V"), sheet.note("i1", "I1", i[top].mean(), "A")
-    step = i[~top] - i1
-    x, y = (v[~top] - v1) / step, (np.log(i[~top]) - np.log(i[top]).mean()) / step
-    line = fit_line(y, x, weights=(step / sigma[~top]) ** 2)
-    _note_slope(sheet, line)
-    ends, unit = np.array([0, y.max()]), sheet.data.unit
+    """Y = ln(I/I1)/(I − I1) against X = (V − V1)/(I − I1) is the line Y = (X − Rs)/a, X in Ω (eq. 4.43)."""
+    plot = two_point_plot(*_straight_region(sheet))
+    sheet.note("v1", "V1", plot.v1, "V")
+    sheet.note("i1", "I1", plot.i1, "A")
+    line, ends = plot.line(), np.array([0, plot.y.max()])
+    sheet.note("nNsVth", "a, from the slope", line.slope, "V")
     traces = (
-        Trace("Measured", x, y),
+        Trace("Measured", plot.x, plot.y),
         Trace("Straight line", line(ends), ends, "line"),
         marks("Rs", (line.intercept, 0)),
     )
-    return line.intercept, (Figure("Y against X", Axis("X", unit["Ω"]), Axis("Y", unit["1/A"]), traces),)
+    return line.intercept, (dark_plot_figure("dark-log", *traces, per_area=is_per_area(sheet.dark())),)
 
 
 def dark_derivative(sheet: Worksheet) -> Estimate:
     """dV/dI = Rs + a/I in ohms: a line against 1/I that meets the axis at Rs (eq. 4.47)."""
-    branch, window = _straight_region(sheet)
-    chords = branch.chords()
-    used = within(chords.voltage, window)
-    x, y = 1 / chords.diode_current[used], 1 / chords.conductance[used]
-    line = fit_line(x, y, weights=(y * chords.error[used]) ** -2)
-    _note_slope(sheet, line)
-    unit = sheet.data.unit
+    x, y, line = derivative_line(*_straight_region(sheet))
+    sheet.note("nNsVth", "a, from the slope", line.slope, "V")
     traces = (Trace("Measured", x, y), line.trace("Straight line", 0, x.max()), marks("Rs", (0, line.intercept)))
-    return line.intercept, (Figure("dV/dI against 1/I", Axis("1/I", unit["1/A"]), Axis("dV/dI", unit["Ω"]), traces),)
+    return line.intercept, (dark_plot_figure("dark-derivative", *traces, per_area=is_per_area(sheet.dark())),)
 
 
 def dark_light(sheet: Worksheet) -> Estimate:

@@ -20,6 +20,7 @@ from solver.methods import (
     translate_procedure_2,
     werner_roc,
 )
+from solver.methods.iec60891 import absolute_coefficients
 from tests.support.outside import reference_file
 
 
@@ -134,3 +135,10 @@ def test_translation_needs_the_conditions_and_warns_of_a_long_way():
     with pytest.raises(DataError, match="irradiance"):
         translate_procedure_1(measure(MODULE).curves[0], alpha=0, beta=0, resistance_series=0)
     assert "30 %" in translate_procedure_1(curve_at(400, 25), alpha=0, beta=0, resistance_series=0.35).warnings[0]
+
+
+def test_coefficients_in_per_kelvin_become_those_of_procedure_1():
+    cool, hot = key_points(curve_at(1000, 25)), key_points(curve_at(1000, 55))
+    alpha, beta = (hot.isc - cool.isc) / 30, (hot.voc - cool.voc) / 30
+    found = absolute_coefficients(curve_at(950, 55), alpha / cool.isc, beta / cool.voc, 1000)
+    assert found == pytest.approx((alpha, beta), rel=0.004)
