@@ -8,11 +8,10 @@ from playwright.sync_api import expect
 from grading.marking.selftest import right_answers
 from solver.files import read_bytes
 from solver.keypoints import key_points
-from solver.single_diode import SingleDiode
 from tests.browser.test_bench import press
 from tests.browser.test_deployment import Site, go, service_arguments
 from tests.support.browser import CRASH, RunningApp, click, fill, free_port, visit
-from tests.support.emulated_uno import ALL_PARTS, emulated_uno
+from tests.support.emulated_uno import ALL_PARTS, SMALL_PANEL, emulated_uno
 from tests.support.nginx import shipped_nginx
 from tests.support.signin import classroom_of, member, sign_in
 from tests.support.web_serial import laptop_with_board
@@ -20,9 +19,6 @@ from tests.support.web_serial import laptop_with_board
 pytestmark = pytest.mark.browser
 
 LAB = "first-curve"
-SMALL_PANEL = SingleDiode(
-    photocurrent=0.17, saturation_current=2e-8, nNsVth=0.4, resistance_series=1.5, resistance_shunt=3000
-)
 _TRY_SOCKET = """user => new Promise(ended => {
     const socket = new WebSocket(`wss://${location.host}/_ivlab/serial?user=${user}`);
     socket.onopen = () => { socket.send("lost 1"); socket.send(new Uint8Array([36, 10])); ended("accepted"); };

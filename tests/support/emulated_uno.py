@@ -37,6 +37,9 @@ CELL = SingleDiode(
 MODULE = SingleDiode(
     photocurrent=1.18, saturation_current=8e-8, nNsVth=1.31, resistance_series=0.9, resistance_shunt=900
 )
+SMALL_PANEL = SingleDiode(
+    photocurrent=0.17, saturation_current=2e-8, nNsVth=0.4, resistance_series=1.5, resistance_shunt=3000
+)
 DEFAULTS = {"polarity": 1, "shunt_ohm": 0.1, "span_v": 1.25, "resistor_ohm": 1e12, "voltage_gain": 1}
 DEFAULTS |= {"temperature": 22, "heating_rate": 1}
 

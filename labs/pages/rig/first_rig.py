@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from pathlib import Path
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from hardware.finding.wiring import CONNECTIONS, Finding
+from hardware.finding.wiring import CONNECTIONS, Finding, WiringProbe
 from hardware.request import MeasurementRequest
-from hardware.sharing.session import RigSession
+from hardware.sharing.session import RigSession, session_of
 from labs.pages.rig.free_play import show_results
 from labs.parts.bench.connecting import RigAccess, connection, is_wiring_check, start
 from labs.parts.bench.panel import Plan, show_bench
@@ -32,36 +33,58 @@ _STEPS = """
 3. **Load**: a wire from Vin− to another column. The 100 Ω resistor and the diode join the two columns, with the
    diode's ring towards Vin−.
 """
+_REFRESH_S = 1.0
 _ICONS = {"pass": ":green[:material/check_circle:]", "fail": ":red[:material/cancel:]"}
 
 
 def first_rig(user: str, access: RigAccess) -> None:
-    st.markdown("Measure a real solar panel with a handful of parts. It takes about half an hour, and no software.")
-    parts = st.container()
+    held = session_of(user)
+    is_open = held is not None and held.ended is None
+    st.markdown("Measure a real solar panel with a handful of parts. There is no software to install.")
+    with st.expander("**1. Get the parts**", expanded=not is_open):
+        st.markdown(_PARTS)
     st.subheader("2. Wire it and check it", anchor=False)
     with st.container(key="rig-columns"):
         drawing, checking = st.columns([3, 2], gap="large")
     with checking:
         session = connection("first", user, access, check_wiring=True)
-        is_ready = session is not None and not is_wiring_check(session)
-        if session is None:
-            st.caption("Plug the Uno in and press Connect. Each connection is then checked as you make it.")
+    is_wired = session is not None and not is_wiring_check(session)
+    if session is None:
+        _instructions(drawing, None)
+        checking.caption("Plug the Uno in and press Connect. The list then follows every wire that you move.")
+        with checking:
             _checklist({})
-        elif is_ready:
-            st.success("The rig is ready to measure.", icon=":material/check_circle:")
+    elif is_wired:
+        with drawing:
             _switch_button("Check the wiring again", session, access, check_wiring=True)
-        else:
+    else:
+        _instructions(drawing, session)
+        with checking:
             _live_checklist(session, access)
-    with drawing:
-        st.image(PICTURE.read_text(encoding="utf-8"), width="stretch")
-        st.markdown(_STEPS)
-    with parts.expander("**1. Get the parts**", expanded=session is None):
-        st.markdown(_PARTS)
     st.subheader("3. Take your first curve", anchor=False)
-    if session is not None and is_ready:
+    if session is not None and is_wired:
         _first_curve(session)
     else:
         st.caption("This opens when every connection has passed.")
+
+
+def _instructions(column: DeltaGenerator, probe: RigSession | None) -> None:
+    with column:
+        st.fragment(_picture, run_every=None if probe is None else _REFRESH_S)(probe)
+        st.markdown(_STEPS)
+
+
+def _findings(probe: RigSession) -> Mapping[str, Finding]:
+    if probe.fault is not None:
+        return {"usb": Finding("fail", probe.fault)}
+    return probe.peek(lambda rig: rig.findings if isinstance(rig, WiringProbe) else {})
+
+
+def _picture(probe: RigSession | None) -> None:
+    """The wires of a failed check pulse."""
+    failed = [name for name, finding in _findings(probe).items() if finding.state == "fail"] if probe else []
+    pulses = "".join(f".{name} {{ animation: suspect .8s infinite alternate }}" for name in failed)
+    st.image(PICTURE.read_text(encoding="utf-8").replace("</style>", f"{pulses}</style>"), width="stretch")
 
 
 def _checklist(findings: Mapping[str, Finding]) -> None:
@@ -75,18 +98,17 @@ def _checklist(findings: Mapping[str, Finding]) -> None:
                 st.markdown(f"{_ICONS['fail']} **{title}**  \n{plain(finding.detail)}")
 
 
-@st.fragment(run_every=1.0)
-def _live_checklist(session: RigSession, access: RigAccess) -> None:
-    if session.ended is not None:
+@st.fragment(run_every=_REFRESH_S)
+def _live_checklist(probe: RigSession, access: RigAccess) -> None:
+    if probe.ended is not None:
         st.rerun()
-    if session.fault is not None:
-        _checklist({"usb": Finding("fail", session.fault)})
-        _switch_button("Try again", session, access, check_wiring=True)
-        return
-    findings: Mapping[str, Finding] = session.peek(lambda probe: getattr(probe, "findings", {}))
+    findings = _findings(probe)
     _checklist(findings)
-    is_sound = [finding.state for finding in findings.values()] == len(CONNECTIONS) * ["pass"]
-    _switch_button("Go on to measure", session, access, check_wiring=False, disabled=not is_sound)
+    if probe.fault is not None:
+        _switch_button("Try again", probe, access, check_wiring=True)
+    else:
+        is_sound = [finding.state for finding in findings.values()] == len(CONNECTIONS) * ["pass"]
+        _switch_button("Go on to measure", probe, access, check_wiring=False, disabled=not is_sound)
 
 
 def _switch_button(

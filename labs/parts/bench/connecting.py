@@ -105,6 +105,7 @@ def start(spec: str, user: str, access: RigAccess, *, check_wiring: bool = False
     if not access.allows(spec):
         raise RigError("This server does not offer that rig. Choose one from the list.")
     profile, own_port = profile_of(spec), BrowserPort(user) if in_browser(spec) else None
+    profile = profile.model_copy(update={"name": profile.name.removesuffix(f" on {BROWSER}")})
     rig: Rig
     if not check_wiring:
         rig = build_rig(profile, own_port)

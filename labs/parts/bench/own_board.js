@@ -54,11 +54,14 @@ export default function ({ data, parentElement, setTriggerValue }) {
   }
   if (!data.isConnected) return;
 
+  // The server knows best whether it has a socket: another tab may hold it, or ours may have died in a laptop's sleep.
+  let isAttached = data.isAttached;
   function show() {
-    box.hidden = relay.state !== "lost";
+    box.hidden = relay.state === "dialling" || (isAttached && !relay.isPortGone);
     note.textContent = box.hidden ? "" : note.textContent || LOST;
   }
   relay.onChange = () => {
+    isAttached = relay.state === "ready";
     show();
     if (relay.state !== "dialling" && relay.state !== relay.reported) setTriggerValue("event", relay.state);
     relay.reported = relay.state;

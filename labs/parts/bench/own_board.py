@@ -27,6 +27,7 @@ def _relay_event(key: str, user: str, *, is_connected: bool) -> str | None:
     script = _source("relay.js") + _source("own_board.js")
     component = st.components.v2.component("own_board", js=script, css=_source("own_board.css"))
     data = {"path": f"{SERIAL_PATH}?{urlencode({'user': user})}", "isConnected": is_connected}
+    data["isAttached"] = relay_of(user).is_attached
     name = f"{key}:{'relay' if is_connected else 'web-serial'}".replace("__", "-")  # Streamlit reserves "__" here.
     return component(key=name, data=data, on_event_change=lambda: None).get("event")
 
