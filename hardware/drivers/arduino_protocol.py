@@ -17,7 +17,7 @@ PROTOCOL_VERSION = 1
 BAUD = 115_200
 PARTS = ("ina219", "ads1115", "dac", "load", "bias", "thermistor", "ds18b20", "veml7700", "lamp", "heater", "stepper")
 _BOOT_S = 3.0
-_IDLE_S = 0.2
+_IDLE_S, _IDLE_AHEAD_S = 0.2, 2.0  # A ping cancels what was sent ahead, so it then waits longer.
 _UPLOAD = "Upload the sketch from the Rig page, or with `ivlab firmware --upload PORT`."
 _LINE = re.compile(rb"\$((\d{1,3}) (OK|BOOT|ERR [a-z0-9]{1,16})((?: -?\d{1,10})*))\*([0-9A-F]{4})$")
 _FAULTS = FAIL_SAFES | {
@@ -119,7 +119,7 @@ class Sketch:
 
     def keep_alive(self) -> None:
         """Any request shows the board that its host is there, so a busy conversation needs no other."""
-        if time.monotonic() - self._answered_at > _IDLE_S:
+        if time.monotonic() - self._answered_at > (_IDLE_AHEAD_S if self._ahead else _IDLE_S):
             self.ask("PING")
 
     def _next_sequence(self) -> int:

@@ -41,18 +41,19 @@ class RigAccess:
 
     offered: Mapping[str, str] = field(default_factory=dict)
     free_choice: bool = False
+    own_boards: bool = False
 
     @classmethod
     def for_visitor(cls, classroom: bool, allowed: Collection[str] | None = None) -> Self:
         """One person may use any rig; a class, its own boards and the `allowed` profiles in the `rigs` folder."""
         if not classroom:
-            return cls(dict(_always_offered), free_choice=True)
+            return cls(dict(_always_offered), free_choice=True, own_boards=True)
         profiles = sorted((data_folder() / "rigs").glob("*.toml"))
         saved = {path.stem: str(path) for path in profiles if allowed is None or path.stem in allowed}
-        return cls(_always_offered | saved | _OWN_BOARDS)
+        return cls(_always_offered | saved, own_boards=True)
 
     def allows(self, spec: str) -> bool:
-        return self.free_choice or spec in self.offered.values()
+        return self.free_choice or spec in self.offered.values() or (self.own_boards and spec in _OWN_BOARDS.values())
 
 
 def connection(
@@ -138,7 +139,9 @@ def _choices(key: str, access: RigAccess, practice: bool, check_wiring: bool) ->
         choices |= {f"{rig.description} ({rig.spec})": rig.spec for rig in found.rigs if rig.spec != SIMULATED}
         notes += [] if choices else ["No rig was found. Plug one in and look again, or type where it is."]
         notes += [] if check_wiring else found.notes
-        choices |= {_TYPED: ""} | _OWN_BOARDS
+        choices |= {_TYPED: ""}
+    if access.own_boards:
+        choices |= _OWN_BOARDS
     if practice:
         choices["Practice: the simulated bench in slow motion"] = SIMULATED
     if check_wiring:

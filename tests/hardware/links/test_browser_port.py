@@ -82,7 +82,7 @@ def test_a_busy_port_is_named():
 
 
 def test_the_released_firmware_sweeps_in_few_round_trips(monkeypatch):
-    monkeypatch.setattr("hardware.drivers.arduino_protocol._IDLE_S", 1e9)
+    monkeypatch.setattr("hardware.drivers.arduino_protocol.Sketch.keep_alive", lambda sketch: None)
     released = ROOT / "tests/fixtures/rigs/firmware-v1.hex"
     with opened(image=released, parts=LOAD_ONLY, daylight=1) as (uno, _, rig):
         waits, sketch = [], rig._sketch

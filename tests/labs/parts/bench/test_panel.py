@@ -171,7 +171,7 @@ def test_a_class_is_offered_the_servers_profiles_and_can_type_nothing():
     access = RigAccess.for_visitor(classroom=True)
     page = Page("in a class", None, access=access)
     assert page.app.selectbox[0].options[0] == "Bench 1" and not page.app.text_input
-    assert list(access.offered.values())[1:] == ["arduino:browser", "ivswinger:browser"]
+    assert list(access.offered) == ["Bench 1"] and access.allows("arduino:browser")
     assert not access.allows("arduino:COM3")
 
 
