@@ -78,7 +78,7 @@ def cursors(inputs: Inputs) -> list[Shown]:
 
 @view
 def analytical_against_fit(inputs: Inputs) -> list[Shown]:
-    """The curve from the analytical parameters and the least-squares curve over the data, without their numbers."""
+    """The residuals of the analytical parameters and of least squares, without their numbers."""
     curve = in_amperes(inputs.curve)
     slopes, models = methods.slope_resistances(curve), {"Least squares": reference_fit(curve).model}
     try:

@@ -45,15 +45,18 @@ def _rounded_up(value: float) -> float:
 
 
 def fit_figures(curve: Curve, models: Mapping[str, Device]) -> list[Figure]:
-    """The models over the points, and what each leaves unexplained."""
+    """One model over the points, and its residuals. Of several only the residuals, as their curves cover each other."""
+    up = Axis("Measured − model", axis("current", per_area=is_per_area(curve)).unit)
+    if len(models) > 1:
+        traces = (Trace(label, curve.voltage, _residuals(curve, model)) for label, model in models.items())
+        return [Figure("Residuals", VOLTAGE, up, tuple(traces))]
+    ((label, model),) = models.items()
     low, high = min(curve.current.min(), 0), curve.current.max()
     limits = (low - 0.05 * (high - low), high + 0.25 * (high - low))
     current = axis("current", per_area=is_per_area(curve), limits=limits)
-    lines = (model_trace(label, model, curve) for label, model in models.items())
-    residuals = (Trace(label, curve.voltage, _residuals(curve, model)) for label, model in models.items())
     return [
-        Figure("Model and data", VOLTAGE, current, (*lines, measured(curve))),
-        Figure("Residuals", VOLTAGE, Axis("Measured − model", current.unit), tuple(residuals)),
+        Figure("Model and data", VOLTAGE, current, (model_trace(label, model, curve), measured(curve))),
+        Figure("Residuals", VOLTAGE, up, (Trace("Measured", curve.voltage, _residuals(curve, model)),)),
     ]
 
 
@@ -161,10 +164,10 @@ def two_diodes(inputs: Inputs) -> list[Shown]:
         f"{100 * double.model.resistance_series / single.resistance_series:.0f} %" if single.resistance_series else "–"
     )
     rows = tuple(
-        (label, count, QUANTITIES["current"].text(_misfit(curve, model), is_per_area(curve), 3), series)
-        for (label, model), count, series in zip(models.items(), ("5", "7"), ("100 %", ratio), strict=True)
+        (label, QUANTITIES["current"].text(_misfit(curve, model), is_per_area(curve), 3), series)
+        for (label, model), series in zip(models.items(), ("100 %", ratio), strict=True)
     )
     return [
         *fit_figures(curve, models),
-        Table("", ("Model", "Parameters", "RMSE", "Rs, as a share of the first"), rows),
+        Table("", ("Model", "RMSE", "Relative Rs"), rows),
     ]

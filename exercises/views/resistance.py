@@ -29,7 +29,7 @@ _IDEALITY = Control(
     id="ideality", label="n for the methods that need one", default=FITTED, choices=(FITTED, "1.0", "1.2", "1.5", "2.0")
 )
 _SHUNT = Control(id="shunt", label="Keep the shunt", default=True)
-_REAL = Control(id="real", label="A second diode, and Rs spread over the area", default=True)
+_REAL = Control(id="real", label="Second diode, distributed Rs", default=True)
 _LIKE_A_REAL_CELL = Imperfections(idealities=(0.8, 1.5))  # as shares of the fitted ideality
 _YOURS = "yours to work out"
 

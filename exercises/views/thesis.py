@@ -2,6 +2,7 @@
 
 import math
 from functools import cache
+from itertools import zip_longest
 
 import numpy as np
 
@@ -93,12 +94,11 @@ def thesis_rankings(inputs: Inputs, *, hide: list[str] | None = None) -> list[Sh
     standard = min(group[0].printed, key=lambda method: printed(group, method).sum())
     others = [method for method in group[0].printed if method != standard]
     squares = {m: methods.regression_mse(printed(group, standard), printed(group, m)) for m in others}
-    by_error = tuple((str(k), _numbered(m), f"{100 * errors[m]:.0f} %") for k, m in enumerate(_ranked(errors), 1))
-    by_square = tuple(
-        (str(k), _numbered(m), "yours to work out" if [maker, m] == hide else f"{squares[m]:.3g} Ω²")
-        for k, m in enumerate(_ranked(squares), 1)
-    )
-    return [
-        Table("Against the lower of nos. 5 and 6", ("Rank", "Method", "Mean relative error"), by_error),
-        Table(f"Against {_numbered(standard).lower()}", ("Rank", "Method", "Mean squared error"), by_square),
+    by_error = [f"{_numbered(m)}: {100 * errors[m]:.0f} %" for m in _ranked(errors)]
+    by_square = [
+        f"{_numbered(m)}: " + ("yours to work out" if [maker, m] == hide else f"{squares[m]:.3g} Ω²")
+        for m in _ranked(squares)
     ]
+    rows = tuple((str(rank), *cells) for rank, cells in enumerate(zip_longest(by_error, by_square), 1))
+    second = f"Mean squared error, against {_numbered(standard).lower()}"
+    return [Table("", ("Rank", "Mean relative error, against no. 5 or 6", second), rows)]

@@ -37,8 +37,8 @@ def _show_text(lab: Lab) -> None:
 
 def show(notebook: Notebook) -> None:
     with st.container(key="prose"):
+        show_prediction(notebook)  # first, because the text answers it
         _show_text(notebook.lab)
-        show_prediction(notebook)
 
 
 @st.fragment

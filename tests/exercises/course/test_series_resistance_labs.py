@@ -193,10 +193,11 @@ def test_method_1_is_right_on_the_computed_curve_only_with_no_shunt_and_the_righ
     ],
 )
 def test_the_rankings_are_those_of_the_thesis(maker, by_squares, first_by_error, its_errors):
-    errors, squares = drawn(METHODS, "rankings", DeviceData(name="own"), maker=maker)
-    assert "".join(row[1][-1] for row in squares.rows) == by_squares
-    assert errors.rows[0][1] == first_by_error
-    assert float(errors.rows[0][2].removesuffix(" %")) == pytest.approx(sum(its_errors) / 5, abs=1)
+    (table,) = drawn(METHODS, "rankings", DeviceData(name="own"), maker=maker)
+    method, error = table.rows[0][1].split(": ")
+    assert "".join(row[2][4] for row in table.rows) == by_squares
+    assert method == first_by_error
+    assert float(error.removesuffix(" %")) == pytest.approx(sum(its_errors) / 5, abs=1)
 
 
 @pytest.mark.parametrize("device", ["sadia", "iriza"])
