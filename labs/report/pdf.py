@@ -181,10 +181,11 @@ def pdf_report(notebook: Notebook) -> bytes:
         _add_answers(document, notebook, worked)
     if notebook.results:
         _add_result(document, notebook)
-    user = notebook.workspace.user
+    partners = notebook.team.partners_of(notebook.workspace.user) if notebook.team else []
     content = {
         "title": notebook.lab.title,
-        "student": user.name or user.username or notebook.scratch.get("student") or "",
+        "student": (notebook.student_name or "Name: " + "_" * 24)
+        + "".join(f", with {other.name}" for other in partners),
         "date": date.today().isoformat(),
         "blocks": document.blocks,
     }

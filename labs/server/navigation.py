@@ -28,9 +28,8 @@ def _refuse_workbench() -> None:
 def _show_lab(workspace: Workspace, lab: Lab, pages: dict[str, st.Page], course: st.Page) -> None:
     from labs.pages.lab import page
 
-    lab = workspace.lab(lab.id)
     order = [*pages.values(), course]
-    page.show(workspace, lab, onward=order[list(pages).index(lab.id) + 1])
+    page.show(workspace, lab.id, onward=order[list(pages).index(lab.id) + 1])
 
 
 def _learning_pages(workspace: Workspace) -> tuple[list[st.Page], list[st.Page]]:

@@ -14,7 +14,7 @@ def _script(lab_id, workspace):
 
     from labs.pages.lab import page
 
-    only = st.Page(lambda: page.show(workspace, workspace.lab(lab_id), onward=only), title="Lab", url_path="lab")
+    only = st.Page(lambda: page.show(workspace, lab_id, onward=only), title="Lab", url_path="lab")
     st.navigation([only]).run()
 
 
@@ -52,7 +52,7 @@ class LabPage:
     @property
     def text(self):
         """All that is written on the page, without the escapes that keep it from being read as Markdown."""
-        kinds = ("title", "subheader", "markdown", "caption", "info", "success", "warning", "error")
+        kinds = ("title", "header", "subheader", "markdown", "caption", "info", "success", "warning", "error")
         written = [element.value for kind in kinds for element in getattr(self.app, kind)]
         written += [element.proto.body for element in self.app.get("html")]
         return "\n".join(written).replace("\\", "").replace("\u2060", "")

@@ -12,7 +12,7 @@ def show(notebook: Notebook) -> None:
     with left:
         with st.container(key="lead"):
             st.markdown(lab.aim)
-        st.subheader("By the end you can", anchor=False)
+        st.header("By the end you can", anchor=False)
         st.markdown("\n".join(f"- {objective}" for objective in lab.objectives))
     with right, st.container(key="card-plan", gap="xsmall"):
         st.markdown("**What you will measure**")

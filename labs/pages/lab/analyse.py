@@ -30,8 +30,9 @@ def choose_worked(notebook: Notebook) -> MeasuredDevice | None:
         key = widget_key(notebook.lab.id, "worked", worked.name)
 
         def switch() -> None:
-            notebook.workspace.work_on(notebook.lab.id, st.session_state[key])
+            guarded(notebook.workspace.work_on)(notebook.lab.id, st.session_state[key])
             reload_widgets()
+            st.rerun()
 
         st.pills(
             "The device that you work by hand",
@@ -40,7 +41,7 @@ def choose_worked(notebook: Notebook) -> MeasuredDevice | None:
             required=True,
             format_func=plain,
             key=key,
-            on_change=guarded(switch),
+            on_change=switch,
             help="One device is enough. Each keeps its own answers, and only the chosen one's are handed in.",
         )
     missing = [line for line in worked.checklist if not line.complete and not line.need.optional]
@@ -60,7 +61,7 @@ def show(notebook: Notebook) -> None:
     panel = choose_task(notebook, "analyse", notebook.lab.analysis)
     with st.container(key=f"task-{panel.id}"):
         if len(notebook.lab.analysis) == 1:
-            st.subheader(plain(panel.title), anchor=False)
+            st.header(plain(panel.title), anchor=False)
         show_panel(notebook, worked, panel)
         if asked := [answer.label or answer.id for answer in notebook.lab.answers if answer.panel == panel.id]:
             st.caption(f":material/edit_note: From this task you will give: {plain(' · '.join(asked))}")

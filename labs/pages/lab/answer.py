@@ -10,17 +10,15 @@ from exercises.lab import Answer, Lab, Panel
 from exercises.units import show as show_value
 from grading.marking.answers import UnreadableAnswer
 from grading.marking.typed import read_typed, typing_hint
-from grading.store import SubmissionRefused
 from labs.pages.lab.analyse import choose_worked
 from labs.pages.lab.comparison import show_while_answering
-from labs.pages.lab.fields import Field, digest_on_screen, note_data_shown
+from labs.pages.lab.fields import Field
 from labs.pages.lab.panel import show_panel
 from labs.pages.lab.questions import show_question
 from labs.pages.lab.saving import attempt, show_if_unsaved, widget_key
-from labs.pages.lab.steps import go_to
+from labs.pages.lab.submitting import show_submit
 from labs.pages.lab.tasks import choose_task, numbered_title
-from labs.parts.deadlines import describe_rules
-from labs.parts.messages import plain, refusals, show_refusal
+from labs.parts.messages import plain
 from labs.parts.notebook.drawings import MeasuredDevice
 from labs.parts.notebook.work import Notebook
 from labs.parts.verdicts import VERDICTS
@@ -29,8 +27,6 @@ TYPING_PAUSE = "500ms"
 
 
 def show(notebook: Notebook) -> None:
-    # Taken first: left behind by a run that is cut short, it would submit at the next visit.
-    submitting = st.session_state.pop("submitting", None)
     worked = choose_worked(notebook)
     if worked is None:
         return
@@ -44,7 +40,7 @@ def show(notebook: Notebook) -> None:
             for panel_id, answers in groupby(_in_order_of_tasks(lab), lambda answer: answer.panel):
                 with st.container(key=f"fields-{panel_id}", gap="xsmall"):
                     if len(panels) > 1:
-                        st.subheader(titles.get(panel_id or "", "And further"), anchor=False)
+                        st.header(titles.get(panel_id or "", "And further"), anchor=False)
                     for answer in answers:
                         _show_answer(notebook, worked, answer)
         if panels:
@@ -53,11 +49,11 @@ def show(notebook: Notebook) -> None:
     show_while_answering(notebook, worked)
     if lab.questions:
         with st.container(key="task-questions"):
-            st.subheader("Think it through", anchor=False)
+            st.header("Think it through", anchor=False)
             for question in lab.questions:
                 with st.container(key=f"card-question-{question.id}", width=820):
                     show_question(notebook, question)
-    _show_submit(notebook, worked, pressed=submitting)
+    show_submit(notebook)
 
 
 def _in_order_of_tasks(lab: Lab) -> list[Answer]:
@@ -146,57 +142,3 @@ def _show_note_and_hints(notebook: Notebook, worked: MeasuredDevice, answer: Ans
     for hint in answer.hints[:used]:
         st.markdown(f":orange[:material/lightbulb:] {worked.fill(hint)}")
     show_if_unsaved(key)
-
-
-def _ask_to_submit(button: str) -> None:
-    """A tap that also leaves a field reaches the server as a rerun of that field's fragment alone."""
-    st.session_state["submitting"] = button
-    st.rerun()
-
-
-def _unanswered(notebook: Notebook, worked: MeasuredDevice) -> int:
-    lab = notebook.lab
-    draft = notebook.workspace.draft(lab.id)
-    typed = (draft.device(worked.name) or worked.device).answers
-    given = [*(typed.get(one.id, "") for one in lab.answers), *(draft.responses.get(q.id, "") for q in lab.questions)]
-    return sum(not text.strip() for text in given)
-
-
-def _show_submit(notebook: Notebook, worked: MeasuredDevice, *, pressed: str | None) -> None:
-    rules, same_data = notebook.rules, note_data_shown(notebook)
-    if not rules.can_submit:
-        st.info(plain(rules.refusal), icon=":material/lock:")
-        return
-    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        st.button(
-            "Submit",
-            key="submit",
-            type="primary",
-            icon=":material/send:",
-            width=180,
-            on_click=partial(_ask_to_submit, "submit"),
-        )
-        terms = " · ".join(describe_rules(rules)) or "You can correct your answers and submit as often as you like."
-        if rules.teamwork == "joint" and notebook.partner_news:
-            terms += f" · also for {', '.join(news.partner.name for news in notebook.partner_news)}"
-        st.caption(plain(terms))
-    if not pressed:
-        return
-    with refusals():
-        seen = digest_on_screen(notebook, same_data=same_data)
-        if pressed == "submit" and rules.attempts_allowed is not None and (blanks := _unanswered(notebook, worked)):
-            st.warning(f"Not answered yet: {blanks}. Submitting now uses an attempt.", icon=":material/warning:")
-            st.button("Hand it in as it is", key="anyway", on_click=partial(_ask_to_submit, "anyway"))
-            return
-        try:
-            with st.spinner("Checking your answers against your data"):
-                receipt = notebook.workspace.submit(notebook.lab.id, expected=seen)
-        except SubmissionRefused as refusal:
-            show_refusal(refusal)
-            labels = {answer.id: answer.label for answer in notebook.lab.answers}
-            for _, answer_id, message in refusal.unreadable:
-                st.markdown(f"**{plain(labels.get(answer_id, answer_id))}:** {plain(message)}")
-            return
-        st.session_state["receipt"] = receipt
-        go_to("result")
-        st.rerun()

@@ -88,7 +88,7 @@ def show_while_answering(notebook: Notebook, worked: MeasuredDevice) -> None:
     if not is_comparable(notebook):
         return
     with st.container(key="task-comparison"):
-        st.subheader("Compare the devices", anchor=False)
+        st.header("Compare the devices", anchor=False)
         st.markdown("You work one device by hand. The page does the same analysis for the others.")
         offer_other_devices(notebook)
         show_comparison(notebook, hiding=worked)

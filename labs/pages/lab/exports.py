@@ -17,11 +17,7 @@ from solver.errors import DataError
 
 def _handin(notebook: Notebook) -> bytes:
     draft = notebook.draft
-    return (
-        replace(draft, student=draft.student or notebook.scratch.get("student") or "")
-        .handin(notebook.lab.revision)
-        .to_zip()
-    )
+    return replace(draft, student=draft.student or notebook.student_name).handin(notebook.lab.revision).to_zip()
 
 
 def show_downloads(notebook: Notebook, place: str) -> None:
@@ -32,6 +28,8 @@ def show_downloads(notebook: Notebook, place: str) -> None:
         ("Data (CSV files)", "table", f"{stem}-data.zip", data_archive),
         ("Hand-in for your instructor", "outbox", f"{stem}-hand-in.zip", _handin),
     ]
+    if not workspace.in_class:
+        _ask_name(notebook, place)
     for label, icon, name, make in downloads:
         st.download_button(
             label,
@@ -52,23 +50,21 @@ def show_files_menu(notebook: Notebook) -> None:
         if menu.open:
             with st.container(width=340, gap="xsmall"):
                 show_downloads(notebook, "menu")
-                if not notebook.workspace.in_class:
-                    _ask_name(notebook)
                 _offer_import(notebook)
-                if notebook.workspace.team(notebook.lab.id) is None:
+                if notebook.team is None:
                     _offer_fresh_start(notebook)
     for note in st.session_state.pop("import-notes", []):
         st.toast(plain(note), icon=":material/move_to_inbox:", duration="long")
 
 
-def _ask_name(notebook: Notebook) -> None:
-    key = widget_key(notebook.lab.id, "student")
+def _ask_name(notebook: Notebook, place: str) -> None:
+    key = widget_key(notebook.lab.id, "student", place, notebook.student_name)
     st.text_input(
-        "Your name or student number, for the report and the hand-in",
-        notebook.scratch.get("student", ""),
+        "Your name, for the report and the hand-in",
+        notebook.student_name,
         max_chars=100,
         key=key,
-        on_change=guarded(lambda: notebook.remember("student", st.session_state[key].strip())),
+        on_change=guarded(lambda: notebook.workspace.save_name(st.session_state[key])),
     )
 
 

@@ -132,22 +132,15 @@ class Field:
             st.button("Use the saved one", key=f"{self._name}/theirs", on_click=self._take, args=(theirs,))
 
 
-def note_data_shown(notebook: Notebook) -> bool:
-    """Call once a run of the answers. Returns whether the measurements are those of the run before."""
-    now, key = (_data_in(notebook.draft), notebook.worked and notebook.worked.name), f"{notebook.lab.id}/data-shown"
-    before, st.session_state[key] = st.session_state.get(key, now), now
-    return bool(before == now)
-
-
-def digest_on_screen(notebook: Notebook, *, same_data: bool) -> str:
-    """The digest of the hand-in that the student saw when they pressed Submit. Raises if the draft is another."""
+def digest_on_screen(notebook: Notebook) -> str:
+    """The digest of the hand-in that the page of this notebook showed. Raises if the draft is another by now."""
     save_outstanding(notebook.lab.id)
-    draft = notebook.workspace.draft(notebook.lab.id)
+    now = Notebook(notebook.workspace, notebook.lab)
     fields = [state for state in _states().values() if state.draft is notebook.draft]
-    changed = any(state.changed_in is notebook.draft or state.read(draft) != state.saved for state in fields)
-    if changed or not same_data or _data_in(draft) != _data_in(notebook.draft):
+    changed = any(state.read(now.draft) != state.saved for state in fields)
+    if changed or _data_in(now.draft) != _data_in(notebook.draft) or now.worked != notebook.worked:
         raise ChangedElsewhere(_UNSEEN)
-    return draft.handin(notebook.lab.revision).digest()
+    return now.draft.handin(notebook.lab.revision).digest()
 
 
 def _data_in(draft: Draft) -> list[object]:

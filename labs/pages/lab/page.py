@@ -7,13 +7,14 @@ from pathlib import Path
 
 import streamlit as st
 
-from exercises.lab import Lab, Panel
+from exercises.lab import Panel
 from grading.store import Workspace
 from labs.pages.lab.exports import show_files_menu
 from labs.pages.lab.partners import follow_partners, show_group_menu
 from labs.pages.lab.saving import show_last_refusal
 from labs.pages.lab.steps import STEPS, go_to
-from labs.pages.lab.tasks import current_task, open_task
+from labs.pages.lab.submitting import submit_if_pressed
+from labs.pages.lab.tasks import TASK_FRAGMENT, current_task, open_task
 from labs.pages.lab.theory import offer_theory
 from labs.parts.deadlines import describe_rules
 from labs.parts.messages import plain, refusals
@@ -28,9 +29,12 @@ _COMING = {
 }
 
 
-def show(workspace: Workspace, lab: Lab, onward: st.Page) -> None:
+def show(workspace: Workspace, lab_id: str, onward: st.Page) -> None:
     """`onward` is the page that follows this lab."""
-    notebook = Notebook(workspace, lab)
+    submit_if_pressed(lab_id)
+    with workspace.at_one_moment():
+        lab = workspace.lab(lab_id)
+        notebook = Notebook(workspace, lab)
     step = next(step for step in (st.query_params.get("step"), notebook.draft.step, "aim") if step in STEPS)
     if st.query_params.get("step") != step:
         go_to(step)
@@ -44,19 +48,28 @@ def show(workspace: Workspace, lab: Lab, onward: st.Page) -> None:
         show_group_menu(notebook)
         show_files_menu(notebook)
     _show_stepper(notebook, step)
-    show_last_refusal()
-    with st.container(key="partners"):
-        follow_partners(notebook)
-    with st.container(key=f"step-{step}"):
+    with st.container(key="notices"):
+        show_last_refusal()
         if step != notebook.draft.step:
             with refusals():
                 workspace.save_step(lab.id, step)
-        with refusals():
-            # Each step is a module, loaded when first needed: measuring brings in the drivers and the file readers.
-            import_module(f"labs.pages.lab.{step}").show(notebook)
+        follow_partners(notebook)
+    # Going from task to task changes nothing else on the page.
+    (_show_task if step == "analyse" and notebook.worked else _show_step)(notebook, step, onward)
+
+
+def _show_step(notebook: Notebook, step: str, onward: st.Page) -> None:
+    with st.container(key=f"step-{step}"), refusals():
+        # Each step is a module, loaded when first needed: measuring brings in the drivers and the file readers.
+        import_module(f"labs.pages.lab.{step}").show(notebook)
     _show_way_on(notebook, step, onward)
     task = _next_task(notebook) if step == "analyse" else None
-    st.html(f"<script>/* {lab.id} {step} {task and task.id} */{_SCRIPT}</script>", unsafe_allow_javascript=True)
+    st.html(
+        f"<script>/* {notebook.lab.id} {step} {task and task.id} */{_SCRIPT}</script>", unsafe_allow_javascript=True
+    )
+
+
+_show_task = st.fragment(_show_step, key=TASK_FRAGMENT)
 
 
 def _turn_to(step: str) -> None:
@@ -66,7 +79,8 @@ def _turn_to(step: str) -> None:
 
 
 def _show_stepper(notebook: Notebook, current: str) -> None:
-    worked, submitted = notebook.worked, bool(notebook.results)
+    worked = notebook.worked
+    submitted = worked is not None and notebook.rules.attempts_used > 0
     reached = list(STEPS).index(current)
     measured = worked is not None and worked.is_complete
     done = {

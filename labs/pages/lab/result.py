@@ -42,7 +42,7 @@ def show(notebook: Notebook) -> None:
             st.success("Your work is handed in. Your instructor decides when marks and feedback are shown.")
         for kind, title in KINDS.items():
             if items := [item for item in result.items if item.kind == kind]:
-                st.subheader(title, anchor=False)
+                st.header(title, anchor=False)
                 with st.container(gap=None):
                     for number, item in enumerate(items):
                         with st.container(key=f"mark-{kind}-{item.id}-{number}", gap="xsmall"):
@@ -105,7 +105,7 @@ def _offer_practice(notebook: Notebook) -> None:
     """Once its solution has been seen, a specimen has nothing more to teach."""
     rules, devices = notebook.rules, notebook.draft.devices
     is_simulated = bool(devices) and all(device.simulated for device in devices)
-    if not (rules.show_solution and rules.can_submit and is_simulated) or notebook.workspace.team(notebook.lab.id):
+    if not (rules.show_solution and rules.can_submit and is_simulated) or notebook.team:
         return
 
     def practise() -> None:
@@ -132,13 +132,12 @@ def _show_item(notebook: Notebook, item: ResultItem) -> None:
         elif not to_check_oneself:
             st.badge(f"{word} · {marks(item.points, item.max_points)}", color=colour, icon=f":material/{icon}:")
     given, is_option = given_answer(notebook.lab, item)
-    if given.strip():
-        st.markdown(f":gray[Your answer:] {given if is_option else plain(given)}")
+    lines = [f":gray[Your answer:] {given if is_option else plain(given)}"] if given.strip() else []
     repeats_the_badge = item.verdict == "correct" and " " not in item.feedback
-    if not repeats_the_badge and not to_check_oneself:
-        st.markdown(plain(item.feedback))
-    if item.comment:
-        st.markdown(f":blue[:material/chat: Your instructor:] {plain(item.comment)}")
+    lines += [] if repeats_the_badge or to_check_oneself else [plain(item.feedback)]
+    lines += [f":blue[:material/chat: Your instructor:] {plain(item.comment)}"] if item.comment else []
+    if lines:
+        st.markdown("  \n".join(lines))
     question = next((question for question in notebook.lab.questions if question.id == item.id), None)
     if to_check_oneself and not given.strip():
         return  # With the model answer in view there would be nothing left to think about.
@@ -169,7 +168,7 @@ def _show_prediction(notebook: Notebook) -> None:
 
 def _show_comparison(notebook: Notebook, result: Result) -> None:
     with st.container(key="task-comparison"):
-        st.subheader("Compare the devices", anchor=False)
+        st.header("Compare the devices", anchor=False)
         offer_other_devices(notebook)
         revealed = (
             notebook.settled

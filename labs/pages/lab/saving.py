@@ -83,6 +83,5 @@ def guarded(change: Callable[..., object]) -> Callable[..., None]:
 
 
 def show_last_refusal() -> None:
-    with st.container():  # Always there, so that a message does not shift what follows it.
-        if error := st.session_state.pop("refusal", None):
-            show_refusal(error)
+    if error := st.session_state.pop("refusal", None):
+        show_refusal(error)

@@ -10,6 +10,8 @@ from labs.pages.lab.saving import attempt, widget_key
 from labs.parts.messages import plain
 from labs.parts.notebook.work import Notebook
 
+TASK_FRAGMENT = "task"
+
 
 def current_task(notebook: Notebook, step: str, panels: Sequence[Panel]) -> Panel:
     stored = notebook.scratch.get(f"task/{step}")
@@ -18,8 +20,8 @@ def current_task(notebook: Notebook, step: str, panels: Sequence[Panel]) -> Pane
 
 def open_task(notebook: Notebook, step: str, panel: Panel) -> None:
     attempt(widget_key(notebook.lab.id, "task"), partial(notebook.remember, f"task/{step}"), panel.id)
-    if step == "analyse":  # The whole page is run, even if the tap came with a change in one of its fragments.
-        st.rerun()
+    if step == "analyse":  # Named, because the tap may have come with a change in another fragment.
+        st.rerun(TASK_FRAGMENT)
 
 
 def numbered_title(lab: Lab, panel: Panel) -> str:

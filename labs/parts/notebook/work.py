@@ -6,7 +6,7 @@ from typing import Any
 
 from exercises.lab import Lab, Panel, Question
 from exercises.working import scratch_key
-from grading.store import DraftDevice, Result, Rules, Workspace
+from grading.store import DraftDevice, Result, Workspace
 from grading.store.worked_device import SETTLED, worked_device
 from labs.parts.notebook.drawings import MeasuredDevice
 
@@ -20,19 +20,17 @@ class Notebook:
     def __init__(self, workspace: Workspace, lab: Lab) -> None:
         self.workspace = workspace
         self.lab = lab
-        # Read before the draft, so that a partner's change between the two is news at the next look.
-        self.partner_news = workspace.partner_news(lab.id) if workspace.in_class else []
-        self.draft = workspace.draft(lab.id)
+        with workspace.at_one_moment():
+            self.rules = workspace.rules(lab.id)
+            self.team = workspace.team(lab.id)
+            self.partner_news = workspace.partner_news(lab.id) if self.team else []
+            self.draft = workspace.draft(lab.id)
         self.scratch: dict[str, Any] = dict(self.draft.scratch)
         self.hints = dict(self.draft.hints)
 
     @cached_property
-    def rules(self) -> Rules:
-        return self.workspace.rules(self.lab.id)
-
-    @cached_property
     def results(self) -> list[Result]:
-        return self.workspace.results(self.lab.id)
+        return self.workspace.results(self.lab.id) if self.rules.attempts_used else []
 
     @cached_property
     def measured_devices(self) -> tuple[MeasuredDevice, ...]:
@@ -43,6 +41,12 @@ class Notebook:
         """The one `MeasuredDevice` of this run, so that the device's files are hashed and read once."""
         known = (measured for measured in self.measured_devices if measured.device is device)
         return next(known, None) or MeasuredDevice.of(self.lab, device)
+
+    @property
+    def student_name(self) -> str:
+        """The first release kept a learner's name in each lab's scratch pad."""
+        user = self.workspace.user
+        return user.name or user.username or self.scratch.get("student") or ""
 
     @property
     def settled(self) -> str | None:

@@ -60,7 +60,8 @@ def test_the_button_of_the_next_missing_measurement_stands_out():
 
 
 @pytest.mark.parametrize(
-    ("lab_id", "name"), [("illumination", "1000 W/m², 27 °C"), ("temperature", "1000 W/m², 25 °C"), ("angle", "0°")]
+    ("lab_id", "name"),
+    [("illumination", "1000 W/m², 27 °C"), ("temperature", "1000 W/m², 25 °C, after 30 s"), ("angle", "0°")],
 )
 def test_the_bench_starts_in_full_light_cool_and_facing_the_lamp(lab_id, name):
     page = LabPage(lab_id, "measure")
@@ -87,7 +88,7 @@ def test_a_task_says_what_it_is_for_and_keeps_its_number():
     page.open_task(page.lab.analysis[1].id)
     assert f"you will give: {page.lab.answers[0].label}" in page.text
     page.go("answer")
-    assert page.app.subheader[0].value == "2&ensp;Isc and Voc"
+    assert page.app.header[0].value == "2&ensp;Isc and Voc"
 
 
 def test_no_step_shows_a_value_that_is_asked_for(page):
