@@ -85,7 +85,7 @@ class SimulatedRig:
         return self._specimen.diode(irradiance_w_m2, temperature_c)
 
     def true_key_points(self, irradiance_w_m2: float = 1000.0, temperature_c: float = 25.0) -> KeyPoints:
-        """Those of the specimen as it is, with any hidden fault, free of noise and wiring."""
+        """The specimen's exact key points, with any hidden fault but without the wiring."""
         return self._specimen.circuit(irradiance_w_m2, temperature_c).key_points()
 
     def open(self) -> None:
@@ -157,7 +157,7 @@ class SimulatedRig:
         )
 
     def sweep(self, *, points: int | None = None, dark: bool = False, observer: Observer | None = None) -> Curve:
-        """With no `points`, as many as the tracer usually takes."""
+        """Trace a curve with the chosen tracer. `points` defaults to that tracer's usual number."""
         self._require_open()
         name = self._setup.tracer or "source-meter"
         count = TRACERS[name].points if points is None else points
@@ -240,7 +240,7 @@ class SimulatedRig:
         return LUX_PER_W_M2 * (self._lamp.irradiance_w_m2 + (STRAY_LIGHT_W_M2 if self._setup.stray_light else 0.0))
 
     def _sensed_ohm(self) -> float:
-        """What lies between the device and the voltmeter."""
+        """The resistance between the device and the voltmeter, which adds to the measured Rs."""
         return self._setup.added_resistance_ohm + (LEAD_OHM if self._setup.four_wire is False else 0.0)
 
     def _circuit(self) -> Circuit:

@@ -62,7 +62,7 @@ class Specimen:
     def diode(
         self, irradiance_w_m2: float, temperature_c: float, fault: Fault | None = None, series_ohm: float = 0.0
     ) -> SingleDiode:
-        """With the hidden fault and `fault`, except that one diode cannot hold shade."""
+        """The specimen as a single diode, with its hidden fault and `fault`. Shade is left out: it needs several."""
         return _with(self.device.at(irradiance_w_m2, temperature_c, self.model), *self._damage(fault, series_ohm))
 
     def circuit(
@@ -112,7 +112,7 @@ class Specimen:
 
 
 def _worn(model: DeviceModel, fault: HiddenFault | None, severity: float, groups: int) -> DeviceModel:
-    """Under even dirt, or with one of its `groups` of cells shorted by its bypass diode."""
+    """The model under even dirt, or with one of its `groups` of cells shorted by its bypass diode."""
     diode = model.reference
     if fault == "dirt":
         light = 0.85 - 0.1 * severity
@@ -131,7 +131,7 @@ def _with(diode: SingleDiode, series_ohm: float, leak_siemens: float) -> SingleD
 
 
 def _varied(device: DeviceType, random: Generator) -> DeviceModel:
-    """Another device from the same production line."""
+    """A random specimen's parameters, scattered about the nominal ones as on a production line."""
     model = device.model
     current, voltage, ideality, series, shunt = 1 + random.uniform(-1, 1, 5) * [0.015, 0.008, 0.03, 0.15, 0.10]
     nominal = model.reference
@@ -145,7 +145,7 @@ def _varied(device: DeviceType, random: Generator) -> DeviceModel:
         resistance_shunt=float(shunt_ohm),
     )
     varied = replace(model, reference=reference, alpha_isc=float(model.alpha_isc * current))
-    # Rs and Rsh have a share in how Isc follows temperature, which is the same for the whole line.
+    # Varying Rs and Rsh also changes Isc's temperature coefficient, which should be the datasheet's in every specimen.
     correction = (_isc_coefficient(device, model) - _isc_coefficient(device, varied)) * reference.photocurrent
     return replace(varied, alpha_isc=varied.alpha_isc + correction)
 

@@ -15,7 +15,7 @@ def floodlight_w_m2(distance_cm: float) -> float:
 
 
 class Lamp:
-    """Trimmed against its sensor whenever it is set; from then on it fades and wanders."""
+    """A lamp that is exact when it is set, and then slowly fades and wanders."""
 
     def __init__(self, random: Generator) -> None:
         self._random = random

@@ -54,7 +54,7 @@ class Source:
     def voltage_into(self, load_ohm: ArrayLike) -> Array:
         """Where the curve meets the line of each load. Infinity is open circuit."""
         voltage, current = self.table
-        # As angles, the loads from zero to infinity are a finite and smooth range.
+        # Interpolate in the load line's angle, which stays finite from short circuit to open circuit.
         angles = np.arctan2(voltage / self.voc, current / self.isc)
         wanted = np.arctan((np.asarray(load_ohm) + self.lead_ohm) * self.isc / self.voc)
         return np.interp(wanted, angles, voltage)

@@ -35,7 +35,7 @@ class Scaled(NamedTuple):
         return np.exp(np.minimum(self.log_diode + self.inverse_a * (vj - 1), 100))
 
     def lost_current(self, vj: Array) -> Array:
-        """What the diode and the shunt take."""
+        """The current lost through the diode and the shunt."""
         return self.exponential(vj) - self.saturation + self.shunt * vj
 
     def model(self, samples: Samples, built_in_v: float | None) -> FlashModel:
@@ -78,7 +78,7 @@ def starting_values(decays: Sequence[Decay], built_in: float | None = None) -> S
                 columns += [depletion_shape(vj, built_in) * rate, exponential * inverse_a / 2 * rate]
             matrix = np.column_stack(columns)
             weights, misfit = nnls(matrix, h, maxiter=200)
-            if weights[0] < 0.05:  # With a single load, the shunt can stand in for it.
+            if weights[0] < 0.05:  # With a single load the shunt's column can mimic the load's, so leave it out.
                 matrix[:, 2] = 0
                 weights, misfit = nnls(matrix, h, maxiter=200)
             per_current, diode, shunt, depletion, diffusion = np.append(weights, [0, 0])[:5]
