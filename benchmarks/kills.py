@@ -72,9 +72,8 @@ class Class:
                 staff.review.mark(first.id, waiting.device, waiting.id, 0)
             self.pairs.append(Pair(students, first.id, ["1 A"], [0.0]))
 
-    async def work_until_killed(self, port: int, kill: Callable[[], None]) -> None:
+    async def work_until_killed(self, active: list[Pair], port: int, kill: Callable[[], None]) -> None:
         """The kill comes at a random moment after a random number of acknowledgements."""
-        active = self.chance.sample(self.pairs, PAIRS_AT_ONCE)
         enough = self.counts.total() + self.chance.randint(1, 12)
         tasks = [asyncio.create_task(self._study(port, pair)) for pair in active]
         tasks.append(asyncio.create_task(self._mark(port, active[0])))
@@ -121,10 +120,10 @@ class Class:
             with Store(location) as store:
                 yield store
 
-    def check(self, lms: FakeLms) -> int:
+    def check(self, pairs: list[Pair], lms: FakeLms) -> int:
         """Note what is lost. Returns how many scores the LMS has yet to get."""
         with self.stored() as store:
-            for pair in self.pairs:
+            for pair in pairs:
                 for student in pair.students:
                     workspace, name = Classroom(store).workspace(student.user), student.user.username
                     results, device = workspace.results(LAB), workspace.draft(LAB).device(DEVICE)
@@ -179,15 +178,16 @@ def main() -> None:
             course.enrol(store, lms := stack.enter_context(fake_lms(store)))
         lms.store = stack.enter_context(course.stored())  # It reads the tool's public key from there.
         for kill_number in range(1, options.kills + 1):
+            active = course.chance.sample(course.pairs, PAIRS_AT_ONCE)
             with started(course) as (port, kill):
-                asyncio.run(course.work_until_killed(port, kill))
-            course.check(lms)
+                asyncio.run(course.work_until_killed(active, port, kill))
+            course.check(active, lms)
             print(f"\r{kill_number} kills, {len(course.lost)} lost", end="", flush=True)
         with started(course):
             deadline = time.monotonic() + STARTUP_S
             while _scores_on_their_way(course) and time.monotonic() < deadline:
                 time.sleep(0.5)
-        undelivered = course.check(lms)
+        undelivered = course.check(course.pairs, lms)
     acknowledged = ", ".join(f"{count} {what}" for what, count in sorted(course.counts.items()))
     print(f"\nAcknowledged: {acknowledged}. The LMS accepted {len(lms.accepted)} scores.")
     print(
