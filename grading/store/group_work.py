@@ -21,7 +21,7 @@ from grading.store.worked_device import CHOSEN, SETTLED
 
 @dataclass(frozen=True)
 class PartnerNews:
-    """`changes` counts all that this partner has done to the draft. `latest` is as in "added a measurement"."""
+    """`changes` counts all that this partner has done to the draft. `latest` is as in "removed a measurement"."""
 
     partner: User
     changes: int

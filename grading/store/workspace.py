@@ -230,7 +230,7 @@ class Workspace:
             options=options_as_json(options),
             **known,
         )
-        with self._editing(lab_id, "added a measurement") as editor:
+        with self._editing(lab_id, f"added a measurement of {device}") as editor:
             specimens.keep_specimen(editor.connection, self._course(editor.connection), editor.owner, lab_id)
             editor.save_device(device, **details)
             return editor.add_file(device, entry, content)
