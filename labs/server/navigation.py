@@ -11,7 +11,7 @@ from labs.pages import home
 from labs.pages.classroom import frame
 from labs.parts import visitor
 from labs.parts.messages import refusals
-from labs.parts.theme import ICON, LOGO, STYLE
+from labs.parts.theme import ICON, LOGO, REPAIRS, STYLE
 from labs.server.addresses import STAFF_PAGES, lab_path
 from labs.server.signin import account
 
@@ -93,6 +93,7 @@ def _pages(who: visitor.Visitor) -> dict[str, list[st.Page]]:
 def run() -> None:
     st.set_page_config(page_icon=ICON, layout="wide")
     st.html(STYLE)
+    st.html(REPAIRS, unsafe_allow_javascript=True)
     st.logo(LOGO, size="large")
     with refusals():
         try:

@@ -89,7 +89,7 @@ def _show_import(staff: Staff) -> None:
         st.session_state["imported"] = [one for file in files for one in _import(staff, file, add_unknown, on_time)]
     if outcomes := st.session_state.get("imported"):
         counts = Counter(one.outcome for one in outcomes)
-        st.subheader(", ".join(f"{count} {outcome}" for outcome, count in counts.items()), anchor=False)
+        st.header(", ".join(f"{count} {outcome}" for outcome, count in counts.items()), anchor=False)
         refused_first = sorted(outcomes, key=lambda one: list(_OUTCOMES).index(one.outcome))
         show_rows(("File", "Outcome", "Student", "Lab"), map(_row, refused_first), kind="tall")
 

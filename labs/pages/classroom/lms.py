@@ -55,12 +55,12 @@ def _show_setup(staff: Staff) -> None:
 def _show_values(kind: str) -> None:
     address = urlsplit(st.context.url or "")
     origin = f"{address.scheme}://{address.netloc}"
-    st.subheader("1. In the LMS", anchor=False)
+    st.header("1. In the LMS", anchor=False)
     if address.scheme != "https":
         st.warning("An LMS needs to reach ivlab under an https address. Set that up first, and open this page there.")
     st.markdown(_WHERE[kind])
     if kind == "Canvas":
-        st.code(json.dumps(_canvas_key(origin), indent=1), None, wrap_lines=True, height=260)
+        st.code(json.dumps(_canvas_key(origin), indent=1), None, wrap_lines=True)
         return
     values = {
         "Tool URL, and redirection URI": LTI_LAUNCH,
@@ -71,7 +71,7 @@ def _show_values(kind: str) -> None:
     with st.container(gap="xsmall"):
         for label, path in values.items():
             st.caption(label)
-            st.code(origin + path, None)
+            st.code(origin + path, None, wrap_lines=True)
 
 
 def _canvas_key(origin: str) -> dict[str, object]:
@@ -96,7 +96,7 @@ def _canvas_key(origin: str) -> dict[str, object]:
 
 
 def _ask_for_platform(lms: Lms, kind: str) -> None:
-    st.subheader("2. Here", anchor=False)
+    st.header("2. Here", anchor=False)
     with st.form(f"register-{kind}"):
         addresses = st.text_input(
             "The LMS's address",
@@ -124,7 +124,7 @@ def _ask_for_platform(lms: Lms, kind: str) -> None:
 
 def _show_platform(lms: Lms, platform: Platform, courses: list[LmsCourse]) -> None:
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
-        st.subheader(plain(platform.name), anchor=False, width="content")
+        st.header(plain(platform.name), anchor=False, width="content")
         with st.popover("Remove", type="tertiary", key=f"lms-remove-{platform.id}"):
             st.markdown("Accounts and work stay. Those who have no password then need a join code.")
             if st.button("Remove this LMS", key=f"lms-removing-{platform.id}"):

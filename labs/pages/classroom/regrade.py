@@ -100,7 +100,7 @@ def _options(lab: Lab, scale: float, points: dict[str, float], bands: dict[str, 
 
 def _confirmed(staff: Staff, preview: RegradePreview) -> bool:
     changes = preview.changes
-    st.subheader(f"{len(changes)} of {counted(preview.submissions, 'submission')} would change", anchor=False)
+    st.header(f"{len(changes)} of {counted(preview.submissions, 'submission')} would change", anchor=False)
     up, down = sum(one.gain > 0 for one in changes), sum(one.gain < 0 for one in changes)
     st.markdown(f"As a share of the lab's marks: {up} up, {down} down. Nothing is saved yet.")
     if preview.failed:

@@ -9,6 +9,7 @@ from labs.pages.lab.questions import show_question
 from labs.parts.notebook.work import Notebook
 from labs.parts.theme import THEME
 
+_SMALL_HEADING = re.compile(r"^#{3,4} ", re.MULTILINE)  # A screen reader expects the second level under the title.
 _INK = (
     f"<style>svg{{color:{THEME['theme.light.textColor']}}}"
     f"@media (prefers-color-scheme:dark){{svg{{color:{THEME['theme.dark.textColor']}}}}}</style>"
@@ -32,7 +33,7 @@ def _show_text(lab: Lab) -> None:
         if isinstance(part, Picture):
             _show_picture(part)
         else:
-            st.markdown(part)
+            st.markdown(_SMALL_HEADING.sub("## ", part))
 
 
 def show(notebook: Notebook) -> None:

@@ -43,7 +43,7 @@ def first_rig(user: str, access: RigAccess) -> None:
     st.markdown("Measure a real solar panel with a handful of parts. There is no software to install.")
     with st.expander("**1. Get the parts**", expanded=not is_open):
         st.markdown(_PARTS)
-    st.subheader("2. Wire it and check it", anchor=False)
+    st.header("2. Wire it and check it", anchor=False)
     with st.container(key="rig-columns"):
         drawing, checking = st.columns([3, 2], gap="large")
     with checking:
@@ -61,7 +61,7 @@ def first_rig(user: str, access: RigAccess) -> None:
         _instructions(drawing, session)
         with checking:
             _live_checklist(session, access)
-    st.subheader("3. Take your first curve", anchor=False)
+    st.header("3. Take your first curve", anchor=False)
     if session is not None and is_wired:
         _first_curve(session)
     else:

@@ -121,7 +121,7 @@ def calibration(session: RigSession) -> None:
     st.caption("Zero first, then gain. Each step is saved at once, and is used whenever this rig is connected.")
     for column, channel in zip(st.columns(2, gap="medium"), CHANNELS, strict=True):
         with column, st.container(border=True):
-            st.subheader(channel.capitalize(), anchor=False)
+            st.header(channel.capitalize(), anchor=False)
             summary = st.empty()
             with refusals():
                 _calibration_steps(session, channel)

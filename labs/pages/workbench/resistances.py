@@ -185,7 +185,7 @@ def werner_plots(desk: Desk, findings: Findings) -> None:
     if len(desk.light_curves()) < 2:
         st.caption("The third method needs curves at two or more light levels.")
         return
-    st.subheader("The third method, over light levels")
+    st.header("The third method, over light levels")
     try:
         third = werner_roc(desk.light_curves())
     except DataError as error:

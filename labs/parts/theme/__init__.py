@@ -4,13 +4,16 @@ from pathlib import Path
 
 ICON = Path(__file__).with_name("icon.svg")
 LOGO = Path(__file__).with_name("logo.svg")
-STYLE = Path(__file__).with_name("style.css")
 PICTURE = Path(__file__).with_name("curves.svg")
+
+_STYLE, _REPAIRS = (Path(__file__).with_name(name).read_text(encoding="utf-8") for name in ("style.css", "repairs.js"))
+STYLE = f"<style>{_STYLE}</style>"
+REPAIRS = f"<script>{_REPAIRS}</script>"
 
 THEME: dict[str, object] = {
     "theme.baseRadius": "0.6rem",
     "theme.headingFont": "serif",
-    "theme.headingFontSizes": ["2.1rem", "1.5rem", "1.22rem", "1.08rem", "1rem", "1rem"],
+    "theme.headingFontSizes": ["2.1rem", "1.3rem", "1.15rem", "1.05rem", "1rem", "1rem"],
     "theme.headingFontWeights": [600, 600, 600, 600, 600, 600],
     "theme.metricValueFontSize": "1.6rem",
     "theme.showWidgetBorder": True,
@@ -22,7 +25,7 @@ THEME: dict[str, object] = {
     "theme.light.textColor": "#1E2A30",
     "theme.light.borderColor": "#DEDBD1",
     "theme.light.linkColor": "#0F6E78",
-    "theme.dark.primaryColor": "#1F8F9B",
+    "theme.dark.primaryColor": "#197C87",
     "theme.dark.backgroundColor": "#12181C",
     "theme.dark.secondaryBackgroundColor": "#1C252B",
     "theme.dark.textColor": "#E6EAEB",

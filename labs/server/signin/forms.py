@@ -133,7 +133,8 @@ def html_page(title: str, body: str, status: int = 200, *, script: str = "") -> 
         '<!doctype html><html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'
         f"<title>{escape(title)} · ivlab</title><style>{_read(Path(__file__).with_name('forms.css'))}</style></head>"
-        f'<body><header role="img" aria-label="ivlab">{_read(LOGO)}</header><main>{body}</main></body></html>',
+        f'<body><header><div role="img" aria-label="ivlab">{_read(LOGO)}</div></header>'
+        f"<main>{body}</main></body></html>",
         status,
         {"Cache-Control": "no-store", "Content-Security-Policy": policy},
     )

@@ -132,7 +132,9 @@ def test_comparisons_wait_for_the_rules(page, monkeypatch):
 def test_withheld_marks_and_a_closed_lab(page, monkeypatch):
     page.answer_rightly()
     page.press("Submit")
-    closed = Rules(refusal="This lab closed.", show_feedback=False, show_solution=False, show_comparisons=False)
+    closed = Rules(
+        attempts_used=1, refusal="This lab closed.", show_feedback=False, show_solution=False, show_comparisons=False
+    )
     monkeypatch.setattr("grading.store.submitting.rules_of", lambda *_: closed)
     page.run()
     assert "Your work is handed in" in page.text

@@ -109,7 +109,7 @@ def _show_lab(staff: Staff) -> None:
     with scores:
         _show_distribution(statistics, next(summary.to_review for summary in summaries if summary.lab is lab))
     with mistakes:
-        st.subheader("Commonest mistakes", anchor=False)
+        st.header("Commonest mistakes", anchor=False)
         rows = [
             (with_note(m.title, item_title(m.item_title)), m.students) for m in statistics.mistakes[:MISTAKES_SHOWN]
         ]
@@ -117,12 +117,12 @@ def _show_lab(staff: Staff) -> None:
             show_rows(("Mistake, in any attempt", "Students"), rows)
         else:
             st.caption("None so far.")
-    st.subheader("Item by item", anchor=False)
+    st.header("Item by item", anchor=False)
     show_rows(("Item", "Automatic verdicts", "In numbers"), map(_item_row, statistics.items))
 
 
 def _show_distribution(statistics: LabStatistics, waiting: int) -> None:
-    st.subheader("Scores", anchor=False)
+    st.header("Scores", anchor=False)
     with st.container(horizontal=True):
         st.metric("Submitted", len(statistics.shares))
         st.metric("Median", percent(statistics.median))

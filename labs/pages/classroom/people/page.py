@@ -61,7 +61,7 @@ def _show_members(staff: Staff) -> None:
 
 def _show_account(staff: Staff, member: Member) -> None:
     user = member.user
-    st.subheader(plain(person(user)), anchor=False)
+    st.header(plain(person(user)), anchor=False)
     with st.form(f"person-{user.id}", border=False):
         given = {"name": st.text_input("Name", user.name), "email": st.text_input("E-mail address", user.email).strip()}
         with st.container(horizontal=True):

@@ -28,7 +28,7 @@ def show(staff: Staff) -> None:
     roster = read_roster(file.getvalue())
     if len(roster.sheets) > 1 and (sheet := st.selectbox("Another sheet", roster.sheets, None, width=300)):
         roster = read_roster(file.getvalue(), sheet=sheet)
-    st.subheader("Which column is which", anchor=False)
+    st.header("Which column is which", anchor=False)
     st.caption(plain(" ".join([f"Read as a {roster.kind} list of {counted(len(roster.rows), 'row')}.", *roster.notes])))
     roster = _mapped(roster, file.file_id)
     plan = staff.people.preview_roster(roster)
@@ -60,7 +60,7 @@ def _mapped(roster: Roster, file_id: str) -> Roster:
 def _confirmed(plan: RosterPlan) -> bool:
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
         counts = (f"{plan.count(action)} {_ACTIONS[action][0].lower()}" for action in _ACTIONS if plan.count(action))
-        st.subheader(f"Preview: {', '.join(counts) or 'nobody'}", anchor=False, width="content")
+        st.header(f"Preview: {', '.join(counts) or 'nobody'}", anchor=False, width="content")
         nothing = not (plan.count("add") or plan.count("update"))
         return st.button("Import and make join codes", type="primary", disabled=nothing)
 

@@ -49,7 +49,7 @@ def _show_queue(staff: Staff, lab_id: str | None) -> None:
     with st.container(key="two-sides"):
         waiting, shared = st.columns([3, 2], gap="large")
     with shared:
-        st.subheader("Shared data", anchor=False)
+        st.header("Shared data", anchor=False)
         st.caption("Files that you handed out are flagged too. A flag changes no mark." if flags else "None found.")
         flags.sort(key=lambda flag: flag.verdict is not None)
         cards = st.container()
@@ -62,7 +62,7 @@ def _show_queue(staff: Staff, lab_id: str | None) -> None:
             st.success("No submission waits for a mark.", icon=":material/done_all:")
             return
         with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
-            st.subheader(f"{counted(len(queue), 'submission')} to mark", anchor=False, width="content")
+            st.header(f"{counted(len(queue), 'submission')} to mark", anchor=False, width="content")
             st.button(
                 "Start with the oldest", type="primary", on_click=submission.go_to, args=(queue[0].submission_id,)
             )

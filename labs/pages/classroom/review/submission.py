@@ -42,7 +42,7 @@ def show(staff: Staff, submission_id: int, within_lab: str | None) -> None:
         devices = [device for device in view.handin.devices_data() if device.name in {item.device for item in items}]
         for device in devices:
             if len(devices) > 1:
-                st.subheader(plain(device.name), anchor=False)
+                st.header(plain(device.name), anchor=False)
             show_warnings(device.problems)
             with refusals():
                 parts = evidence(view.lab, device, view.automatic.items)

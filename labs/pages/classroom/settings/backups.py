@@ -14,7 +14,7 @@ def show(staff: Staff) -> None:
     with st.container(key="two-sides"):
         saving, restoring = st.columns(2, gap="large")
     with saving, st.container(key="card-backup"), refusals():
-        st.subheader("Back up", anchor=False)
+        st.header("Back up", anchor=False)
         st.markdown(
             "One file with the whole course, made while students go on working. It holds everybody's work and "
             "password hashes, so keep it private. Labs of your own and rig profiles are not in it."
@@ -30,7 +30,7 @@ def show(staff: Staff) -> None:
 
 
 def _show_restore(staff: Staff) -> None:
-    st.subheader("Restore", anchor=False)
+    st.header("Restore", anchor=False)
     st.markdown(
         "This replaces everything, accounts and passwords too, and signs everybody out. "
         "The course as it is now is kept on the server as a safety copy, which you can go back to here."

@@ -99,7 +99,7 @@ def test_names_stay_text_on_every_page(staff, student):
     pages = [*every_page(staff, person=student.user.id), Page("review", staff, submission=submission.id)]
     assert sum("&lt;b&gt;$x$" in page.html for page in pages) >= 5
     for page in pages:
-        written = [e.value for kind in ("title", "subheader", "markdown", "caption") for e in page.app.get(kind)]
+        written = [e.value for kind in ("title", "header", "markdown", "caption") for e in page.app.get(kind)]
         assert not page.errors
         assert "<b>" not in page.html
         assert "$x$" not in "".join(written)
@@ -222,7 +222,7 @@ def test_hand_ins_come_singly_and_zipped_and_a_bad_one_stops_nothing(classroom, 
     page = Page("grades", staff, tab="import")
     page.app.file_uploader[0].set_value([(name, data, "application/zip") for name, data in files.items()])
     page.press("Grade and import")
-    assert page.app.subheader[0].value == "2 refused, 2 imported"
+    assert page.app.header[0].value == "2 refused, 2 imported"
     assert len(student.results(LAB)) == len(second.results(LAB)) == 1
 
 
