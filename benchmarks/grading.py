@@ -19,6 +19,7 @@ from exercises.reference.values import Reference
 from exercises.simulated_work import simulated_data
 from grading.marking.judging import Judge
 from grading.marking.results import GradingOptions, Item
+from hardware.request import MeasurementRequest
 
 MATERIAL_RATIO = {"linear": 1.25, "conductance": 2.0, "log": 3.0}
 
@@ -79,6 +80,11 @@ def _is_material(answer: Answer, honest: float | str, slipped: float | str) -> b
     return not 1 / MATERIAL_RATIO[answer.scale] < slipped / honest < MATERIAL_RATIO[answer.scale]
 
 
+def with_plan(lab: Lab, requests: list[MeasurementRequest]) -> Lab:
+    """The lab with a student's own choice of measurements in place of its series."""
+    return lab.model_copy(update={"measurements": [lab.measurements[0].model_copy(update={"series": requests})]})
+
+
 def on_tracer(lab: Lab, tracer: str) -> Lab:
     """The lab as measured on another circuit, wherever its plan leaves that open."""
     needs = [
@@ -97,7 +103,8 @@ def examine(lab: Lab, students: int, seed: int = 0) -> Tally:
     for number in range(students):
         rng = np.random.default_rng([seed, number])
         device, tracer = (str(rng.choice(options)) for options in (lab.bench.devices, student.TRACERS))
-        data = simulated_data(on_tracer(lab, tracer), device, seed=int(rng.integers(2**31)))
+        planned = with_plan(lab, student.plan(rng)) if hasattr(student, "plan") else lab
+        data = simulated_data(on_tracer(planned, tracer), device, seed=int(rng.integers(2**31)))
         sheet, reference = student.work(data, rng), Reference(lab, data)
         texts = {answer.id: typed(answer, sheet.answers[answer.id]) for answer in lab.answers}
         for answer in (answer for answer in lab.answers if answer.uncertainty):
