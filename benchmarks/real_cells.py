@@ -8,8 +8,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.random import Generator
 
-from solver import Curve, DataError, analyze
+from solver import Curve, DataError, key_points
 from solver.curve import Array
+from solver.fitting.fit import default_fit
 
 Sweep: TypeAlias = tuple[Array, Array]
 Cell: TypeAlias = Callable[[Generator], Sweep]
@@ -136,13 +137,13 @@ def draw_cases(cell: Cell, count: int, seed: int) -> list[Case]:
 def outcome(case: Case) -> tuple[float, float, bool]:
     """Our largest relative error, the ruler's, and whether the fit left out more than two of these good points."""
     by_ruler = float(np.abs(ruler(case.voltage, case.current) / case.truth - 1).max())
+    curve = Curve(case.voltage, case.current)
     try:
-        result = analyze(Curve(case.voltage, case.current))
+        key, fit = key_points(curve), default_fit(curve)
     except DataError:
         return np.inf, by_ruler, False
-    key, fit = result.key_points, result.fit
-    error = np.abs([key.isc, key.voc, key.pmp] / case.truth - 1).max() if key else np.inf
-    return float(error), by_ruler, fit is not None and len(fit.rejected + fit.clipped) > 2
+    error = np.abs([key.isc, key.voc, key.pmp] / case.truth - 1).max()
+    return float(error), by_ruler, len(fit.rejected + fit.clipped) > 2
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""Everything that one curve says about its device."""
+"""The whole analysis of one curve: key points, efficiency, shape and fit."""
 
 from collections.abc import Mapping
 from contextlib import suppress

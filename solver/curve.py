@@ -36,7 +36,8 @@ def finite_column(values: ArrayLike, name: str) -> Array:
 class Conditions:
     """What is known of the device and its surroundings. `None` means unknown.
 
-    `irradiance_w_m2` is measured facing the lamp, so it does not change with `angle_deg`.
+    `irradiance_w_m2` is that of the beam, as a sensor facing the lamp reads it. A device tilted by `angle_deg`
+    receives its cosine times that.
     """
 
     irradiance_w_m2: float | None = None

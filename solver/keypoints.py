@@ -120,7 +120,7 @@ class _Points:
         try:
             fit = default_fit(self.curve)
             lowest = np.delete(self.curve.voltage, list(fit.clipped)).min() / self.voltage_unit
-            # A slope that the points do not fix must not be carried a long way towards short circuit.
+            # An undetermined shunt slope would spoil a long extrapolation to 0 V, so assume no shunt.
             if lowest > 0.4 and "resistance_shunt" in fit.undetermined:
                 return fit_curve(self.curve, fixed={"resistance_shunt": np.inf})
             return fit

@@ -31,7 +31,7 @@ def upright(curve: Curve) -> Curve:
 
 
 def _rises(v: Array, i: Array) -> bool:
-    """By the rank of the current, so that a spike counts no more than any point; by its size if that is unclear."""
+    """Whether the current rises with the voltage. Ranks decide, so that spikes do not; sizes if ranks are unclear."""
     centred = v - v.sum() / v.size
     by_rank = centred[np.argsort(i)] @ np.arange(v.size)
     clear = abs(by_rank) > 0.5 * (centred @ np.arange(v.size))

@@ -40,7 +40,7 @@ def fit_without_clipped(problem: Problem) -> tuple[Solution, Misfit, Mask]:
         if found:
             best, clipped = found, clipped | run
     solution, misfit = best or orthogonal_fit(problem)
-    # Every good curve has a noisy level top, so suspect that only when the fit is poor, and dropping it is the cure.
+    # Every good curve has a noisy level top. Suspect it only if the fit is poor with it and good without it.
     if misfit.chance < 1e-3 and not clipped[0] and (run := _noisy_level_run(problem, 1, tolerance)) is not None:
         found = _fit_if_passed(problem, clipped, run, 1)
         if found and found[1].chance > 1e-2 and _top_has_corner(problem.only(~clipped), run[~clipped], found[0]):

@@ -53,6 +53,21 @@ def fit_single_diode(
 
     `fixed` and `bounds` take the names of `to_pvlib()` and `ideality`. `cells_in_series` and `temperature_c` only
     turn a = nNsVth into the ideality per cell. A dark curve, recognised unless `kind` is given, has Iph = 0.
+
+    Args:
+        voltage: Volts, in any order and either sign.
+        current: Amperes, one for each voltage.
+        cells_in_series: The number of cells in series.
+        temperature_c: The cells' temperature in °C.
+        objective: What to minimise, as described above.
+        fixed: Values at which to hold parameters, by name, in SI units.
+        bounds: (low, high) for parameters, by name, in SI units.
+        kind: `light` or `dark`; by default it is recognised from the points.
+
+    Returns:
+        A `SingleDiodeFit`: the parameters in A, V and Ω, their 95 % intervals, and warnings.
+
+    Source: Spataru et al. 2014, eq. 1, for the model; Boggs, Byrd and Schnabel 1987 for the orthogonal distance.
     """
     if kind not in (None, "light", "dark"):
         raise DataError(f"There is no kind of curve called {kind!r}. Choose light or dark.")
@@ -68,7 +83,19 @@ def fit_curve(
     fixed: Mapping[str, float] | None = None,
     bounds: Mapping[str, tuple[float, float]] | None = None,
 ) -> SingleDiodeFit:
-    """`fit_single_diode` with the curve's own kind and conditions: one cell at 25 °C where they are unknown."""
+    """`fit_single_diode` with the curve's own kind and conditions: one cell at 25 °C where they are unknown.
+
+    Args:
+        curve: A `Curve`, in V and A.
+        objective: What to minimise; see `fit_single_diode`.
+        fixed: Values at which to hold parameters, by name, in SI units.
+        bounds: (low, high) for parameters, by name, in SI units.
+
+    Returns:
+        A `SingleDiodeFit`, in A, V and Ω.
+
+    Source: see `fit_single_diode`.
+    """
     return _fit(curve, curve.kind, objective, fixed or {}, bounds or {})
 
 

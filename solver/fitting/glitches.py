@@ -23,7 +23,7 @@ def can_spare_points(problem: Problem) -> bool:
 
 
 def without_suspects(problem: Problem, start: Residuals) -> Mask:
-    """Leave out of the first descent what stands far from both the start and its own neighbours."""
+    """Choose the points for the first pass: not those far from both the starting curve and their neighbours."""
     errors = start.rows[5]
     if not can_spare_points(problem):
         return np.ones(errors.size, dtype=bool)
@@ -38,7 +38,7 @@ def without_suspects(problem: Problem, start: Residuals) -> Mask:
 def without_glitches(
     problem: Problem, kept: Mask, state: Residuals, noise: Noise, inverse: Array, kept_scores: Array
 ) -> Mask:
-    """Judge every point afresh, by its error over the spread expected of it, with Bonferroni's limit on t."""
+    """Test every point again, rejected ones too: a t-test of its residual, with Bonferroni's correction."""
     size, out, everything = kept.size, ~kept, np.ones(kept.size, dtype=bool)
     if not can_spare_points(problem):
         return everything
@@ -77,7 +77,7 @@ def without_doubtful(kept: Mask, sizes: Array, freedom: Array) -> Mask:
     """Points to try the fit without. `sizes` are the errors of the kept points, in standard deviations.
 
     Few points lie on the steep part, so a glitch there can pass for voltage noise and pull the curve to itself. It
-    shows only once it is left out. A rig that has glitched elsewhere earns less benefit of the doubt.
+    shows only once it is left out. The limits are stricter if other glitches were found.
     """
     doubtful = (sizes > 3) & (freedom < 0.8) if kept.all() else (sizes > 2.5) & (freedom < 0.92)
     trial = kept.copy()

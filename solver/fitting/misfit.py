@@ -55,7 +55,8 @@ def lack_of_fit(solution: Solution, problem: Problem) -> Misfit:
     gaps = errors * state.spread / np.hypot(state.stretch * extent, state.conductance)
     size = float(np.abs(np.bincount(stretch, gaps) / counts).max())
     chance = float(fdtrc(between_freedom, within_freedom, variance / within))
-    # The noise model can grow until it hides a misfit in size, but the signs still show it. So does plain rounding.
+    # An overestimated noise can hide a misfit from the F-test, but not from the residuals' signs. Rounding also
+    # makes runs of one sign, so coarsely rounded readings are not tested.
     if size > max(2 * problem.resolution, 100 * LEAST_SIGMA) and solution.sigma > problem.resolution:
         chance = min(chance, max(_chance_of_runs(errors), _chance_of_runs(along)))
     return Misfit(variance, between_freedom, chance, size, math.sqrt(gaps @ gaps / max(solution.freedom, 1)))

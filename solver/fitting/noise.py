@@ -44,8 +44,8 @@ def _prior(floors: list[float], floor_penalty: list[float], log_ratios: Array, p
     return Prior(np.array(floors), log_ratios, terms, np.add.outer(floor_penalty, penalty))
 
 
-# Rigs choose ranges that suit the device, so like shares of full scale are the likeliest, and a handful of points
-# should not argue us far from that. The prior has heavy tails (Cauchy): more points overrule it at once.
+# Meter ranges are chosen to suit the device, so both noises are probably similar shares of full scale. The prior
+# holds the estimate near that when points are few. It has heavy tails (Cauchy), so many points override it.
 _LIGHT_RATIOS: Array = np.arange(-10.0, 11.0)
 _DARK_RATIOS = np.arange(-16.0, 5.0)
 _MEASURED_VOLTAGE = _prior([1, 1e-2, 1e-4], [0, 6, 6], _LIGHT_RATIOS, 2 * np.log1p(_LIGHT_RATIOS**2))

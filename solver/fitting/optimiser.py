@@ -20,7 +20,10 @@ _ROUNDING = 1e-30
 def minimise(
     objective: Objective, state: Residuals, limits: Limits, tolerance: float, max_steps: int = 60
 ) -> tuple[Residuals, bool]:
-    """Descend until a step promises less than `tolerance` of one point's share of the cost. Also: did it get there?"""
+    """Return the residuals at the minimum, and whether the iteration converged.
+
+    It stops when a step is predicted to lower the cost by less than `tolerance` times the mean cost of one point.
+    """
     damping, points = _LEAST_DAMPING, state.spread.size
     for _ in range(max_steps):
         normal, gradient = state.products[:5, :5], state.products[5, :5]
@@ -37,13 +40,13 @@ def minimise(
             return state, True
         else:
             damping = max(damping * 20, 1e-7)
-            # Part of the old cost may have come from feet that were not yet exact.
+            # The old cost may be too low, as its nearest points on the curve were approximate. Refine them.
             state = objective(state.parameters, state)
     return state, False
 
 
 def _advance(parameters: Array, step: Array, limits: Limits) -> Array:
-    """Step along the valley: data fix the knee voltage a·depth, so that product is what moves in a straight line."""
+    """Apply a step so that the knee voltage a·depth changes linearly. The data fix it far better than a or depth."""
     a, depth, change = parameters[A], parameters[DEPTH], step[A]
     share = min(1.0, (-0.6 if change < 0 else 1.5) * a / change) if change else 1.0
     moved = parameters + share * step

@@ -73,7 +73,7 @@ def limits_from(scales: Scales, fixed: Mapping[str, float], bounds: Mapping[str,
         ends = sorted((scales.scaled(index, least), scales.scaled(index, most)))
         if least == most:
             held[index] = least
-        # The caller's range wins over ours where the two do not overlap.
+        # If the caller's range lies outside the default limits, use the caller's.
         low[index] = min(max(low[index], ends[0]), ends[1])
         high[index] = max(min(high[index], ends[1]), ends[0])
     return Limits(low, high, held)

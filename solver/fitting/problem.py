@@ -1,4 +1,4 @@
-"""What the steps of a fit hand to each other."""
+"""The scaled points that a fit works on, and its result before units are restored."""
 
 import math
 from dataclasses import dataclass, replace

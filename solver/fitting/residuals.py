@@ -52,7 +52,7 @@ class Distance:
         iph, depth, a, rs, shunt = parameters.tolist()
         v, i, i0 = self.voltage, self.current, math.exp(-depth)
         x = v + rs * i if near is None else near.foot_voltage + rs * near.foot_current
-        # Newton's method comes down an exponential slowly, so do not start high on it.
+        # Newton's method converges slowly from far up an exponential, so cap the starting voltage.
         x = np.minimum(x, a * (depth + math.log(3 * (iph + i0 + 1 + abs(i[-1])))))
         for moves in range(self.max_moves + 1):
             exponent = x / a

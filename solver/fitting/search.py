@@ -30,7 +30,7 @@ def least_squares(problem: Problem, implicit: bool) -> Solution:
 
 
 def orthogonal_fit(problem: Problem) -> tuple[Solution, Misfit]:
-    """The quick start serves nearly every light curve. The grid is for the rest, and for a doubtful result."""
+    """Fit from the regression start. Dark curves, and poor results, are fitted from the best of a grid of starts."""
     quick = regression_start(problem.voltage, problem.smooth, problem.limits) if problem.kind == "light" else None
     if quick is not None:
         solution = _refine(problem, quick)

@@ -35,7 +35,7 @@ def uncertainty(solution: Solution, misfit: Misfit, model: SingleDiode, scales: 
     values, lowest, highest = solution.state.parameters.tolist(), limits.low.tolist(), limits.high.tolist()
     intervals = {NAMES[k]: (value, value) for k, value in limits.held.items()}
     undetermined, at_bound = [], []
-    # Without a knee, series and shunt resistance trade against each other along a valley too bent for a linear model.
+    # Without a knee, series and shunt resistance offset each other nonlinearly, so the error of Rs is too small.
     if G in limits.free and RS in limits.free and quantile * errors[G] * values[RS] > 0.5:
         errors[RS] = max(errors[RS], values[RS])
     for k in limits.free:
@@ -68,5 +68,5 @@ def uncertainty(solution: Solution, misfit: Misfit, model: SingleDiode, scales: 
 
 
 def with_ideality(names: list[str]) -> tuple[str, ...]:
-    """What holds for nNsVth holds for the ideality."""
+    """Add `ideality` to a list of names that has `nNsVth`, since the two are one parameter."""
     return (*names, "ideality") if "nNsVth" in names else tuple(names)

@@ -23,7 +23,16 @@ _ASHRAE_LIMIT_DEG = 70.5
 
 
 def key_point_table(curves: Sequence[Curve]) -> KeyPointTable:
-    """A row for each light curve, with the conditions that all of them state."""
+    """A row for each light curve, with the conditions that all of them state.
+
+    Args:
+        curves: Light curves of one device, each with its conditions.
+
+    Returns:
+        A `KeyPointTable`, in A, V and W.
+
+    Source: `key_points` of each curve.
+    """
     light = [curve for curve in curves if curve.kind == "light"]
     if not light:
         raise DataError("A table of key points needs curves measured in the light.")
@@ -36,6 +45,16 @@ def series_against(table: KeyPointTable, against: str, **held: float) -> KeyPoin
     """The rows in which one condition varies and the others stay put, in order of that condition.
 
     The others are held at the values given, else where the condition varies most, nearest 1000 W/m², 25 °C and 0°.
+
+    Args:
+        table: Key points, with a row for each condition.
+        against: `irradiance_w_m2`, `temperature_c` or `angle_deg`.
+        held: Values of the other conditions, by name, in W/m², °C or degrees.
+
+    Returns:
+        A `KeyPointTable` of those rows.
+
+    Source: the series of Spataru et al. 2014.
     """
     if against not in CONDITION_COLUMNS:
         raise DataError(f"{against!r} is not a condition. Choose from {', '.join(CONDITION_COLUMNS)}.")
@@ -87,7 +106,15 @@ class TemperatureCoefficient:
 
 
 def temperature_coefficient(temperature_c: ArrayLike, values: ArrayLike) -> TemperatureCoefficient:
-    """TC = (dp/dT)/p(25 °C), from the line through p(T) (Spataru et al. 2014, eq. 12)."""
+    """TC = (dp/dT)/p(25 °C), from the line through p(T) (Spataru et al. 2014, eq. 12).
+
+    Args:
+        temperature_c: The temperatures in °C.
+        values: The quantity at each temperature, in any unit.
+
+    Returns:
+        A `TemperatureCoefficient`: `absolute` in the values' unit per K, and `relative` in 1/K.
+    """
     temperatures, values = paired(temperature_c, values, ("temperature", "measured"))
     if np.ptp(temperatures) < _LEAST_TEMPERATURE_SPAN_K:
         raise DataError(f"The temperatures span only {np.ptp(temperatures):.2g} K. Measure over 20 K or more.")
@@ -103,6 +130,15 @@ def temperature_coefficients(
     """The coefficient of each key point at one irradiance, by default the one nearest 1000 W/m².
 
     Currents and power are first scaled to that irradiance, so that a drifting lamp is not taken for temperature.
+
+    Args:
+        table: Key points, with a row for each condition.
+        irradiance_w_m2: The irradiance in W/m².
+
+    Returns:
+        A `TemperatureCoefficient` for each key point, by name.
+
+    Source: Spataru et al. 2014, eq. 12.
     """
     held = {} if irradiance_w_m2 is None else {"irradiance_w_m2": irradiance_w_m2}
     columns = series_against(table, "temperature_c", **held).columns
@@ -118,14 +154,32 @@ def temperature_coefficients(
 
 
 def relative_change(values: ArrayLike, reference: float) -> Array:
-    """p/p_ref − 1, as a fraction (Spataru et al. 2014, figures 6 to 14)."""
+    """p/p_ref − 1, as a fraction (Spataru et al. 2014, figures 6 to 14).
+
+    Args:
+        values: Values in any unit.
+        reference: The value to compare with, in that unit.
+
+    Returns:
+        The change of each value, as a fraction.
+    """
     if reference == 0:
         raise DataError("The reference value is zero, so there is no change relative to it.")
     return finite_column(np.atleast_1d(values), "measured") / reference - 1
 
 
 def relative_changes(table: KeyPointTable, against: str) -> Figure:
-    """Each key point's change in per cent from the row nearest 1000 W/m², 25 °C or 0°, against that condition."""
+    """Each key point's change in per cent from the row nearest 1000 W/m², 25 °C or 0°, against that condition.
+
+    Args:
+        table: Key points, with a row for each condition.
+        against: `irradiance_w_m2`, `temperature_c` or `angle_deg`.
+
+    Returns:
+        A chart with one trace for each key point.
+
+    Source: Spataru et al. 2014, figures 6 to 14.
+    """
     columns = series_against(table, against).columns
     x, across = columns[against], axis(against)
     row = np.argmin(np.abs(x - _REFERENCE[against]))
@@ -160,6 +214,13 @@ def fit_incidence(angle_deg: ArrayLike, isc: ArrayLike) -> IncidenceFit:
 
     Martin and Ruiz:  (1 − exp(−cos θ/a_r))/(1 − exp(−1/a_r)),  a_r about 0.16 for clean glass
     ASHRAE:           1 − b0·(1/cos θ − 1),  b0 about 0.05; fitted up to 70°, past which it fails
+
+    Args:
+        angle_deg: The angles of incidence in degrees.
+        isc: Isc in A at each angle.
+
+    Returns:
+        An `IncidenceFit` with a_r, b0, Isc at 0° in A, and two charts.
     """
     angles, currents = paired(angle_deg, isc, ("angle", "Isc"))
     facing = np.abs(angles) < 90

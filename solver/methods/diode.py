@@ -66,7 +66,7 @@ class DiodeBranch:
             margins.append(2.5 * math.sqrt(covariance[2, 2]) + _STRAIGHT_ENOUGH * abs(c[2]))
         if not windows:
             return span(self.voltage)
-        # A window too narrow to say anything about Rs must not veto the wider ones.
+        # Skip the windows that are too narrow to determine Rs, or they could rule out the wider ones by chance.
         first = next((k for k, margin in enumerate(margins) if margin < 0.5 * abs(estimates[-1])), len(windows) - 1)
         return windows[first + widest_consistent(estimates[first:], margins[first:])]
 

@@ -49,6 +49,18 @@ def translate_procedure_1(
         V2 = V1 − Rs·(I2 − I1) − κ·I2·ΔT + β·ΔT
 
     The whole curve shifts, so a curve moved to more light no longer reaches open circuit.
+
+    Args:
+        curve: A light curve whose conditions state its irradiance and temperature.
+        irradiance_w_m2: The irradiance to move to, in W/m².
+        temperature_c: The temperature to move to, in °C.
+        alpha: α of Isc in A/K.
+        beta: β of Voc in V/K.
+        resistance_series: Rs in Ω.
+        kappa: The curve correction factor κ in Ω/K.
+
+    Returns:
+        A new curve, under the new conditions.
     """
     ratio, warming = _change(curve, irradiance_w_m2, temperature_c, resistance_series)
     isc, curve = light_key_points(curve).isc, upright(curve)
@@ -75,6 +87,19 @@ def translate_procedure_2(
         V2 = V1 + Voc·(β·ΔT + f·ln(G2/G1)) − Rs·(I2 − I1) − κ·I2·ΔT
 
     The irradiance factor f is close to a/Voc; 0.06 is the customary value for silicon.
+
+    Args:
+        curve: A light curve whose conditions state its irradiance and temperature.
+        irradiance_w_m2: The irradiance to move to, in W/m².
+        temperature_c: The temperature to move to, in °C.
+        alpha_relative: α of Isc in 1/K.
+        beta_relative: β of Voc in 1/K.
+        resistance_series: Rs in Ω.
+        irradiance_factor: f, which has no unit.
+        kappa: The curve correction factor κ in Ω/K.
+
+    Returns:
+        A new curve, under the new conditions.
     """
     ratio, warming = _change(curve, irradiance_w_m2, temperature_c, resistance_series)
     voc, curve = light_key_points(curve).voc, upright(curve)

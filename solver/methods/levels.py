@@ -49,7 +49,16 @@ def light_levels(curves: Sequence[Curve], least: int) -> tuple[list[Curve], tupl
 
 
 def isc_voc_series(curves: Sequence[Curve]) -> IscVocSeries:
-    """The Isc and Voc of curves at one temperature."""
+    """The Isc and Voc of curves at one temperature.
+
+    Args:
+        curves: Light curves of one device, each with its conditions.
+
+    Returns:
+        An `IscVocSeries`, in A and V.
+
+    Source: `key_points` of each curve.
+    """
     kept, warnings = light_levels(curves, 2)
     keys, first = [light_key_points(curve) for curve in kept], kept[0].conditions
     return IscVocSeries(
@@ -94,7 +103,17 @@ def pseudo_curve(series: IscVocSeries, isc: float) -> tuple[Array, Array]:
 
 
 def pseudo_fill_factor(series: IscVocSeries, isc: float) -> float:
-    """pFF = max over x of (Isc − x)·Voc(x), over Isc·Voc(Isc): the fill factor with no series resistance, 0 to 1."""
+    """pFF = max over x of (Isc − x)·Voc(x), over Isc·Voc(Isc): the fill factor with no series resistance, 0 to 1.
+
+    Args:
+        series: Isc in A and Voc in V, at several light levels.
+        isc: Isc in A at the light level of interest.
+
+    Returns:
+        The pseudo fill factor, from 0 to 1.
+
+    Source: the Suns-Voc method.
+    """
     full = isc * voc_at(series, isc)
     lowest = max(1.001 * lit_points(series)[0][0] / _FURTHEST_EXTRAPOLATION, 0.005 * isc)
     powers = [(isc - x) * voc_at(series, x) for x in np.geomspace(lowest, max(0.6 * isc, lowest), 150)]
@@ -140,6 +159,15 @@ def isc_voc(
     """n and I0 (A) from ln Isc = ln I0 + (Voc/Ns)/(n·k·T/q), which Rs does not enter (Iriza).
 
     The line is fitted over `window`, in volts of the whole device, or else over the straight part at the bright end.
+
+    Args:
+        series: Isc in A and Voc in V, at several light levels.
+        window: (low, high) of Voc in V.
+        cells_in_series: Takes the place of the series' own number of cells.
+        temperature_c: In °C; takes the place of the series' own temperature.
+
+    Returns:
+        An `IscVocFit` with n per cell, I0 in A, the line and its chart.
     """
     if not isinstance(series, IscVocSeries):
         series = isc_voc_series(series)

@@ -60,6 +60,17 @@ def fit_line(x: ArrayLike, y: ArrayLike, *, window: Window | None = None, weight
     """The least-squares line through the points whose x lies in `window`.
 
     `weights` are proportional to 1/σ² of y. The standard errors come from the scatter about the line.
+
+    Args:
+        x: The values along the x axis.
+        y: The value at each x.
+        window: (low, high) in x; all points if `None`.
+        weights: One for each point; equal if `None`.
+
+    Returns:
+        A `Line` with its slope, intercept and their standard errors, in the units of x and y.
+
+    Source: ordinary or weighted least squares.
     """
     x, y = paired(x, y)
     w = np.ones(x.size) if weights is None else paired(x, weights, ("x", "weight"))[1]

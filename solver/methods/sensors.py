@@ -11,6 +11,16 @@ def divider_resistance(fraction: float, fixed_ohm: float = 10e3, *, thermistor_t
     """The thermistor's ohms from the divider's output, as a fraction x of its supply.
 
     R = R_fixed·x/(1 − x) with the thermistor on the ground side, and R_fixed·(1 − x)/x on the supply side.
+
+    Args:
+        fraction: The divider's output over its supply, between 0 and 1.
+        fixed_ohm: The fixed resistor in Ω.
+        thermistor_to_ground: Whether the thermistor is on the ground side.
+
+    Returns:
+        The thermistor's resistance in Ω.
+
+    Source: Iriza.
     """
     require_positive(fixed_ohm=fixed_ohm)
     if not 0 < fraction < 1:
@@ -23,6 +33,15 @@ def irradiance_from_isc(isc: float, *, isc_stc: float, temperature_c: float = 25
     """G = 1000·Isc/(Isc_stc + α·(T − 25)) in W/m², with currents in A and α in A/K.
 
     Iriza subtracts α·(T − 25) from Isc instead. That term belongs to full sun, and swamps Isc in dim light.
+
+    Args:
+        isc: The short-circuit current in A.
+        isc_stc: Isc in A at 1000 W/m² and 25 °C.
+        temperature_c: The cells' temperature in °C.
+        alpha: The temperature coefficient of Isc in A/K.
+
+    Returns:
+        The irradiance that the module receives, in W/m².
     """
     at_full_sun = isc_stc + alpha * (temperature_c - STC_TEMPERATURE_C)
     require_positive(isc_stc=isc_stc, isc_stc_at_this_temperature=at_full_sun)

@@ -77,7 +77,15 @@ def short_circuit_window_of(curve: Curve) -> Window:
 
 
 def shunt_slope(curve: Curve, window: Window | None = None) -> Line:
-    """The line of I against V about 0 V, light or dark. Rsh0 = −1/slope in ohms (Spataru et al. 2014, eq. 14)."""
+    """The line of I against V about 0 V, light or dark. Rsh0 = −1/slope in ohms (Spataru et al. 2014, eq. 14).
+
+    Args:
+        curve: A `Curve`, in V and A.
+        window: (low, high) in V; automatic if `None`.
+
+    Returns:
+        A `Line`, whose slope is in A/V.
+    """
     v, i = _points(curve, window or short_circuit_window_of(curve))
     _require_two(v)
     return fit_line(v, i)
@@ -155,6 +163,14 @@ def slope_resistances(
 
     Rs0 is about Rs + a/Isc, never Rs. A window, in volts, gets a plain straight line through its points.
     Without one the window is as wide as the noise calls for, and Rs0 is the tangent at Voc itself.
+
+    Args:
+        curve: A `Curve`, in V and A.
+        open_circuit_window: (low, high) in V for the slope at Voc; automatic if `None`.
+        short_circuit_window: (low, high) in V for the shunt's slope; automatic if `None`.
+
+    Returns:
+        `Slopes`, with Rs0 and Rsh0 in Ω, the windows used and a chart.
     """
     key = light_key_points(curve)
     rs0, rs0_error, open_circuit_window = open_circuit_slope(curve, open_circuit_window)
@@ -187,7 +203,18 @@ def checked(key: KeyPoints) -> KeyPoints:
 
 
 def analytical_values(key_points: KeyPoints, *, rs0: float, rsh0: float) -> dict[str, float]:
-    """What the equations of `analytical_parameters` give, under pvlib's names, even if Rs is negative."""
+    """What the equations of `analytical_parameters` give, under pvlib's names, even if Rs is negative.
+
+    Args:
+        key_points: Isc, Voc, Imp and Vmp, in A and V.
+        rs0: −dV/dI at open circuit, in Ω.
+        rsh0: −dV/dI at short circuit, in Ω.
+
+    Returns:
+        The five values by name, in A, V and Ω.
+
+    Source: see `analytical_parameters`.
+    """
     key = checked(key_points)
     require_positive(Rs0=rs0)
     if not rsh0 > 0:
@@ -219,6 +246,14 @@ def analytical_parameters(key_points: KeyPoints, *, rs0: float, rsh0: float) -> 
         Iph = Isc·(1 + Rs/Rsh) + I0·(exp(Isc·Rs/a) − 1)
 
     Phang, Chan and Phillips, as used in task 7 of Spataru et al. 2014.
+
+    Args:
+        key_points: Isc, Voc, Imp and Vmp, in A and V.
+        rs0: −dV/dI at open circuit, in Ω.
+        rsh0: −dV/dI at short circuit, in Ω.
+
+    Returns:
+        A `SingleDiode`.
     """
     values = analytical_values(key_points, rs0=rs0, rsh0=rsh0)
     if values["resistance_series"] < 0:

@@ -23,7 +23,7 @@ def light_key_points(curve: Curve) -> KeyPoints:
 
 @once_per_curve
 def shape_warnings(curve: Curve) -> tuple[str, ...]:
-    """Of steps or an S-shape, which every method that assumes a diode misreads."""
+    """Warnings about steps or an S-shape, which mislead every method that assumes a diode."""
     if curve.kind == "dark":
         return ()
     points = upright(curve)
@@ -31,12 +31,32 @@ def shape_warnings(curve: Curve) -> tuple[str, ...]:
 
 
 def voltage_at(curve: Curve, current: float) -> float:
-    """The volts at which the smoothed curve carries this current. A dark curve's forward current is negative."""
+    """The volts at which the smoothed curve carries this current. A dark curve's forward current is negative.
+
+    Args:
+        curve: A `Curve`, in V and A.
+        current: A current in A within the sweep.
+
+    Returns:
+        The voltage in V.
+
+    Source: the spline of `smooth`.
+    """
     return trend_of(curve).voltage_at(current)
 
 
 def current_at(curve: Curve, voltage: float) -> float:
-    """The amperes of the smoothed curve at this voltage."""
+    """The amperes of the smoothed curve at this voltage.
+
+    Args:
+        curve: A `Curve`, in V and A.
+        voltage: A voltage in V within the sweep.
+
+    Returns:
+        The current in A.
+
+    Source: the spline of `smooth`.
+    """
     return trend_of(curve).current_at(voltage)
 
 
@@ -45,6 +65,14 @@ def smooth(curve: Curve) -> Curve:
 
     The amount of smoothing follows the noise, and an exact curve stays as it is. Points further into
     reverse bias than the sweep goes forward are left out.
+
+    Args:
+        curve: A `Curve`, in V and A.
+
+    Returns:
+        A new curve.
+
+    Source: a smoothing spline through the curve turned by 45°.
     """
     trend = trend_of(curve)
     return replace(curve, voltage=trend.smooth_voltage, current=trend.smooth_current)
@@ -59,6 +87,13 @@ def moving_average(curve: Curve, points: int = 5) -> Curve:
     """The mean V and mean I of every run of `points` neighbours along the curve (as in Nyanamah 2023).
 
     It shortens the curve at both ends and rounds the knee, the more so the more points it takes.
+
+    Args:
+        curve: A `Curve`, in V and A.
+        points: How many neighbours to average.
+
+    Returns:
+        A new, shorter curve.
     """
     most = len(curve) - MIN_POINTS + 1
     if not 1 <= points <= most or points % 1:
@@ -70,7 +105,16 @@ def moving_average(curve: Curve, points: int = 5) -> Curve:
 
 
 def extrapolate(curve: Curve) -> Curve:
-    """The curve, continued in straight lines to (0, Isc) and (Voc, 0) where it stops short of them."""
+    """The curve, continued in straight lines to (0, Isc) and (Voc, 0) where it stops short of them.
+
+    Args:
+        curve: A `Curve`, in V and A.
+
+    Returns:
+        A new curve that reaches both axes.
+
+    Source: Nyanamah 2023.
+    """
     key, trend = light_key_points(curve), trend_of(curve)
     curve = upright(curve)
     order = np.argsort(curve.voltage, kind="stable")

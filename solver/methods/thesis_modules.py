@@ -48,6 +48,13 @@ class ThesisModule:
 
 
 def fifteen_modules() -> tuple[ThesisModule, ...]:
+    """The fifteen modules on which Sadia et al. compare their methods.
+
+    Returns:
+        A `ThesisModule` for each, with its key points in A and V and the printed Rs values in Ω.
+
+    Source: Sadia et al. 2021, tables 5.1 to 5.7.
+    """
     text = files("solver.methods").joinpath("fifteen_modules.csv").read_text(encoding="utf-8")
     columns = {method.id: f"method{method.thesis_number}_ohm" for method in RS_METHODS.values()}
     return tuple(

@@ -62,6 +62,17 @@ def werner(
 
     The straight region is found from the data, or given in volts (`diode_window`) or, for the first line, in
     siemens (`conductance_window`). n is per cell, by the curve's conditions, else for one cell at 25 °C.
+
+    Args:
+        curve: A `Curve`, in V and A.
+        diode_window: (low, high) in V.
+        conductance_window: (low, high) in S.
+        short_circuit_window: (low, high) in V for the shunt's slope; automatic if `None`.
+
+    Returns:
+        A `WernerAnalysis` with Rs and Rsh in Ω, n1, n2, I0 in A, and four charts.
+
+    Source: Werner's plots, as used by Nyanamah 2023.
     """
     branch = diode_branch(curve, short_circuit_window)
     chords = branch.chords()
@@ -156,6 +167,15 @@ def werner_roc(curves: Sequence[Curve], *, open_circuit_share: float | None = No
     """Werner's third method: Roc = Rs + a/Isc in ohms, over light levels at one temperature.
 
     Roc is the tangent at Voc, or the straight line through the points with |I| below `open_circuit_share`·Isc.
+
+    Args:
+        curves: Light curves of one device, each with its conditions.
+        open_circuit_share: A fraction of Isc; `None` for the tangent.
+
+    Returns:
+        A `RocAnalysis` with Rs in Ω, n3, the line and its chart.
+
+    Source: Werner's plots, as used by Nyanamah 2023.
     """
     curves, warnings = light_levels(curves, 2)
     isc = np.array([light_key_points(curve).isc for curve in curves])

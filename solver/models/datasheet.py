@@ -99,6 +99,19 @@ def from_datasheet(
     nested root searches solve them with no starting guess. `ideality` takes the place of the fifth condition; with
     neither, n is 1.1. Where β or that default would need a negative resistance, n is the nearest value that does
     not. Whenever β does not set n, it sets the effective band gap.
+
+    Args:
+        isc: The short-circuit current in A.
+        voc: The open-circuit voltage in V.
+        imp: The current at maximum power in A.
+        vmp: The voltage at maximum power in V.
+        cells_in_series: The number of cells in series.
+        alpha_isc: α of Isc in A/K: a datasheet's %/K times Isc/100.
+        beta_voc: β of Voc in V/K: a datasheet's %/K times Voc/100.
+        ideality: n per cell, if it is known.
+
+    Returns:
+        A `DeviceModel`; its `reference` is the `SingleDiode` at 1000 W/m² and 25 °C.
     """
     require_positive(isc=isc, voc=voc, imp=imp, vmp=vmp)
     require_finite(alpha_isc=alpha_isc)

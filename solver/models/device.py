@@ -1,4 +1,4 @@
-"""What every model of a device at one irradiance and temperature can do."""
+"""The interface shared by models of a device at one irradiance and temperature."""
 
 from typing import Protocol
 

@@ -81,6 +81,19 @@ def fit_double_diode(
     papers do. A dark curve has Iph = 0, and its errors count relative to the current, down to the noise, since each
     diode rules its own decades. `fixed` and `bounds` take `NAMES`. An ideality without bounds stays between a third
     of the single diode's and four times it. Unless limits tell the diodes apart, the first has the lower ideality.
+
+    Args:
+        voltage: Volts, in any order and either sign.
+        current: Amperes, one for each voltage.
+        cells_in_series: The number of cells in series.
+        temperature_c: The cells' temperature in °C.
+        objective: What to minimise, as described above.
+        fixed: Values at which to hold parameters, by name, in SI units.
+        bounds: (low, high) for parameters, by name, in SI units.
+        kind: `light` or `dark`; by default it is recognised from the points.
+
+    Returns:
+        A `DoubleDiodeFit`, in A, V and Ω, with idealities per cell.
     """
     if objective not in ("current", "implicit"):
         raise DataError(f"The double diode has no objective called {objective!r}. Choose current or implicit.")

@@ -66,6 +66,14 @@ def fit_device_model(
     and 3.13). α and the effective band gap are fitted too if the temperature varies, and the exponent of Rsh if the
     irradiance does. `fixed` holds any of `NAMES`. The fit minimises the distance of the points from the curves in
     units of each one's Isc and Voc, so a dim curve counts as much as a bright one.
+
+    Args:
+        curves: Light curves of one device, each with its conditions.
+        parameters: 5 or 7.
+        fixed: Values at which to hold parameters, by name, in SI units.
+
+    Returns:
+        A `DeviceModelFit`, with the parameters at 1000 W/m² and 25 °C in SI units.
     """
     fixed = dict(fixed or {})
     if parameters not in (5, 7):

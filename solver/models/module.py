@@ -113,6 +113,17 @@ def shaded_module(
 
     `light` has one share for each substring, or one for each cell. Each of the N parts gets a/N, Rs/N and Rsh/N,
     and its share of Iph.
+
+    Args:
+        unshaded: The whole module in full light.
+        light: Shares of the full light, from 0 to 1.
+        bypass_diodes: The number of substrings, each with its diode.
+        bypass_drop_v: A bypass diode's forward voltage in V.
+
+    Returns:
+        A `Module`, whose curve has a step for each level of shade.
+
+    Source: substrings in series, each with a bypass diode.
     """
     count = len(light)
     if bypass_diodes < 0 or count == 0 or count % max(bypass_diodes, 1):

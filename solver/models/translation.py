@@ -119,6 +119,15 @@ def series_resistance_at(
         Rs = Rs_stc·(T/T_stc)·(1 − β·ln(G/G_stc))
 
     T is in kelvin and β has no unit. The rule is empirical.
+
+    Args:
+        resistance_stc: Rs in Ω at 1000 W/m² and 25 °C.
+        irradiance_w_m2: The irradiance in W/m².
+        temperature_c: The cells' temperature in °C.
+        beta: How strongly Rs follows the light.
+
+    Returns:
+        Rs in Ω.
     """
     Conditions(temperature_c=temperature_c)
     require_positive(irradiance_w_m2=irradiance_w_m2)

@@ -92,6 +92,14 @@ def compound_resistance(key: KeyPoints, slope_at_isc: float, slope_at_voc: float
     """Rs = (Vmp·A − s1·B)/(Imp·A + B) in ohms, from the slopes s0 and s1 = dV/dI at Isc and Voc, both negative.
 
     A = (s1 − s0)·(s0·(Isc − Imp) + Vmp) and B = (s0·Imp + Vmp)·(s0·Isc + Voc) (Bai et al. 2014).
+
+    Args:
+        key: Isc, Voc, Imp and Vmp, in A and V.
+        slope_at_isc: s0 in Ω.
+        slope_at_voc: s1 in Ω.
+
+    Returns:
+        Rs in Ω, which is negative where the method fails.
     """
     s0, s1 = slope_at_isc, slope_at_voc
     first = (s1 - s0) * (s0 * (key.isc - key.imp) + key.vmp)

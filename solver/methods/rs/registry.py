@@ -141,7 +141,18 @@ class RsResult:
 
 
 def series_resistance(method: str, data: RsData, choices: Choices | None = None) -> RsResult:
-    """Run one method. Data that it cannot use give a reason, not an exception."""
+    """Run one method. Data that it cannot use give a reason, not an exception.
+
+    Args:
+        method: An id in `RS_METHODS`, such as `suns-voc`.
+        data: The curves and stated values that the methods may use.
+        choices: Windows and points to use in place of the automatic ones.
+
+    Returns:
+        An `RsResult` with Rs in Ω or the reason why there is none, and the method's working.
+
+    Source: the method's `source` in `RS_METHODS`.
+    """
     if method not in RS_METHODS:
         raise DataError(f"There is no method {method!r}. Choose from {', '.join(RS_METHODS)}.")
     sheet, unit = Worksheet(data, choices or Choices()), data.unit["Ω"]
@@ -172,5 +183,15 @@ def series_resistance(method: str, data: RsData, choices: Choices | None = None)
 
 
 def all_series_resistances(data: RsData, choices: Choices | None = None) -> list[RsResult]:
-    """A result for every method, in the registry's order."""
+    """A result for every method, in the registry's order.
+
+    Args:
+        data: The curves and stated values that the methods may use.
+        choices: Windows and points to use in place of the automatic ones.
+
+    Returns:
+        One `RsResult` for each entry of `RS_METHODS`, with Rs in Ω or the reason why there is none.
+
+    Source: each method's `source` in `RS_METHODS`.
+    """
     return [series_resistance(method, data, choices) for method in RS_METHODS]
