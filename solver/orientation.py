@@ -15,6 +15,8 @@ def orient(voltage: Array, current: Array, kind: Kind | None = None) -> tuple[Ar
     """The points with our signs, and whether they are a light or a dark curve (unless `kind` says so)."""
     order = np.argsort(voltage)
     v, i = voltage[order], current[order]
+    if kind != "dark" and _is_flat_top(v, i):
+        return voltage, current if i[0] > 0 else -current, "light"
     if _rises(v, i):
         current, i = -current, -i
     # The curve now falls. It is either right, or turned half a circle about the origin.
@@ -28,6 +30,11 @@ def upright(curve: Curve) -> Curve:
     """The curve in this package's convention, whichever way round its two meters were connected."""
     v, i, _ = orient(curve.voltage, curve.current, curve.kind)
     return curve if v is curve.voltage and i is curve.current else replace(curve, voltage=v, current=i)
+
+
+def _is_flat_top(v: Array, i: Array) -> bool:
+    """Whether this is a light curve that stops before its knee. Its slope, mostly noise, says nothing of signs."""
+    return bool(i[0] * i[-1] > 0 and abs(v[0]) < 0.6 * v[-1] and np.ptp(i) < 0.2 * np.abs(i).min())
 
 
 def _rises(v: Array, i: Array) -> bool:

@@ -84,7 +84,15 @@ def measurement_to_bytes(measurement: Measurement) -> bytes:
 
 
 def write_curve(measurement: Measurement, path: str | PathLike[str]) -> None:
-    """Save a measurement at `path`, as `measurement_to_bytes` writes it. Raises `DataError` if that fails."""
+    """Save a measurement in ivlab's own CSV format (docs/file-formats.md), in SI units.
+
+    Args:
+        measurement: A curve, or any other kind of measurement.
+        path: The file to write.
+
+    Raises:
+        DataError: The file cannot be written.
+    """
     try:
         Path(path).write_bytes(measurement_to_bytes(measurement))
     except OSError as error:

@@ -89,7 +89,16 @@ def read_curves(
 ) -> list[Curve]:
     """The light and dark I-V curves in the file at `path`, in volts and amperes, with delivered current positive.
 
-    `options` and `conditions` are those of `read_bytes`. Raises `ReadError` if the file holds no curve.
+    Args:
+        path: A file in any of the layouts of docs/file-formats.md.
+        options: Columns, units and signs to use in place of the reader's guesses.
+        conditions: Values that take the place of those that the file states.
+
+    Returns:
+        A `Curve` for each sweep in the file.
+
+    Raises:
+        ReadError: The file holds no curve.
     """
     result = read_file(path, options, conditions)
     if not result.curves:

@@ -40,6 +40,15 @@ def fit_dynamic(
 
     `built_in_v` is Vbi of all cells together. By default it is what the traces state, or else 1.4 times the highest
     voltage. Samples are dropped as in `fit_quasi_stationary`.
+
+    Args:
+        traces: Flashes of one device, each into its own load.
+        built_in_v: Vbi in V.
+        min_irradiance_w_m2: Samples below this irradiance, in W/m², are dropped.
+        integrate: Whether to integrate the equation, or to fit it as the paper does.
+
+    Returns:
+        A `FlashFit`, in SI units.
     """
     samples = usable_samples(traces, min_irradiance_w_m2)
     built_in_v, notes = _built_in_voltage(samples, built_in_v)

@@ -9,7 +9,16 @@ from solver.notation import format_quantity
 
 
 def fit_figure(fit: FlashFit) -> Figure:
-    """Voltage against irradiance for every load: the samples used, and the fit through them."""
+    """Voltage against irradiance for every load: the samples used, and the fit through them.
+
+    Args:
+        fit: A flash fit.
+
+    Returns:
+        A chart of V against W/m².
+
+    Source: the samples and model of the fit.
+    """
     traces = []
     for measured, fitted in zip(fit.measured, fit.fitted, strict=True):
         current = measured.current.sum()
@@ -20,7 +29,17 @@ def fit_figure(fit: FlashFit) -> Figure:
 
 
 def rebuilt_figure(fits: Sequence[FlashFit], irradiances: Sequence[float] = (1000.0, 500.0)) -> Figure:
-    """The steady curves that each fit gives at each irradiance in W/m². Quasi-stationary ones are dashed."""
+    """The steady curves that each fit gives at each irradiance in W/m². Quasi-stationary ones are dashed.
+
+    Args:
+        fits: Flash fits of one device.
+        irradiances: The irradiances in W/m².
+
+    Returns:
+        A chart of A against V.
+
+    Source: each fit's model, without its capacitance.
+    """
     traces = []
     for irradiance in irradiances:
         for fit in fits:

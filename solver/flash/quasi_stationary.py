@@ -21,6 +21,13 @@ def fit_quasi_stationary(traces: Sequence[FlashTrace], *, min_irradiance_w_m2: f
 
     H is in W/m², cf in A per W/m², and each load RT in Ω is the flash's mean V over its mean I. Samples before the
     peak, below `min_irradiance_w_m2` or clipped by the oscilloscope are dropped.
+
+    Args:
+        traces: Flashes of one device, each into its own load.
+        min_irradiance_w_m2: Samples below this irradiance, in W/m², are dropped.
+
+    Returns:
+        A `FlashFit`, in SI units.
     """
     samples = usable_samples(traces, min_irradiance_w_m2)
     decays = samples.decays

@@ -60,6 +60,16 @@ def simulate_flash(
 
     This is Summhammer's eq. 1 with the load RT in Ω, integrated from the dark before the flash. A model without
     capacitance follows the light at once.
+
+    Args:
+        model: The device.
+        load_ohm: The load in Ω.
+        lamp: How the flash rises and decays.
+        samples: The number of samples.
+        duration_s: The length of the record in s.
+
+    Returns:
+        A `FlashTrace`, in s, V, A and W/m².
     """
     duration_s = lamp.cutoff_s if duration_s is None else duration_s
     require_positive(load_ohm=load_ohm, duration_s=duration_s, samples=samples)

@@ -9,6 +9,7 @@ from benchmarks import real_cells
 from benchmarks.fit_rigs import RIGS, draw_curves
 from solver import Curve, DataError, analyze, curve_shape, fit_single_diode, key_points, read_curves
 from solver.fit_result import interval_text
+from solver.orientation import orient
 from tests.solver.known_curves import ISC, VOC, module_sweep
 from tests.support.outside import reference_file
 
@@ -121,3 +122,11 @@ def test_an_interval_over_many_decades_reads_not_determined():
     fit = fit_single_diode(*module_sweep(noise=2e-3, stop=0.75))
     assert interval_text(fit, "saturation_current") == "not determined"
     assert "saturation current is not determined by the data. More" in " ".join(fit.warnings)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_flat_top_whose_noise_slopes_upwards_is_still_a_light_curve(sign, seed):
+    voltage, current = module_sweep(12, noise=2e-3, stop=0.5, seed=seed, resistance_shunt=1e5)
+    _, upright, kind = orient(voltage, sign * current)
+    assert (kind, list(upright)) == ("light", list(current))
