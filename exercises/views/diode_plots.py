@@ -38,7 +38,8 @@ def conductance(inputs: Inputs) -> list[Shown]:
 
 def _correction(inputs: Inputs) -> list[Control]:
     # The steepest slope is above Rs. Rounded up, the slider's end tells nothing.
-    steepest = 1 / float(np.quantile(chords_of(inputs.curve).conductance, 0.9))
+    chords = chords_of(inputs.curve)
+    steepest = 1 / float(np.median(chords.conductance[chords.diode_current >= chords.diode_current.max() / 2]))
     decade = 10.0 ** math.floor(math.log10(steepest))
     high = next(step * decade for step in (2, 5, 10, 20) if step * decade >= 1.2 * steepest)
     step = 10.0 ** math.floor(math.log10(high / 190))
