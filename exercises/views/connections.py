@@ -53,11 +53,12 @@ def added_up(inputs: Inputs) -> list[Shown]:
     in_series = np.sum([np.interp(currents, *_by_current(curve)) for curve in (a, b)], axis=0)
     in_parallel = np.sum([np.interp(voltages, *by_voltage(curve)) for curve in (a, b)], axis=0)
     predicted = (
-        Trace(_PREDICTED, np.append(in_series, 0), np.append(currents, currents[-1]), "guide"),
-        Trace(_PREDICTED, voltages, in_parallel, "guide"),
+        Trace(_PREDICTED, np.append(in_series, 0), np.append(currents, currents[-1]), "line"),
+        Trace(_PREDICTED, voltages, in_parallel, "line"),
     )
     measured = _traces(inputs, ["in series", "in parallel"])
+    dots = (replace(trace, style="points") for trace in measured)
     return [
-        iv_figure("Current against voltage", None, *measured, *predicted),
+        iv_figure("Current against voltage", None, *dots, *predicted),
         power_figure("Power against voltage", *measured),
     ]

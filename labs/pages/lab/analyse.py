@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from hardware.simulator.devices import short_title
 from labs.pages.lab.checklist import offer_earlier_work
 from labs.pages.lab.panel import show_panel
 from labs.pages.lab.saving import guarded, reload_widgets, widget_key
@@ -39,15 +40,21 @@ def choose_worked(notebook: Notebook) -> MeasuredDevice | None:
             [measured.name for measured in notebook.measured_devices],
             default=worked.name,
             required=True,
-            format_func=plain,
+            format_func=lambda name: plain(short_title(name)),
             key=key,
             on_change=switch,
             help="One device is enough. Each keeps its own answers, and only the chosen one's are handed in.",
         )
     missing = [line for line in worked.checklist if not line.complete and not line.need.optional]
-    if advice := [*(f"{line.need.title}: {line.advice}" for line in missing), *worked.unstated]:
+    if missing and not worked.unstated and not any(line.observations for line in missing):
+        # Some labs go back and forth between measuring and analysing, so this is no fault.
+        st.caption(f":material/checklist: Still to measure: {plain(' · '.join(line.need.title for line in missing))}")
+    elif advice := [*(f"{line.need.title}: {line.advice}" for line in missing), *worked.unstated]:
         lines = "\n".join(f"- {plain(text)}" for text in advice)
-        st.warning(f"Your measurements of {plain(worked.name)} are not complete.\n{lines}", icon=":material/checklist:")
+        st.warning(
+            f"Your measurements of {plain(short_title(worked.name))} are not complete.\n{lines}",
+            icon=":material/checklist:",
+        )
     return worked
 
 

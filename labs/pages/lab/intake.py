@@ -56,10 +56,11 @@ def _ask_labels(notebook: Notebook) -> dict[str, Any]:
     if not asked or _table(notebook).replaces is not None:
         return {}
     labels = {}
-    with st.container(horizontal=True):
-        for name, choices in asked.items():
-            titles, label = {choice: sentence_case(choice) for choice in choices}, SETTINGS[name].title.capitalize()
-            labels[name] = remembered_choice(notebook, f"label/{name}", label, titles, choices[0])
+    st.markdown("**What did you measure?**")
+    for name, choices in asked.items():
+        titles, label = {choice: sentence_case(choice) for choice in choices}, SETTINGS[name].title.capitalize()
+        pills = partial(st.pills, wrap=True)
+        labels[name] = remembered_choice(notebook, f"label/{name}", label, titles, choices[0], pills)
     named = connection_name(labels["connection"], labels.get("method")) if "connection" in labels else None
     return {"labels": labels, "name": named}
 

@@ -9,7 +9,7 @@ import streamlit as st
 from hardware.request import FAULT_TITLES, KIND_TITLES, TRACER_TITLES, MeasurementRequest
 from hardware.rig import Capability, RigInfo
 from hardware.simulator import DeviceType
-from labs.parts.bench.pair_controls import pair_controls, sentence_case
+from labs.parts.bench.pair_controls import kept, pair_controls, sentence_case
 from labs.parts.sliders import typed_slider
 from solver.quantities import QUANTITIES
 
@@ -33,7 +33,7 @@ def request_controls(
                 default=first,
                 required=True,
                 format_func=KIND_TITLES.__getitem__,
-                **_kept(f"{key}:kind"),
+                **kept(f"{key}:kind"),
                 label_visibility="collapsed",
             )
     idle = {
@@ -55,11 +55,6 @@ def request_controls(
     return defaults.changed(**values)
 
 
-def _kept(key: str) -> dict[str, Any]:
-    """The controls give way to prompts and sweeps, and must come back as they were."""
-    return {"key": key, "persist_state": "page"}
-
-
 def _irradiance(key: str, default: float | None, info: RigInfo, device: DeviceType | None) -> float:
     low, high = info.irradiance_range_w_m2 or (5, 1200)
     return typed_slider(
@@ -76,7 +71,7 @@ def _irradiance(key: str, default: float | None, info: RigInfo, device: DeviceTy
 def _temperature(key: str, default: float | None, info: RigInfo, device: DeviceType | None) -> float | None:
     # Heating takes minutes on a real rig, so it is not done unasked.
     optional = Capability.HEATER in info.capabilities and not info.simulated
-    if optional and not st.toggle("Use the heater", value=default is not None, **_kept(f"{key}:on")):
+    if optional and not st.toggle("Use the heater", value=default is not None, **kept(f"{key}:on")):
         return None
     low, high = info.temperature_range_c or (0, 75)
     return typed_slider("Temperature (°C)", low, high, 25 if default is None else default, 1, key=key)
@@ -94,19 +89,19 @@ def _angle(key: str, default: float | None, info: RigInfo, device: DeviceType | 
 
 
 def _points(key: str, default: int | None, info: RigInfo, device: DeviceType | None) -> int | None:
-    return st.number_input("Points", 5, 2000, default, step=10, placeholder="as the tracer usually takes", **_kept(key))
+    return st.number_input("Points", 5, 2000, default, step=10, placeholder="as the tracer usually takes", **kept(key))
 
 
 def _load(key: str, default: float | None, info: RigInfo, device: DeviceType | None) -> float:
     matched = float(f"{device.nameplate.vmp / device.nameplate.imp:.2g}") if device else 10.0
-    return st.number_input("Load (Ω)", 0.001, 1e6, float(default or matched), step=1.0, format="%g", **_kept(key))
+    return st.number_input("Load (Ω)", 0.001, 1e6, float(default or matched), step=1.0, format="%g", **kept(key))
 
 
 def _choice(label: str, key: str, titles: Mapping[Any, str], default: str | None) -> str | None:
     """The empty name stands for `None`, which a select box takes for "nothing chosen"."""
     shown = {name: sentence_case(title) for name, title in titles.items()}
     place = list(shown).index(default) if default else 0
-    return st.selectbox(label, list(shown), place, format_func=shown.__getitem__, **_kept(key)) or None
+    return st.selectbox(label, list(shown), place, format_func=shown.__getitem__, **kept(key)) or None
 
 
 def _tracer(key: str, default: str | None, info: RigInfo, device: DeviceType | None) -> str | None:
@@ -117,7 +112,7 @@ def _tracer(key: str, default: str | None, info: RigInfo, device: DeviceType | N
 def _added_resistance(key: str, default: float, info: RigInfo, device: DeviceType | None) -> float:
     characteristic = device.nameplate.voc / device.nameplate.isc if device else 2.0
     step = 10.0 ** round(math.log10(characteristic / 20))
-    return st.number_input("Added resistor (Ω)", 0.0, 1e6, float(default), step=step, format="%g", **_kept(key))
+    return st.number_input("Added resistor (Ω)", 0.0, 1e6, float(default), step=step, format="%g", **kept(key))
 
 
 def _fault(key: str, default: str | None, info: RigInfo, device: DeviceType | None) -> str | None:
@@ -127,11 +122,11 @@ def _fault(key: str, default: str | None, info: RigInfo, device: DeviceType | No
 
 def _four_wire(key: str, default: bool | None, info: RigInfo, device: DeviceType | None) -> bool:
     explanation = "With two wires, the voltmeter also sees the drop along the current leads."
-    return st.toggle("Four wires", value=default is not False, **_kept(key), help=explanation)
+    return st.toggle("Four wires", value=default is not False, **kept(key), help=explanation)
 
 
 def _stray_light(key: str, default: bool, info: RigInfo, device: DeviceType | None) -> bool:
-    return st.toggle("Room light", value=default, **_kept(key), help="Light that the rig's sensor does not count.")
+    return st.toggle("Room light", value=default, **kept(key), help="Light that the rig's sensor does not count.")
 
 
 _WIDGETS: dict[str, Any] = {

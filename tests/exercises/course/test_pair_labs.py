@@ -173,7 +173,7 @@ def test_the_efficiencys_uncertainty_is_the_size_of_its_true_error():
     for pair, value in class_of_students():
         true = pair.circuit("B alone", Trial(), 1000, 26 if pair.uneven_beam else 33, 0).key_points().pmp / 0.9
         errors.append((value("efficiency") - true) / value("efficiency_uncertainty"))
-    assert np.sqrt(np.mean(np.square(errors))) == pytest.approx(1, abs=0.15)
+    assert np.sqrt(np.mean(np.square(errors))) == pytest.approx(1, abs=3 / math.sqrt(2 * len(errors)))
 
 
 def test_the_numbers_that_the_uncertainty_lab_quotes():

@@ -9,6 +9,17 @@ from labs.report import pdf_report
 from tests.support.lab_page import LabPage
 
 
+def connect_and_measure(page):
+    page.go("measure")
+    for request in (request for need in page.lab.measurements for request in need.series):
+        state, key = page.app.session_state, page.buttons("Measure")[-1].key.removesuffix(":measure")
+        state[f"{key}:connection"] = request.connection.partition(",")[0]
+        state[f"{key}:method"] = request.method
+        for switch in ("shaded", "bypassed"):
+            state[f"{key}:{switch}"] = switch in request.connection
+        page.press("Measure")
+
+
 @pytest.mark.parametrize("lab_id", [lab.id for lab in all_labs()])
 def test_completed_to_full_automatic_marks(lab_id):
     page = LabPage(lab_id)
@@ -18,7 +29,10 @@ def test_completed_to_full_automatic_marks(lab_id):
     page.go("theory")
     if lab.prediction:
         page.enter(lab.prediction.correct, "response", lab.prediction.id)
-    page.measure_everything()
+    if "connection" in lab.bench.controls:
+        connect_and_measure(page)
+    else:
+        page.measure_everything()
     assert "You have all that you need" in page.text
 
     page.go("analyse")
