@@ -15,7 +15,12 @@ from grading.marking.grader import grade_handin
 from grading.marking.selftest import worked_handin
 from labs.server.launcher import launch
 
-for _name in ("labs.server.navigation", "labs.server.lti.routes", "streamlit.web.bootstrap", "uvicorn", "altair"):
+_LOADED_LATE = (
+    *("labs.server.navigation", "labs.server.lti.routes", "streamlit.web.bootstrap", "uvicorn"),
+    *("altair", "pandas", "pyarrow.compute", "PIL.Image", "scipy.cluster.hierarchy"),
+)
+
+for _name in _LOADED_LATE:
     importlib.import_module(_name)
 for _module in pkgutil.iter_modules(labs.pages.lab.__path__, "labs.pages.lab."):
     importlib.import_module(_module.name)
