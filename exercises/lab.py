@@ -1,7 +1,7 @@
 """The lab file, formats 1 and 2. docs/writing-a-lab.md explains every key."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
@@ -9,7 +9,7 @@ from exercises.work import SETTINGS
 from hardware.request import MeasurementRequest
 
 LAB_FORMAT = 2
-KEYS_OF_FORMAT_2 = {"builds_on", "revision", "since", "before", "uncertainty", "decide_first", "repeats"}
+KEYS_OF_FORMAT_2 = {"builds_on", "revision", "since", "before", "uncertainty", "decide_first", "hand_fit", "repeats"}
 
 Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]*$", max_length=60)]
 Slug = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9-]*$", max_length=60)]
@@ -184,6 +184,17 @@ class Panel(Source):
     tool: Literal["none", "pick", "line"] = "none"
 
 
+class HandFit(Marked):
+    """Marks for the sliders of a `hand_fit` panel: all of them for an RMSE `within` this share of Isc."""
+
+    id: ClassVar[str] = "hand-fit"
+    title: ClassVar[str] = "The fit by hand"
+
+    panel: Slug
+    within: float = Field(default=0.01, gt=0, lt=1)
+    points: Marks = 1
+
+
 class Criterion(Part):
     text: str
     points: Marks = 1
@@ -248,6 +259,7 @@ class LabFile(Part):
     values: dict[Name, Value] = {}
     analysis: tuple[Panel, ...] = ()
     answers: tuple[Answer, ...] = Field(min_length=1)
+    hand_fit: HandFit | None = None
     questions: tuple[Question, ...] = ()
     comparison: tuple[Panel, ...] = ()
 
@@ -273,20 +285,29 @@ class Lab(LabFile):
             "measurements": tuple(n.model_copy(update={"optional": True}) if n.since > revision else n for n in needs),
             "values": {**self.values, **later},
             "answers": tuple(answer.as_of(revision) for answer in self.answers if answer.id not in later),
+            "hand_fit": fit.as_of(revision) if (fit := self.hand_fit) and fit.since <= revision else None,
             "questions": tuple(question.as_of(revision) for question in self.questions if question.since <= revision),
         }
         return self.model_copy(update=parts)
 
     @property
+    def marked_items(self) -> dict[str, tuple[str, float]]:
+        """The title and the marks of everything that earns any, by item id and in the order of a grade."""
+        return (
+            {f"measure-{need.id}": (need.title, need.points) for need in self.measurements if not need.optional}
+            | ({fit.id: (fit.title, fit.points)} if (fit := self.hand_fit) else {})
+            | {answer.id: (answer.label or answer.id, answer.points) for answer in self.answers}
+            | {question.id: (question.prompt, question.max_points) for question in self.questions}
+        )
+
+    @property
     def max_score(self) -> float:
-        return self.automatic_score + sum(q.max_points for q in self.questions if q.is_written)
+        return sum(points for _, points in self.marked_items.values())
 
     @property
     def automatic_score(self) -> float:
         """The marks that need no person."""
-        needs = sum(need.points for need in self.measurements if not need.optional)
-        choices = sum(question.points for question in self.questions if not question.is_written)
-        return needs + choices + sum(answer.points for answer in self.answers)
+        return self.max_score - sum(question.max_points for question in self.questions if question.is_written)
 
     @property
     def asked_settings(self) -> tuple[str, ...]:

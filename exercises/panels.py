@@ -10,6 +10,7 @@ from exercises.reference.registry import comparison, view
 from exercises.reference.values import Reference, measurements_behind
 from exercises.views.result import CONTROLS, Control, Drawing
 from exercises.work import DeviceData
+from hardware.simulator.devices import short_title
 from solver.figures import Table
 
 
@@ -22,11 +23,16 @@ def panel_controls(lab: Lab, panel: Panel, device: DeviceData) -> tuple[Control,
     return _controls(panel, Reference(lab, device).inputs(panel))
 
 
-def draw_panel(lab: Lab, panel: Panel, device: DeviceData, chosen: Mapping[str, object] | None = None) -> Drawing:
-    reference = Reference(lab, device)
+def panel_inputs(reference: Reference, panel: Panel, chosen: Mapping[str, object] | None = None) -> Inputs:
+    """With each control at its `chosen` position, if that is one that it can take."""
     inputs = reference.inputs(panel)
     positions = {control.id: control.accept((chosen or {}).get(control.id)) for control in _controls(panel, inputs)}
-    parts = view.functions[panel.view](replace(inputs, chosen=positions), **panel.args)
+    return replace(inputs, chosen=positions)
+
+
+def draw_panel(lab: Lab, panel: Panel, device: DeviceData, chosen: Mapping[str, object] | None = None) -> Drawing:
+    reference = Reference(lab, device)
+    parts = view.functions[panel.view](panel_inputs(reference, panel, chosen), **panel.args)
     return Drawing(reference.fill(panel.text), tuple(parts))
 
 
@@ -55,6 +61,6 @@ def answer_table(
         reference = Reference(lab, device)
         return [reference.shown(answer.id) for answer in answers]
 
-    headings = (f"{device.name} (your answers)" if device.name in typed else device.name for device in devices)
+    headings = (short_title(device.name) + (" (your answers)" if device.name in typed else "") for device in devices)
     rows = zip((answer.label for answer in answers), *map(column, devices), strict=True)
     return Table("The devices side by side", ("Quantity", *headings), tuple(rows))

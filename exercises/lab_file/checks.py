@@ -45,6 +45,9 @@ def faults(lab: LabFile) -> Iterator[Fault]:
     for key, registry in (("analysis", view), ("comparison", comparison)):
         for k, panel in enumerate(getattr(lab, key)):
             yield from _panel_faults(lab, (key, k), panel, registry, names)
+    if lab.hand_fit:
+        panels = [panel.id for panel in lab.analysis if panel.view == "hand_fit"]
+        yield from _unknown(("hand_fit", "panel"), lab.hand_fit.panel, panels, "a panel with the view hand_fit")
     yield from _circles(values)
 
 
@@ -86,7 +89,7 @@ def _repeated_ids(lab: LabFile) -> Iterator[Fault]:
 
 
 def _revision_faults(lab: LabFile) -> Iterator[Fault]:
-    parts: dict[KeyPath, Part] = {(): lab}
+    parts: dict[KeyPath, Part] = {(): lab, **({("hand_fit",): lab.hand_fit} if lab.hand_fit else {})}
     for key in ("measurements", "answers", "questions"):
         parts |= {(key, k): part for k, part in enumerate(getattr(lab, key))}
     for path, part in parts.items():

@@ -15,6 +15,7 @@ from solver.methods.levels import lit_points
 
 # How far a sensible range may reach: shares of Isc from open circuit, and of Voc from short circuit.
 STEEP_END, FLAT_END = 0.3, 0.52
+_LEAK = "1 / max(-slope, 0)"  # a line that does not fall shows no leak
 DARK_FLAT = 0.25  # of the highest voltage
 
 
@@ -51,9 +52,14 @@ def _rs0(inputs: Inputs) -> list[Reading]:
     return [ByLine(x=curve.voltage, y=curve.current, formula="-1 / slope", usual=usual, bent=share > STEEP_END)]
 
 
+@reading_of("series_resistance")
+def _series_resistance(inputs: Inputs, *, method: str, ideality: str = "") -> list[Reading]:
+    return _rs0(inputs) if method == "slope" else []
+
+
 @reading_of("rsh0")
 def _rsh0(inputs: Inputs) -> list[Reading]:
-    return [_flat_end(in_amperes(inputs.curve), "-1 / slope")]
+    return [_flat_end(in_amperes(inputs.curve), _LEAK)]
 
 
 @reading_of("dark_shunt")

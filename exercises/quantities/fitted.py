@@ -3,13 +3,17 @@
 import math
 from typing import Literal
 
-from exercises.reference.estimate import Estimate, attempts
+from exercises.reference.estimate import OTHER_FIT, Estimate, attempts
 from exercises.reference.inputs import Inputs
 from exercises.reference.keypoints import fit_scales, in_amperes, reference_fit
+from exercises.reference.memo import memoised
 from exercises.reference.registry import quantity, unit_by_name
+from solver.fitting.alternatives import alternative_fits
 
 Parameter = Literal["photocurrent", "saturation_current", "resistance_series", "resistance_shunt", "nNsVth", "ideality"]
 OTHER_OBJECTIVES = {f"objective {name}": name for name in ("current", "implicit")}
+
+_other_fits = memoised(alternative_fits)
 
 
 @quantity.giving(unit_by_name)
@@ -27,6 +31,8 @@ def fitted(inputs: Inputs, *, name: Parameter) -> Estimate:
     else:
         shifted = value + fit.standard_errors[name]
     choices = attempts(lambda objective: getattr(reference_fit(curve, objective), name), OTHER_OBJECTIVES)
+    if fit.patterned:
+        choices |= {OTHER_FIT + label: getattr(other, name) for label, other in _other_fits(curve).items()}
     return Estimate(value, choices, {} if math.isnan(shifted) else {"error": shifted})
 
 

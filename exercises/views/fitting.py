@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Literal
 
+from exercises.reference.hand_model import hand_model
 from exercises.reference.inputs import Inputs
 from exercises.reference.keypoints import fit_scales, in_amperes, key_point, reference_fit
 from exercises.reference.memo import memoised
@@ -19,7 +20,6 @@ from solver.fitting import fit_curve
 from solver.methods import rmse
 from solver.models import Device, fit_double_diode
 from solver.quantities import QUANTITIES
-from solver.single_diode import SingleDiode
 
 OBJECTIVES: dict[str, Literal["auto", "current", "implicit"]] = {
     "Both meters (the reference)": "auto",
@@ -98,14 +98,9 @@ def _sliders(inputs: Inputs) -> list[Control]:
 def hand_fit(inputs: Inputs) -> list[Shown]:
     """The single-diode model under five sliders, with its residuals."""
     curve = in_amperes(inputs.curve)
-    iph, n, rs, rsh, i0 = (float(inputs.chosen[name]) for name in ("iph", "n", "rs", "rsh", "i0"))
-    a = n * inputs.cells_in_series * thermal_voltage(inputs.temperature_c)
-    voc = key_point(curve, "voc").value
-    if inputs.chosen["tied"] and iph > voc / rsh:
-        i0 = (iph - voc / rsh) / math.expm1(min(voc / a, 600))
-    model = SingleDiode(photocurrent=iph, saturation_current=i0, nNsVth=a, resistance_series=rs, resistance_shunt=rsh)
+    model = hand_model(inputs)
     yours, best = _misfit(curve, model), _misfit(curve, reference_fit(curve, "current").model)
-    row = (show(yours, "A", 3), show(best, "A", 3), show(i0, "A", 3))
+    row = (show(yours, "A", 3), show(best, "A", 3), show(model.saturation_current, "A", 3))
     table = Table("", ("Your RMSE", "The lowest possible", "I0 in use"), (row,))
     cheer = ["Within three times the best. That is a very good fit by hand."] if yours < 3 * best else []
     return [*fit_figures(curve, {"Your model": model}), table, *cheer]

@@ -10,6 +10,7 @@ from pathlib import PureWindowsPath
 from typing import Self
 
 from exercises.work import DeviceData
+from exercises.working import Working
 from grading.handin.archive import write_zip
 from grading.handin.manifest import MANIFEST, CurveEntry, DeviceEntry, Manifest, storable
 from grading.handin.parsing import device_data, measurement_file
@@ -57,8 +58,12 @@ class HandIn:
         responses: Mapping[str, str] | None = None,
         *,
         lab_revision: int = 1,
+        working: Mapping[str, Working] | None = None,
     ) -> Self:
-        """Build one from devices and their answers, with each measurement as an ivlab curve file."""
+        """Build one from devices and their answers, with each measurement as an ivlab curve file.
+
+        `working` is by device.
+        """
         names = FileNames()
         devices = []
         for device, answers in work:
@@ -72,6 +77,7 @@ class HandIn:
                 facts=dict(device.facts),
                 curves=[CurveEntry(file=names.add(safe_filename(name), content)) for name, content in files],
                 answers=dict(answers),
+                working=dict((working or {}).get(device.name, {})),
             )
             devices.append(entry)
         manifest = Manifest(

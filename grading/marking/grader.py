@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from exercises.lab import Answer, Lab, Question
+from exercises.lab import Answer, HandFit, Lab, Question
 from exercises.lab_file.catalogue import find_lab
 from exercises.reference.checklist import Selection
 from exercises.reference.values import Reference
@@ -10,6 +10,7 @@ from exercises.work import DeviceData
 from exercises.working import Working
 from grading.handin import HandIn
 from grading.marking.answers import UnreadableAnswer
+from grading.marking.hand_fit import judge_hand_fit
 from grading.marking.judging import Judge
 from grading.marking.results import Grade, GradingOptions, Item, Verdict
 from grading.marking.typed import chosen_option, read_typed
@@ -50,8 +51,10 @@ def grade_work(
     for device, typed in worked:
         reference = Reference(lab, device)
         needed = [selection for selection in reference.selections.values() if not selection.need.optional]
-        judge = Judge(reference, typed, options, (working or {}).get(device.name))
-        own = [*(_measurement_item(s, device, options) for s in needed), *judge.items()]
+        marked = (working or {}).get(device.name, {})
+        own = [_measurement_item(selection, device, options) for selection in needed]
+        own += [_hand_fit_item(reference, lab.hand_fit, marked, options)] if lab.hand_fit else []
+        own += Judge(reference, typed, options, marked).items()
         items.extend(_shared(item, len(worked)) for item in own)
     items.extend(_question_item(question, responses.get(question.id, ""), options) for question in lab.questions)
     return tuple(items)
@@ -91,6 +94,20 @@ def _measurement_item(selection: Selection, device: DeviceData, options: Grading
         points=max_points * share,
         max_points=max_points,
         feedback=feedback,
+    )
+
+
+def _hand_fit_item(reference: Reference, asked: HandFit, working: Working, options: GradingOptions) -> Item:
+    finding, max_points = judge_hand_fit(reference, asked, working), options.points.get(asked.id, asked.points)
+    return Item(
+        device=reference.device.name,
+        id=asked.id,
+        kind="answer",
+        title=asked.title,
+        verdict=finding.verdict,
+        points=max_points * finding.share,
+        max_points=max_points,
+        feedback=finding.feedback,
     )
 
 

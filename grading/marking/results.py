@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -59,6 +59,13 @@ class Item(BaseModel):
     low: float | None = None
     high: float | None = None
     solution: str = ""
+
+    def without_review(self) -> Self:
+        """As a learner alone sees it, who has nobody to wait for: what cannot be marked is not right yet."""
+        if self.verdict != "needs_review" or self.kind == "written":
+            return self
+        feedback = self.feedback.replace(", or leave it for review", "").replace(" It needs a person.", "")
+        return self.model_copy(update={"verdict": "wrong", "feedback": feedback})
 
     def without_solution(self) -> "Item":
         return self.model_copy(update={"reference": None, "low": None, "high": None, "solution": ""})

@@ -13,8 +13,10 @@ from exercises.reference.values import OWN_VALUE, Reference, definitions
 from exercises.simulated_work import simulated_data
 from exercises.units import FRACTION, show
 from exercises.work import DeviceData
+from exercises.working import Working
 from grading.handin import HandIn
 from grading.marking.grader import grade_work
+from grading.marking.hand_fit import fitted_by_hand
 from grading.marking.results import Item
 from solver.errors import DataError, IvlabError
 from solver.figures import Table
@@ -42,6 +44,11 @@ def right_answers(lab: Lab, device: DeviceData) -> dict[str, str]:
     return {answer.id: _typed_in_full(reference, answer) for answer in lab.answers}
 
 
+def right_working(lab: Lab, device: DeviceData) -> Working:
+    """The working that earns marks of its own."""
+    return {fit.panel: fitted_by_hand(Reference(lab, device), fit)} if (fit := lab.hand_fit) else {}
+
+
 def right_responses(lab: Lab) -> dict[str, str]:
     questions = (lab.prediction, *lab.questions) if lab.prediction else lab.questions
     return {question.id: question.correct or WRITTEN_RESPONSE for question in questions}
@@ -63,7 +70,8 @@ def worked_handin(
     for question in lab.questions:
         if question.options and chance.random() < slips:
             responses[question.id] = chance.choice([key for key in question.options if key != question.correct])
-    return HandIn.from_work(lab.id, student, [(data, answers)], responses, lab_revision=lab.revision)
+    working = {data.name: right_working(lab, data)}
+    return HandIn.from_work(lab.id, student, [(data, answers)], responses, lab_revision=lab.revision, working=working)
 
 
 def reference_table(lab: Lab) -> Table:

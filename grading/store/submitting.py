@@ -56,13 +56,16 @@ def rules_of(connection: sa.Connection, course: Course, user: User, lab_id: str,
 def own_results(
     connection: sa.Connection, course: Course, user: User, which: stored.Condition
 ) -> Mapping[str, Sequence[Result]]:
-    """By lab, with nothing withheld. In self-study nobody marks written answers, so the totals leave them out."""
+    """By lab, with nothing withheld."""
     found = stored.load_results(connection, course, sa.and_(submissions.c.user_id == user.id, which))
-    in_class = user.role != "learner"
-    return {
-        lab: [replace(one, max_score=marks_available(one.items, in_class=in_class)) for one in results]
-        for (_, lab), results in found.items()
-    }
+    is_alone = user.role == "learner"
+    return {lab: list(map(_in_self_study, results)) if is_alone else results for (_, lab), results in found.items()}
+
+
+def _in_self_study(result: Result) -> Result:
+    """Nobody reviews an answer or marks a written one, so nothing is pending and the total leaves the latter out."""
+    items = tuple(item.without_review() for item in result.items)
+    return replace(result, items=items, max_score=marks_available(items, in_class=False), pending=0, pending_points=0.0)
 
 
 def released_results(connection: sa.Connection, course: Course, user: User, lab_id: str, now: datetime) -> list[Result]:

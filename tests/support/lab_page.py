@@ -5,7 +5,8 @@ import json
 from streamlit.testing.v1 import AppTest
 
 from exercises.reference.values import PLACEHOLDER
-from grading.marking.selftest import right_answers, right_responses
+from exercises.working import as_scratch
+from grading.marking.selftest import right_answers, right_responses, right_working
 from labs.parts import visitor
 
 
@@ -87,6 +88,9 @@ class LabPage:
             self.press(need.title if self.buttons(need.title) else "Measure")
 
     def answer_rightly(self):
+        device = self.draft.devices[0]
+        for key, positions in as_scratch(right_working(self.lab, device.data()), device.name).items():
+            self.workspace.save_scratch(self.lab.id, key, positions)
         self.go("answer")
         for answer_id, text in right_answers(self.lab, self.draft.devices[0].data()).items():
             self.field("answer", answer_id).set_value(text)

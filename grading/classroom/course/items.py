@@ -7,20 +7,11 @@ from grading.store import InvalidInput
 
 def item_titles(lab: Lab) -> dict[str, str]:
     """Every item that earns marks, by id, in the order of a grade."""
-    return (
-        {f"measure-{need.id}": need.title for need in lab.measurements if not need.optional}
-        | {answer.id: answer.label or answer.id for answer in lab.answers}
-        | {question.id: question.prompt for question in lab.questions}
-    )
+    return {key: title for key, (title, _) in lab.marked_items.items()}
 
 
 def item_points(lab: Lab, options: GradingOptions) -> dict[str, float]:
-    usual = (
-        {f"measure-{need.id}": need.points for need in lab.measurements if not need.optional}
-        | {answer.id: answer.points for answer in lab.answers}
-        | {question.id: question.max_points for question in lab.questions}
-    )
-    return {key: options.points.get(key, points) for key, points in usual.items()}
+    return {key: options.points.get(key, points) for key, (_, points) in lab.marked_items.items()}
 
 
 def check_options(lab: Lab, options: GradingOptions) -> None:

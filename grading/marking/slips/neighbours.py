@@ -107,7 +107,7 @@ class Neighbours:
             with suppress(DataError):
                 moved = {name: self._samples(value, at=at) for name, value in values.items()}
                 here, there = self._recipe.place(first), self._recipe.place(first.model_copy(update={"at": at}))
-                yield Exchange("other-measurement", f"with {what} {there}, not {here}", moved, 1.2 * weight)
+                yield Exchange("other-measurement", f"with {what} {there}, not {here}", moved, 1.6 * weight)
 
     def _from_the_other_points(self, values: Mapping[str, Value], kinds: Sequence[str]) -> Iterator[Exchange]:
         old, new = (" and ".join(map(str.capitalize, names)) for names in (kinds, [_OTHER_END[kind] for kind in kinds]))
@@ -198,7 +198,7 @@ class Neighbours:
         used, own = {position(v) for v in others if v.of == value.of and v.at}, position(value)
         for k, level in enumerate(levels):
             if k != own and level is not None:
-                yield {setting: level}, 1.0 if k in used else {1: 0.5, 2: 0.3}.get(abs(k - own), 0.08)
+                yield {setting: level}, 1.0 if k in used else {1: 0.5, 2: 0.4}.get(abs(k - own), 0.08)
 
     def _other_levels(self, value: Value) -> Iterator[Neighbour]:
         for at, weight in self._levels(value) if value.at else ():

@@ -95,7 +95,8 @@ class Recipe:
         self._given = given
         self._readings = readings
         self._steps: dict[str, Step] = {}
-        self.result = self.named(answer.id)
+        with np.errstate(all="ignore"):
+            self.result = self.named(answer.id)
 
     def of_formula(self, formula: str) -> Step:
         return self._step(parse_formula(formula).tree, {OWN_VALUE: self.result})

@@ -68,6 +68,7 @@ def _of_the_result(recipe: Recipe) -> Iterator[Variation]:
         if not is_share and unit not in ("", "°", "°C"):
             yield from ((known_slip("prefix", 4 / step**2), x * 1000.0 ** (power * step)) for step in (1, 2, 3))
     if unit == FRACTION:
+        yield from ((known_slip("prefix", 1.3), x * factor) for factor in (1e3, 1e-3))
         is_change = any(step.kind == "-" for step in recipe.result.parts) or x[0] < 0
         yield (known_slip("ratio-as-change", 2.0), x + 1) if is_change else (known_slip("change-as-ratio", 0.5), x - 1)
         yield known_slip("complement", 1.5), 1 - x

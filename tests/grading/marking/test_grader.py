@@ -186,7 +186,7 @@ class TestEveryLab:
         assert (grade.score, grade.max_score) == (0, lab.max_score)
 
     def test_independent_students_are_treated_fairly(self, lab):
-        tally = examine(lab, students=10, seed=1)
+        tally = examine(lab, students=6, seed=1, erring=2)
         assert tally.accepted >= 0.95 * tally.honest, tally.misses
         assert tally.denied >= 0.97 * tally.planted, tally.misses
         assert tally.named >= 0.85 * tally.planted, tally.misses

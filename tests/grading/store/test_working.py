@@ -51,3 +51,13 @@ def test_only_the_worked_device_has_answers_and_a_settled_one_stays(student):
     student.save_scratch(LAB, SETTLED, "A")
     with pytest.raises(NotAllowed, match="A stays"):
         student.work_on(LAB, "B")
+
+
+def test_a_learner_alone_is_never_told_to_wait_for_a_review(store):
+    learner = store.local_workspace()
+    learner.add_file(LAB, "A", "a.csv", TABLE)
+    learner.save_answer(LAB, "A", "efficiency", "15 %")  # which needs an area that is not stated
+    result = learner.submit(LAB).submission
+    (item,) = (item for item in result.items if item.id == "efficiency")
+    assert (item.verdict, result.pending) == ("wrong", 0)
+    assert result.max_score == learner.progress()[LAB].max_score == learner.lab(LAB).automatic_score
