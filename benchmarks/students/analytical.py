@@ -2,7 +2,8 @@ from math import exp, log, log10
 
 import numpy as np
 
-from benchmarks.students.desk import K_OVER_Q, Slip, Worksheet, light_curves, read_off, ruler_slopes, stated
+from benchmarks.students.desk import K_OVER_Q, ReadOff, Slip, Worksheet, light_curves, stated
+from benchmarks.students.page import Page
 from exercises.work import DeviceData
 
 TRACERS = ("source-meter", "source-meter", "capacitor")
@@ -10,7 +11,9 @@ TRACERS = ("source-meter", "source-meter", "capacitor")
 
 def work(data: DeviceData, rng: np.random.Generator) -> Worksheet:
     curve = light_curves(data)[0]
-    p, (rs0, rsh) = read_off(curve, rng, figures=4), ruler_slopes(curve, rng)
+    page = Page("analytical", data, rng)
+    p = ReadOff(*map(page.given, ("isc", "voc", "imp", "vmp")))
+    rs0, rsh = page.steep_end("steep-end", p.isc), page.flat_end("flat-end", p.voc)
     celsius, cells = stated(curve.conditions.temperature_c), stated(data.cells_in_series)
     open_circuit, peak = p.isc - p.voc / rsh, p.isc - p.vmp / rsh - p.imp
     drop = p.vmp + rs0 * p.imp - p.voc
@@ -35,7 +38,8 @@ def work(data: DeviceData, rng: np.random.Generator) -> Worksheet:
             Slip("ideality", "celsius", a / (cells * K_OVER_Q * celsius)),
             Slip("ideality", "cells", n * cells),
             Slip("saturation_current", "log10", open_circuit * 10 ** (-p.voc / a)),
-            Slip("saturation_current", "exponent-sign", open_circuit * exp(p.voc / a)),
+            Slip("saturation_current", "sign-of-the-exponent", open_circuit * exp(p.voc / a)),
             Slip("resistance_series", "rs0-as-rs", rs0),
         ],
+        working=page.working,
     )

@@ -8,7 +8,7 @@ TRACERS = ("source-meter", "capacitor", "mosfet")
 
 def work(data: DeviceData, rng: np.random.Generator) -> Worksheet:
     curve = light_curves(data)[0]
-    iph, i0, rs, rsh, a = scipy_fit(curve)
+    iph, i0, rs, rsh, a = scipy_fit(curve, quadrant=rng.random() < 0.4)
     celsius, cells = stated(curve.conditions.temperature_c), stated(data.cells_in_series)
     n = a / (cells * K_OVER_Q * (celsius + 273))
     near_voc = np.abs(curve.current) < 0.15 * iph

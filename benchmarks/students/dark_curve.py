@@ -1,7 +1,7 @@
 import numpy as np
 
 from benchmarks.students.desk import K_OVER_Q, Slip, Worksheet, light_curves, read_off, rounded, stated
-from benchmarks.students.graph_paper import ruler
+from benchmarks.students.page import Page, Wanted, above, between, part_of_chart
 from exercises.work import DeviceData
 from solver.curve import Curve
 
@@ -12,20 +12,19 @@ def work(data: DeviceData, rng: np.random.Generator) -> Worksheet:
     dark = next(m for m in data.measurements if isinstance(m, Curve) and m.kind == "dark")
     volts, forward = dark.voltage, -dark.current
     cells, celsius = stated(data.cells_in_series), stated(dark.conditions.temperature_c)
-    leak = ruler(volts, forward, np.abs(volts) <= rng.uniform(0.05, 0.15) * volts.max())[0]
+    page = Page("dark-curve", data, rng)
+    reach = page.about(0.1) * volts.max()
+    leak = page.line("shunt", between(-reach, reach)).slope
 
-    conducting = forward - leak * volts > 0.01 * forward.max()
-    v, i = volts[conducting], (forward - leak * volts)[conducting]
-    middle = (i[1:] + i[:-1]) / 2
-    a, rs = ruler(1 / middle, np.diff(v) / np.diff(i), middle >= rng.uniform(0.1, 0.4) * i.max())
+    def left_part() -> Wanted:
+        """Asked for the left half, students take from a quarter to the whole."""
+        return part_of_chart(0, page.about(0.5))
 
-    others = i < 0.9 * i[-1]
-    step = i[others] - i[-1]
-    x, y = (v[others] - v[-1]) / step, np.log(i[others] / i[-1]) / step
-    slope, intercept = ruler(x, y, i[others] >= rng.uniform(0.1, 0.45) * i.max())
-
-    straight = i >= rng.uniform(0.02, 0.12) * i.max()
-    ln_i0 = ruler(v - forward[conducting] * rounded(rs), np.log(i), straight)[1]
+    derivative, logarithmic = page.line("derivative", left_part()), page.line("logarithmic", left_part())
+    a, rs, slope, intercept = derivative.slope, derivative.intercept, logarithmic.slope, logarithmic.intercept
+    straight = above(page.about(0.05))
+    uncorrected = page.line("semilog", straight).intercept
+    ln_i0 = page.line("semilog", straight, resistance=rounded(rs)).intercept
 
     p = read_off(light_curves(data)[0], rng, figures=4)
     at_isc, at_rest, at_imp = (
@@ -46,13 +45,14 @@ def work(data: DeviceData, rng: np.random.Generator) -> Worksheet:
         },
         [
             Slip("resistance_shunt", "reciprocal", leak),
-            Slip("rs_derivative", "slope-for-intercept", a),
+            Slip("rs_derivative", "slope-for-value-at-zero", a),
             Slip("ideality", "celsius", a / (cells * K_OVER_Q * celsius)),
             Slip("ideality", "cells", n * cells),
             Slip("rs_logarithmic", "wrong-axis", -intercept),
             Slip("saturation_current", "log10", 10**ln_i0),
-            Slip("saturation_current", "uncorrected", np.exp(ruler(v, np.log(i), straight)[1])),
-            Slip("rs_dark", "whole-voltage", at_isc / p.isc),
+            Slip("saturation_current", "uncorrected", np.exp(uncorrected)),
+            Slip("rs_dark", "voc-left-out", at_isc / p.isc),
             Slip("rs_light", "same-current", misread),
         ],
+        working=page.working,
     )

@@ -7,6 +7,7 @@ from pvlib import pvsystem
 from scipy.optimize import least_squares
 
 from exercises.work import DeviceData
+from exercises.working import PanelWorking
 from solver.curve import Array, Curve
 
 K_OVER_Q = 8.617e-5
@@ -28,6 +29,7 @@ class Worksheet:
     answers: dict[str, float | str]
     slips: list[Slip] = field(default_factory=list)
     uncertainties: dict[str, float] = field(default_factory=dict)
+    working: dict[str, PanelWorking] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -70,10 +72,11 @@ def read_off(curve: Curve, rng: np.random.Generator, figures: int = 3) -> ReadOf
     return ReadOff(*(rounded(value, figures) for value in (at_zero(v, i), at_zero(i, v), i[peak], v[peak])))
 
 
-def scipy_fit(curve: Curve) -> tuple[float, float, float, float, float]:
-    """Iph, I0, Rs, Rsh and a by bounded least squares on the current."""
+def scipy_fit(curve: Curve, *, quadrant: bool = False) -> tuple[float, float, float, float, float]:
+    """Iph, I0, Rs, Rsh and a by bounded least squares on the current, of all points or those that give power."""
     volts, amps = curve.voltage.max(), np.quantile(curve.current, 0.9)
-    v, i = curve.voltage / volts, curve.current / amps
+    used = (curve.voltage >= 0) & (curve.current >= 0) if quadrant else slice(None)
+    v, i = curve.voltage[used] / volts, curve.current[used] / amps
 
     def misfit(p: Array) -> Array:
         return pvsystem.i_from_v(v, p[0], np.exp(-p[1] / p[4]), p[2], 1 / p[3], p[4]) - i
@@ -81,13 +84,3 @@ def scipy_fit(curve: Curve) -> tuple[float, float, float, float, float]:
     bounds = ([0.5, 0.5, 0, 1e-9, 0.01], [2, 1.6, 1, 2, 0.5])
     p = least_squares(misfit, [1, 1, 0.03, 0.02, 0.07], bounds=bounds, x_scale="jac").x
     return p[0] * amps, np.exp(-p[1] / p[4]) * amps, p[2] * volts / amps, volts / amps / p[3], p[4] * volts
-
-
-def ruler_slopes(curve: Curve, rng: np.random.Generator) -> tuple[float, float]:
-    """Rs0 and Rsh0 from straight lines over ranges near those that the labs suggest."""
-    v, i, p = curve.voltage, curve.current, read_off(curve, rng)
-    steep = np.abs(i) <= max(rng.uniform(0.07, 0.15) * p.isc, np.sort(np.abs(i))[2])
-    start = max(v.min(), 0)
-    flat = (v >= start - 1e-3 * p.voc) & (v <= start + rng.uniform(0.15, 0.27) * p.voc)
-    conductance = -np.polyfit(v[flat], i[flat], 1)[0]
-    return -1 / np.polyfit(v[steep], i[steep], 1)[0], 1 / conductance if conductance > 0 else np.inf

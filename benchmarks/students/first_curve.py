@@ -1,6 +1,7 @@
 import numpy as np
 
-from benchmarks.students.desk import Slip, Worksheet, light_curves, read_off, stated
+from benchmarks.students.desk import Slip, Worksheet, light_curves, stated
+from benchmarks.students.page import Page
 from exercises.work import DeviceData
 
 TRACERS = ("source-meter", "resistor-box", "capacitor", "mosfet")
@@ -8,7 +9,8 @@ TRACERS = ("source-meter", "resistor-box", "capacitor", "mosfet")
 
 def work(data: DeviceData, rng: np.random.Generator) -> Worksheet:
     curve = light_curves(data)[0]
-    p = read_off(curve, rng)
+    page = Page("first-curve", data, rng)
+    p = page.pick(curve, "ends", "peak")
     light = stated(curve.conditions.irradiance_w_m2) * stated(data.area_cm2) * 1e-4
     return Worksheet(
         {"isc": p.isc, "voc": p.voc, "pmp": p.pmp, "fill_factor": p.pmp / p.isc / p.voc, "efficiency": p.pmp / light},
@@ -20,4 +22,5 @@ def work(data: DeviceData, rng: np.random.Generator) -> Worksheet:
             Slip("efficiency", "area-unit", p.pmp / (light * 1e4)),
             Slip("efficiency", "isc-times-voc", p.isc * p.voc / light),
         ],
+        working=page.working,
     )

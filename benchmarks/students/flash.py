@@ -3,9 +3,9 @@
 import numpy as np
 
 from benchmarks.students.desk import Slip, Worksheet, rounded
+from benchmarks.students.page import Page, between
 from exercises.lab_file.catalogue import find_lab
 from exercises.panels import draw_panel
-from exercises.reference.values import Reference
 from exercises.work import DeviceData
 from solver.figures import Figure
 from solver.measurements import FlashTrace
@@ -34,10 +34,12 @@ def work(data: DeviceData, rng: np.random.Generator) -> Worksheet:
     halving = middle.time_s[slightly_off(_sample_at(middle, 0.5))]
     picked = slightly_off(_sample_at(smallest, 0.3))
     current, light = rounded(smallest.current[picked]), rounded(smallest.irradiance_w_m2[picked])
-    centre, reach = slightly_off(_sample_at(largest, 0.3)), int(rng.integers(6, 13))
-    near = slice(centre - reach, centre + reach + 1)
-    slope = np.polyfit(largest.time_s[near], largest.voltage[near], 1)[0]
-    stated_capacitance = rounded(Reference(find_lab("flash"), data).estimate("capacitance").value)
+    page = Page("flash", data, rng)
+    centre, reach = slightly_off(_sample_at(largest, 0.3)), round(page.about(10))
+    slope = page.line(
+        "discharge", between(*largest.time_s[[centre - reach, min(centre + reach, len(largest) - 1)]])
+    ).slope
+    stated_capacitance = rounded(page.given("capacitance"))
     peaks = _peaks_on_the_page(data, rng)
     dynamic, steady = peaks["Dynamic"], peaks["Quasi-stationary"]
     return Worksheet(
@@ -55,4 +57,5 @@ def work(data: DeviceData, rng: np.random.Generator) -> Worksheet:
             Slip("pmp", "other-fit", steady),
             Slip("overstatement", "share-not-departure", steady / dynamic),
         ],
+        working=page.working,
     )

@@ -4,7 +4,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from benchmarks.students.desk import K_OVER_Q, Slip, Worksheet, light_curves, read_off, rounded, stated
+from benchmarks.students.desk import K_OVER_Q, Slip, Worksheet, light_curves, rounded, stated
+from benchmarks.students.page import Page, part_of_chart
 from exercises.work import DeviceData
 from solver.curve import Curve
 from solver.measurements import IscVocSeries
@@ -28,7 +29,8 @@ def _best_load(curve: Curve, rng: np.random.Generator) -> float:
 
 def work(data: DeviceData, rng: np.random.Generator) -> Worksheet:
     curve = light_curves(data)[0]
-    p, warming = read_off(curve, rng), stated(curve.conditions.temperature_c) - 25
+    page = Page("low-light", data, rng)
+    p, warming = page.pick(curve, "ends", "ends"), stated(curve.conditions.temperature_c) - 25
     recorded = float(curve.labels["thermistor_ohm"])
     count = round(1024 * recorded / (recorded + 10e3)) - 340
     ohms = 10e3 * count / (int(rng.choice([1023, 1024])) - count)
@@ -37,16 +39,15 @@ def work(data: DeviceData, rng: np.random.Generator) -> Worksheet:
     efficiency = p.pmp / (rounded(light) * area_m2)
 
     series = next(m for m in data.measurements if isinstance(m, IscVocSeries))
-    used = slice(int(rng.integers(4, len(series) + 1)))
-    slope, intercept = np.polyfit(series.voc[used], np.log(series.isc[used]), 1)
+    line = page.line("diode", part_of_chart(0 if page.on_paper else rng.choice([0, 0, 0.1, 0.4]), 1))
+    slope, intercept = line.slope, line.intercept
     cells, celsius = stated(data.cells_in_series), stated(series.conditions.temperature_c)
     ideality = 1 / (rounded(slope) * cells * K_OVER_Q * (celsius + 273))
-    flat, steep = curve.voltage <= rng.uniform(0.25, 0.4) * p.voc, np.argsort(curve.current)[: rng.integers(3, 5)]
-    leak, rise = (-np.polyfit(curve.voltage[end], curve.current[end], 1)[0] for end in (flat, steep))
+    rsh0, rs0 = page.flat_end("flat-end", p.voc, asked=0.3), page.steep_end("steep-end", p.isc, asked=0.15)
     return Worksheet(
         {
-            "rsh0": 1 / leak if leak > 0 else np.inf,
-            "rs0": 1 / rise,
+            "rsh0": rsh0,
+            "rs0": rs0,
             "characteristic_resistance": p.voc / p.isc,
             "best_load": _best_load(curve, rng),
             "thermistor_ohm": ohms,
@@ -66,10 +67,11 @@ def work(data: DeviceData, rng: np.random.Generator) -> Worksheet:
             Slip("later_temperature", "kilohms", _celsius(ohms / 1000)),
             Slip("irradiance", "full-sun-correction", 1000 * (p.isc - alpha * rated * warming) / rated),
             Slip("efficiency", "area-unit", efficiency / 1e4),
-            Slip("efficiency", "full-sun", p.pmp / (1000 * area_m2)),
+            Slip("efficiency", "standard-for-irradiance", p.pmp / (1000 * area_m2)),
             Slip("ideality", "cells", ideality * cells),
             Slip("ideality", "celsius", ideality * (celsius + 273) / celsius),
             Slip("ideality", "log10", ideality * math.log(10)),
             Slip("saturation_current", "log10", 10**intercept),
         ],
+        working=page.working,
     )

@@ -1,7 +1,7 @@
 import numpy as np
 
-from benchmarks.students.desk import K_OVER_Q, Slip, Worksheet, light_curves, read_off, rounded, stated
-from benchmarks.students.graph_paper import ruler
+from benchmarks.students.desk import K_OVER_Q, ReadOff, Slip, Worksheet, light_curves, rounded, stated
+from benchmarks.students.page import Page
 from exercises.work import DeviceData
 
 TRACERS = ("source-meter", "source-meter", "capacitor")
@@ -13,14 +13,14 @@ _METHOD_2 = np.array([6.9101, 6.6619, 6.6839, 6.3388, 6.8189])
 
 def work(data: DeviceData, rng: np.random.Generator) -> Worksheet:
     bare, loaded = light_curves(data)[:2]
-    p, celsius = read_off(bare, rng, figures=4), stated(bare.conditions.temperature_c)
+    page = Page("rs-methods", data, rng)
+    p, celsius = ReadOff(*map(page.given, ("isc", "voc", "imp", "vmp"))), stated(bare.conditions.temperature_c)
     cells, added = stated(data.cells_in_series), float(loaded.labels["added_resistance_ohm"])
 
     def method_1(a: float, logarithm: np.ufunc = np.log) -> float:
         return (rounded(a) * logarithm(1 - p.imp / p.isc) + p.voc - p.vmp) / p.imp
 
-    reach = rng.uniform(0.15, 0.25) * p.isc
-    slopes = (-1 / ruler(c.voltage, c.current, np.abs(c.current) <= reach)[0] for c in (bare, loaded))
+    slopes = [page.steep_end(panel, p.isc, asked=0.2) for panel in ("slope", "slope-added")]
     a = 1.2 * cells * K_OVER_Q * (celsius + 273)
     first, second, with_resistor = (rounded(r) for r in (method_1(a), *slopes))
 
@@ -51,4 +51,5 @@ def work(data: DeviceData, rng: np.random.Generator) -> Worksheet:
             Slip("mse", "root-taken", mse**0.5),
             Slip("recovery", "nothing-subtracted", with_resistor / added),
         ],
+        working=page.working,
     )

@@ -1,28 +1,27 @@
 import numpy as np
-from pvlib.ivtools.utils import astm_e1036
-from scipy.stats import linregress
 
-from benchmarks.students.desk import Slip, Worksheet, light_curves, stated
+from benchmarks.students.desk import Slip, Worksheet
+from benchmarks.students.page import Page, between
 from exercises.work import DeviceData
-from solver.keypoints import key_points
 
 TRACERS = ("source-meter", "source-meter", "capacitor")
 
 
+CHARTS = {"isc": ("ends", 0), "voc": ("ends", 1), "imp": ("knee", 0), "vmp": ("knee", 1), "pmp": ("power", 0)}
+
+
 def work(data: DeviceData, rng: np.random.Generator) -> Worksheet:
-    curves = light_curves(data)
-    celsius = np.array([stated(curve.conditions.temperature_c) for curve in curves])
-    points = [astm_e1036(c.voltage, c.current, imax_limits=(0.9, 1.1), vmax_limits=(0.9, 1.1)) for c in curves]
-    uses_line = rng.random() < 0.7
-    sheet = Worksheet({})
-    for name in ("isc", "voc", "imp", "vmp", "pmp"):
-        values = np.array([point[name] for point in points])
-        used = slice(None) if uses_line else [0, -1]
-        slope, intercept = np.polyfit(celsius[used], values[used], 1)
-        answer, at_25 = f"{name}_coefficient", intercept + 25 * slope
-        sheet.answers[answer] = 100 * slope / at_25
-        plotted = [getattr(key_points(curve), name) for curve in curves]  # The error is that of the page's line.
-        sheet.uncertainties[answer] = 100 * linregress(celsius, plotted).stderr / at_25
-        sheet.slips.append(Slip(answer, "not-relative", 100 * slope))
-        sheet.slips.append(Slip(answer, "whole-change", 100 * (values[-1] / values[0] - 1)))
+    page, sheet = Page("temperature", data, rng), Worksheet({})
+    for name, (panel, chart) in CHARTS.items():
+        # A hasty drag misses a point or two at either end.
+        coolest, hottest = (
+            (0, 99) if page.on_paper else (rng.choice([0, 0, 0, 27, 32]), rng.choice([99, 99, 99, 62, 57]))
+        )
+        line = page.line(panel, between(coolest, hottest), chart)
+        answer, at_25 = f"{name}_coefficient", line.intercept + 25 * line.slope
+        sheet.answers[answer] = 100 * line.slope / at_25
+        sheet.uncertainties[answer] = 100 * line.slope_error / at_25
+        sheet.slips.append(Slip(answer, "value-at-25-c-left-out", 100 * line.slope))
+        sheet.slips.append(Slip(answer, "value-at-zero-for-value-at-25-c", 100 * line.slope / line.intercept))
+    sheet.working.update(page.working)
     return sheet

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.signal import savgol_filter
 
 from benchmarks.students.desk import Slip, Worksheet, light_curves, rounded
+from benchmarks.students.page import Page, between
 from exercises.lab_file.catalogue import find_lab
 from exercises.panels import draw_panel
 from exercises.work import DeviceData
@@ -37,7 +38,8 @@ def work(data: DeviceData, rng: np.random.Generator) -> Worksheet:
     curves = {curve.labels["tracer"]: curve for curve in light_curves(data)}
     noisy, yardstick = curves["dc-dc"], curves["source-meter"]
     raw = float((noisy.voltage * noisy.current).max())
-    flat = noisy.voltage <= rng.uniform(0.35, 0.55) * noisy.voltage.max()
+    page = Page("tracers", data, rng)
+    isc = page.line("short-circuit", between(-np.inf, min(page.about(0.4), 0.5) * noisy.voltage.max())).intercept
     power = max(abs(rounded(_peak_by_eye(c) / _peak_by_eye(yardstick), 4) - 1) for c in curves.values())
     resistances = _resistances_on_the_page(data)
     rs = max(abs(ohms / resistances[0] - 1) for ohms in resistances)
@@ -45,7 +47,7 @@ def work(data: DeviceData, rng: np.random.Generator) -> Worksheet:
         {
             "raw_peak": raw,
             "pmp": _averaged_peak(noisy, int(rng.integers(12, 60))),
-            "isc": np.polyfit(noisy.voltage[flat], noisy.current[flat], 1)[1],
+            "isc": isc,
             "power_departure": power,
             "rs_departure": rs,
         },
@@ -54,4 +56,5 @@ def work(data: DeviceData, rng: np.random.Generator) -> Worksheet:
             Slip("power_departure", "share-not-departure", 1 - power),
             Slip("rs_departure", "share-not-departure", 1 + rs),
         ],
+        working=page.working,
     )
