@@ -45,7 +45,7 @@ class Classroom:
         self.access = Access(store)
 
     def title(self) -> str:
-        """All that is told before signing in."""
+        """The course's title, which is all that a visitor sees before signing in."""
         with self.store.database.reading() as connection:
             return load_course(connection).settings.title
 

@@ -26,7 +26,7 @@ WAIT_SECONDS = 30
 
 
 class Database:
-    """A write is on disk when its `with` block has ended, and not before."""
+    """An SQLite or PostgreSQL database. A write is on disk when its `with` block has ended, and not before."""
 
     def __init__(self, location: Location = None) -> None:
         self.url = _url(location)
@@ -125,7 +125,7 @@ def _upsert(dialect: str, table: sa.Table, columns: tuple[str, ...], keys: tuple
 
 
 def sqlite_file(location: Location) -> Path | None:
-    """`None` for PostgreSQL."""
+    """The path of an SQLite database, or `None` for PostgreSQL."""
     url = _url(location)
     return Path(url.database or "") if url.get_backend_name() == "sqlite" else None
 

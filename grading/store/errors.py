@@ -1,4 +1,4 @@
-"""What the store and the classroom refuse."""
+"""The errors of the store and the classroom."""
 
 from collections.abc import Sequence
 

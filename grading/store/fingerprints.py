@@ -1,4 +1,4 @@
-"""What is left of a measurement when its scale, offset and order are taken away.
+"""Fingerprints for finding copied data: a measurement's shape, with scale, offset and order removed.
 
 Honest students with like devices have curves of nearly one shape, but each with its own noise. A copy, rescaled or
 not, keeps the noise too. So two curves count as one only when they agree much better than their noise allows.

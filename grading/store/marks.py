@@ -18,7 +18,7 @@ def key_of(item: Item) -> ItemKey:
 
 @dataclass(frozen=True, kw_only=True)
 class Mark:
-    """A person's word on one item. Without `points` it is a comment, and the automatic mark stands.
+    """A marker's points and comment on one item. Without `points` it is a comment, and the automatic mark stands.
 
     `out_of` is what the item was worth at the time, so that the mark keeps its share when the item is reweighted.
     """
@@ -75,7 +75,7 @@ def _counted(item: Item, mark: Mark | None) -> ResultItem:
 
 @dataclass(frozen=True, kw_only=True)
 class Attempt:
-    """One submission's sums. `pending` items, worth `pending_points`, still wait for a person."""
+    """One submission's totals. `pending` items, worth `pending_points`, still wait for a person."""
 
     id: int
     lab: str
@@ -116,7 +116,7 @@ def counting_attempt(attempts: Iterable[AnyAttempt], settings: LabSettings) -> A
 
 
 def released(result: Result, rules: Rules) -> Result:
-    """The only way by which marks reach a student."""
+    """The result without what the rules hide. Every result that a student sees passes through here."""
     if not rules.show_feedback:
         return replace(result, score_before_penalty=None, pending=0, pending_points=0.0, items=(), counts=False)
     if rules.show_solution:

@@ -10,7 +10,7 @@ from grading.store.editing import DEVICE_DETAILS, DraftEditor
 
 
 def merge(editor: DraftEditor, draft: Draft, handin: HandIn, lab: Lab) -> list[str]:
-    """Returns what the student should know about the outcome."""
+    """Add the hand-in to the draft. Returns notes for the student on what was kept twice, cut or missing."""
     notes = []
     for device in handin.devices:
         present = draft.device(device.name)

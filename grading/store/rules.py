@@ -72,7 +72,7 @@ def due_date(settings: LabSettings, extension: Extension) -> datetime | None:
 
 
 def late_penalty(settings: LabSettings, extension: Extension, submitted_at: datetime) -> float:
-    """Worked out when asked, so that an extension granted afterwards lifts the penalty."""
+    """The share of the score that is lost. It is never stored, so an extension granted afterwards lifts it."""
     due = due_date(settings, extension)
     if due is None or submitted_at <= due:
         return 0.0

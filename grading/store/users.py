@@ -1,4 +1,4 @@
-"""Who works in the store."""
+"""The users of a database: the members of a class, or the one learner of self-study."""
 
 import secrets
 import unicodedata
@@ -19,7 +19,7 @@ SEED_BITS = 62
 
 @dataclass(frozen=True, kw_only=True)
 class User:
-    """Safe to show and to cache: it holds no secret and no seed."""
+    """A user's public details. They are safe to show and to cache, as they hold no secret and no seed."""
 
     id: int
     username: str

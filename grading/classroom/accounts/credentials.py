@@ -24,12 +24,12 @@ _few_at_once = threading.Semaphore(2)  # each hash takes 64 MB, and a whole clas
 
 
 def digest(secret: str) -> str:
-    """Enough for a random token, which cannot be guessed as a password can."""
+    """SHA-256. A fast hash is enough for a random token, which cannot be guessed as a password can."""
     return hashlib.sha256(storable(secret).encode()).hexdigest()
 
 
 def new_code(groups: int = 3) -> str:
-    """Twenty random bits a group, easy to read from paper."""
+    """A random code such as 7KQ2-M9XD-04BW, easy to read from paper. Each group holds 20 bits."""
     return "-".join("".join(secrets.choice(CODE_ALPHABET) for _ in range(4)) for _ in range(groups))
 
 
@@ -62,5 +62,5 @@ def _nobodys_hash() -> str:
 
 
 def _normal(text: str) -> str:
-    """The same letters typed on another keyboard may arrive as other code points."""
+    """Unicode normal form: the same letters typed on another keyboard may arrive as other code points."""
     return unicodedata.normalize("NFKC", storable(text[: MAX_PASSWORD_LENGTH + 1]))

@@ -26,6 +26,8 @@ class GroupLine:
 
 def read_group_list(data: bytes, directory: Directory) -> list[GroupLine]:
     """The columns are found by what they hold. Rows without a group are left out: they change nothing."""
+    if not data.strip():
+        raise InvalidInput(f"The list is empty. {_EXPECTED}")
     rows = read_roster(data, has_headings=False).rows
     columns = range(len(rows[0][1]))
     named = [{directory.find(cells[column]) for _, cells in rows} - {None} for column in columns]

@@ -12,6 +12,7 @@ from grading.classroom.grades.overview import LabSummary, lab_summaries
 from grading.classroom.service import BY_STUDENTS, IS_STUDENT, Service, find_users
 from grading.classroom.standing import Cell, Standing, standings
 from grading.store import InvalidInput, User
+from grading.store.marks import key_of
 from grading.store.settings import Course, load_course
 from grading.store.submissions import load_marks, load_results
 from grading.store.tables import submissions, users
@@ -41,7 +42,7 @@ class _Book:
     warnings: list[str]
 
     def titles(self) -> list[str]:
-        """Two columns of one name would be taken for one assignment."""
+        """Column titles, made unique: an LMS would take two of one name for one assignment."""
         uses = Counter(one.lab.title for one in self.labs)
         return [one.lab.title if uses[one.lab.title] == 1 else f"{one.lab.title}, {one.lab.id}" for one in self.labs]
 
@@ -144,7 +145,7 @@ class Gradebook(Service):
                 when = result.submitted_at.astimezone(zone).isoformat(" ", "seconds")
                 who = (row.student.username, row.student.name, row.student.section)
                 for item in result.items:
-                    mark = marks[result.id].get((item.device or "", item.id))
+                    mark = marks[result.id].get(key_of(item))
                     what = (item.device, item.id, item.title, item.typed, item.verdict)
                     points = (round(item.points, 4), round(item.max_points, 4), item.mistake)
                     by_hand = (mark.marker, mark.comment, mark.reason) if mark else ("", "", "")

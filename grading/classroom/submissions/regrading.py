@@ -167,7 +167,7 @@ class Regrading(Service):
 
 
 def _in_class(lab_id: str) -> sa.ColumnElement[bool]:
-    """Closed accounts too, as they may be opened again."""
+    """The students' submissions to a lab, also of closed accounts, which may be opened again."""
     students = sa.select(users.c.id).where(users.c.role == "student")
     return sa.and_(submissions.c.lab == lab_id, submissions.c.user_id.in_(students))
 

@@ -18,7 +18,7 @@ _SCRIPT = Path(__file__).with_name("page.js").read_text(encoding="utf-8")
 
 
 def show(module: str, staff: Staff, roles: Sequence[str]) -> None:
-    """Refusing here only spares a half-drawn page: the services refuse too."""
+    """Draw a staff page. The check of the role here only avoids a half-drawn page, as each service checks it too."""
     if staff.user.role not in roles:
         raise NotAllowed(
             "This page is for staff only." if "assistant" in roles else "This page is for instructors only."
