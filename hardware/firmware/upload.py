@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import product
 
 from hardware.firmware import IMAGE, read_hex
 from hardware.links.link import Garbled, LinkError, NoAnswer, garbled
@@ -23,6 +24,7 @@ _GET_SYNC, _ENTER, _LEAVE, _LOAD_ADDRESS, _WRITE_PAGE, _READ_PAGE, _READ_SIGNATU
 )
 _END, _IN_SYNC, _OK = b"\x20", b"\x14", b"\x10"
 _RESTART_S = 0.2
+_PATIENCE_S = (1.5, 5.0)  # the second for a slow network
 _USE_THE_IDE = "For a Mega, upload the sketch with the Arduino IDE."
 
 
@@ -48,12 +50,12 @@ def upload_sketch(port: Port, on_progress: Callable[[str, float], object] = lamb
 
 def _find_bootloader(line: SerialLine) -> None:
     """It listens for about a second after a restart, and a repeated question confuses it, so each try restarts it."""
-    for baud in 2 * _BAUDS:
+    for timeout_s, baud in product(_PATIENCE_S, _BAUDS):
         line.open(baud)
         time.sleep(_RESTART_S)
         line.send_bytes(bytes([_GET_SYNC]) + _END)
         with suppress(NoAnswer, Garbled):
-            line.skip_past(_IN_SYNC + _OK, timeout_s=1.5)  # The old sketch's last words may come first.
+            line.skip_past(_IN_SYNC + _OK, timeout_s)  # The old sketch's last words may come first.
             return
     raise LinkError(
         "No bootloader of an Uno R3 or Nano answers on this port. Check the port, and take any wires off D0 and D1. "

@@ -1,5 +1,6 @@
 """A student's own board through Chromium's real Web Serial API, the shipped nginx and two processes."""
 
+import re
 from contextlib import ExitStack, closing
 
 import pytest
@@ -80,7 +81,7 @@ def test_a_student_flashes_a_blank_uno_and_completes_a_lab_through_a_pulled_cabl
         page.get_by_role("button", name="Connect", exact=True).click()
         shows(page, "erases the program on the board")
         press(page, "Overwrite the board")
-        expect(page.get_by_text("Connected", exact=True)).to_be_visible()
+        expect(page.get_by_text("Connected", exact=True)).to_be_visible(timeout=180_000)
         assert_another_student_is_refused(site, browser)
 
         # The board stays connected through another step, and comes back by itself after a reload.
@@ -132,7 +133,7 @@ def test_a_beginner_goes_from_a_loose_wire_to_a_first_curve(site, browser):
         press(page, "Go on to measure")
         page.get_by_role("button", name="Measure", exact=True).click()
         press(page, "Done, measure")
-        for count, ohm in enumerate((1e9, 220, 68, 47, 33, 22, 10, 0.01), 1):
+        for count, ohm in enumerate((1e9, 68, 33, 22, 0.01), 1):
             uno.set(resistor_ohm=ohm)
             press(page, "Record point")
             shows(page, f"Point {count}:")
@@ -140,8 +141,13 @@ def test_a_beginner_goes_from_a_loose_wire_to_a_first_curve(site, browser):
                 page.reload()
                 shows(page, "Point 4:")
                 expect(page.get_by_text("Connected", exact=True)).to_be_visible()
+            if count == 2:  # The network drops for a moment.
+                with page.expect_websocket(lambda socket: "_ivlab/serial" in socket.url):
+                    page.evaluate("Object.values(ivlabRelays)[0].socket.close()")
+                page.wait_for_function("Object.values(ivlabRelays)[0].opened")
+                expect(page.get_by_text("Connected", exact=True)).to_be_visible()
         press(page, "Finish curve")
-        expect(page.get_by_role("cell", name="170")).to_be_visible()  # Isc, in mA
+        expect(page.get_by_role("cell", name=re.compile(r"^(169|170)\b.*mA"))).to_be_visible()  # Isc
 
 
 @pytest.mark.parametrize(

@@ -74,7 +74,7 @@ def offer_upload(key: str, port: Port) -> bool:
     upload = st.session_state[name]
     while not upload.outcome.done():
         place.progress(upload.done, f"{upload.doing}. Leave the cable in.")
-        time.sleep(0.2)
+        time.sleep(0.4)
     del st.session_state[name]
     if error := upload.outcome.exception():
         with place.container():

@@ -54,7 +54,7 @@ def test_another_chip_is_left_as_it_is(monkeypatch):
 
 
 def test_a_board_without_such_a_bootloader_is_sent_to_the_ide(monkeypatch):
-    monkeypatch.setattr("hardware.firmware.upload._BAUDS", (115_200,))
+    monkeypatch.setattr("hardware.firmware.upload._PATIENCE_S", [0.5])
     with emulated_uno(board="mega") as mega, pytest.raises(RigError, match=r"No bootloader.*Arduino IDE"):
         upload_sketch(LocalPort(mega.port))
 
