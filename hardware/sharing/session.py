@@ -197,7 +197,8 @@ class RigSession:
 
         def on_status(text: str, done: float) -> None:
             job.status, job.share_done = text, done
-            self.reading = self._rig.read()
+            if done > 0:  # A step that is only starting has nothing new to show, and a reading costs a round trip.
+                self.reading = self._rig.read()
 
         def should_stop() -> bool:
             return job.stop_asked.is_set() or self.ended is not None

@@ -123,8 +123,9 @@ def _switch_button(
 
 def _first_curve(session: RigSession) -> None:
     st.markdown(
-        "Each resistor gives one point of the curve. Press **Measure**, then record a point with no resistor, one with "
-        "each resistor, and one with a plain wire. Keep your shadow off the panel. "
+        "Press **Measure**. It asks for the light and the temperature, and a guess will do: full sun is 1000 W/m². "
+        "Each resistor then gives one point. Begin with a plain wire, go from the smallest resistor to the largest, "
+        "and end with none. Keep your shadow off the panel. "
         "The same rig then works in the labs: choose **Real rig** in their Measure step.",
         width=980,
     )

@@ -1,4 +1,4 @@
-"""A panel's measurements on their way: what is queued, running, failed or being built point by point."""
+"""Run a panel's queued measurements in the background, and keep their progress, failures and points."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -16,8 +16,8 @@ from solver.measurements import Measurement
 _PREVIOUS = "set up for"
 
 
-class Link(Protocol):
-    """The way to a rig: a `RigSession`, or a `DirectLink`."""
+class RigHandle(Protocol):
+    """What a panel hands its jobs to: a `RigSession`, or a `SimulatorHandle`."""
 
     notes: dict[str, Any]
     reading: Reading | None
@@ -28,8 +28,8 @@ class Link(Protocol):
     def submit(self, action: Callable[[Rig, Observer], Any]) -> Job: ...
 
 
-class DirectLink:
-    """The simulator takes no time, so it needs no thread."""
+class SimulatorHandle:
+    """Runs each job at once: the simulator takes no time, so it needs no thread."""
 
     def __init__(self, rig: Rig) -> None:
         self._rig = rig
@@ -62,7 +62,7 @@ class HandPoint(BaseModel, frozen=True, allow_inf_nan=False):
 
 @dataclass
 class Work:
-    """`queue[0]` is the measurement in hand. `advance` takes it as far as it goes without the student."""
+    """A panel's measurements. `queue[0]` is the current one, and `advance` runs it until the student is needed."""
 
     queue: list[MeasurementRequest] = field(default_factory=list)
     total: int = 0
@@ -105,15 +105,15 @@ class Work:
     def retry(self) -> None:
         self.error, self.partial, self.prepared = None, [], False
 
-    def steps(self, link: Link) -> list[ManualStep]:
-        """What the student still has to do before the measurement in hand."""
-        if self.confirmed or (measuring.why_not(link.info, self.queue[0]) and not self.is_by_hand(link.info)):
+    def steps(self, handle: RigHandle) -> list[ManualStep]:
+        """What the student still has to do before the current measurement."""
+        if self.confirmed or (measuring.why_not(handle.info, self.queue[0]) and not self.is_by_hand(handle.info)):
             return []
-        return manual_steps(link.info, self.queue[0], link.notes.get(_PREVIOUS))
+        return manual_steps(handle.info, self.queue[0], handle.notes.get(_PREVIOUS))
 
-    def confirm(self, link: Link, typed: dict[str, float | None]) -> None:
+    def confirm(self, handle: RigHandle, typed: dict[str, float | None]) -> None:
         self.queue[0] = self.queue[0].changed(**typed)
-        self.confirmed, link.notes[_PREVIOUS] = True, self.queue[0]
+        self.confirmed, handle.notes[_PREVIOUS] = True, self.queue[0]
 
     def is_by_hand(self, info: RigInfo) -> bool:
         can, kind = info.capabilities, self.queue[0].kind
@@ -121,9 +121,9 @@ class Work:
             return Capability.SWEEP in can and Capability.LAMP not in can
         return kind == "light" and Capability.MANUAL_LOAD in can and (self.by_hand or Capability.SWEEP not in can)
 
-    def take_point(self, link: Link, load_ohm: float | None) -> None:
+    def take_point(self, handle: RigHandle, load_ohm: float | None) -> None:
         # The simulated lamp is set once and left to drift. A real rig may have been switched off since.
-        request, prepared = self.queue[0], self.prepared and link.info.simulated
+        request, prepared = self.queue[0], self.prepared and handle.info.simulated
 
         def read(rig: Rig, observer: Observer) -> HandPoint:
             if not prepared:
@@ -132,7 +132,7 @@ class Work:
             reading = measuring.read_light_level(rig, observer) if is_level else measuring.read_point(rig, load_ohm)
             return HandPoint(simulated=rig.info.simulated, request=request, load_ohm=load_ohm, reading=reading)
 
-        self._submit(link, read)
+        self._submit(handle, read)
 
     def finish_by_hand(self, info: RigInfo) -> None:
         self.unsaved = measuring.assemble(info, self.queue[0], [point.reading for point in self.hand_points])
@@ -140,7 +140,7 @@ class Work:
     def keep_partial(self, info: RigInfo) -> None:
         self.unsaved = measuring.unfinished(info, self.queue[0], self.partial)
 
-    def advance(self, link: Link, on_measured: Callable[[Measurement], object]) -> int:
+    def advance(self, handle: RigHandle, on_measured: Callable[[Measurement], object]) -> int:
         """Collect, deliver and start measurements until one needs time or the student. Returns how many were made."""
         made = 0
         while self.queue:
@@ -152,18 +152,18 @@ class Work:
                 on_measured(measurement)
                 self.last, self.serial, made = measurement, self.serial + 1, made + 1
                 self.skip()
-            elif self.error is not None or self.steps(link) or self.is_by_hand(link.info):
+            elif self.error is not None or self.steps(handle) or self.is_by_hand(handle.info):
                 break
             else:
-                self._measure(link, self.queue[0])
+                self._measure(handle, self.queue[0])
         return made
 
-    def _measure(self, link: Link, request: MeasurementRequest) -> None:
-        self._submit(link, lambda rig, observer: measuring.measure(rig, request, observer))
+    def _measure(self, handle: RigHandle, request: MeasurementRequest) -> None:
+        self._submit(handle, lambda rig, observer: measuring.measure(rig, request, observer))
 
-    def _submit(self, link: Link, action: Callable[[Rig, Observer], Any]) -> None:
+    def _submit(self, handle: RigHandle, action: Callable[[Rig, Observer], Any]) -> None:
         try:
-            self.job, self.error = link.submit(action), None
+            self.job, self.error = handle.submit(action), None
         except RigError as error:
             self.error = error
 

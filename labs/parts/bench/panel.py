@@ -15,7 +15,7 @@ from hardware.simulator import DeviceType, Seed, device, simulated_rig
 from labs.parts.bench.connecting import RigAccess, connection
 from labs.parts.bench.controls import CONTROLS, request_controls
 from labs.parts.bench.drawing import Screen, bench_svg
-from labs.parts.bench.jobs import DirectLink, Link, Work
+from labs.parts.bench.jobs import RigHandle, SimulatorHandle, Work
 from labs.parts.bench.resistor_box import Mounted
 from labs.parts.bench.stages import show_stage
 from labs.parts.messages import plain, refusals, show_warnings
@@ -98,52 +98,52 @@ def _wants_real_rig(key: str, user: str, access: RigAccess) -> bool:
     return st.toggle("Use a real rig", value=session is not None and session.ended is None, key=f"{key}:real")
 
 
-def _simulator(key: str, mounted: Mounted, run: int | None) -> DirectLink:
+def _simulator(key: str, mounted: Mounted, run: int | None) -> SimulatorHandle:
     name, (device_id, seed, realistic) = f"{key}:simulator:{mounted}", mounted
     if name not in st.session_state:
         rig = simulated_rig(device_id, seed, run=secrets.randbits(32) if run is None else run, realistic=realistic)
-        st.session_state[name] = DirectLink(rig)
+        st.session_state[name] = SimulatorHandle(rig)
         st.session_state[name].notes["mounted"] = mounted
     return st.session_state[name]
 
 
 @st.fragment
-def show_bench(plan: Plan, link: Link, mounted: DeviceType | None) -> None:
+def show_bench(plan: Plan, handle: RigHandle, mounted: DeviceType | None) -> None:
     """The panel for a rig that is already connected."""
     picture = st.empty()
     messages = st.container()
-    work = link.notes.get(f"work:{plan.key}")
+    work = handle.notes.get(f"work:{plan.key}")
     if work is None:
-        work = link.notes[f"work:{plan.key}"] = Work()
+        work = handle.notes[f"work:{plan.key}"] = Work()
         with messages, refusals():
-            work.restore(plan.initial or (), link.info)
+            work.restore(plan.initial or (), handle.info)
     with messages, refusals():
-        _advance(plan, link, work)
+        _advance(plan, handle, work)
     with refusals():
         if work.queue:
             request = work.queue[0]
             with st.container(border=True):
-                show_stage(plan.key, link, work, plan.min_points, plan.on_change)
-            if link.info.simulated and work.is_by_hand(link.info):
+                show_stage(plan.key, handle, work, plan.min_points, plan.on_change)
+            if handle.info.simulated and work.is_by_hand(handle.info):
                 return  # The resistor box has a picture of its own, and both would not fit the screen.
         else:
-            request = _offer(plan, link, work, mounted)
-        drawn = _as_drawn(request, link.info, bool(work.queue) and work.is_by_hand(link.info))
+            request = _offer(plan, handle, work, mounted)
+        drawn = _as_drawn(request, handle.info, bool(work.queue) and work.is_by_hand(handle.info))
         # `st.html` would strip the SVG. All text in it is escaped.
         picture.markdown(f"<div>{bench_svg(drawn, mounted, _screen(work))}</div>", unsafe_allow_html=True)
 
 
-def _advance(plan: Plan, link: Link, work: Work) -> None:
+def _advance(plan: Plan, handle: RigHandle, work: Work) -> None:
     hand_points = len(work.hand_points)
-    made = work.advance(link, plan.on_measured)
+    made = work.advance(handle, plan.on_measured)
     if len(work.hand_points) != hand_points:
         plan.on_change(work.stored_points())
     if made:
         st.rerun()
 
 
-def _offer(plan: Plan, link: Link, work: Work, mounted: DeviceType | None) -> MeasurementRequest:
-    info = link.info
+def _offer(plan: Plan, handle: RigHandle, work: Work, mounted: DeviceType | None) -> MeasurementRequest:
+    info = handle.info
     # Below many controls, the buttons would be off the screen.
     above = st.container(horizontal=True) if len(plan.controls) > 4 else None
     request = request_controls(plan.key, plan.controls, plan.defaults, info, mounted)
@@ -165,17 +165,17 @@ def _offer(plan: Plan, link: Link, work: Work, mounted: DeviceType | None) -> Me
     if not info.simulated:  # The student handles the device between readings.
         chosen = [single for one in chosen for single in one.singly()]
     if chosen:
-        work.start([_complete(one, link) for one in chosen], by_hand=by_hand)
-        _advance(plan, link, work)
+        work.start([_complete(one, handle) for one in chosen], by_hand=by_hand)
+        _advance(plan, handle, work)
         st.rerun()
     if work.last is not None and not info.simulated:
         show_warnings(work.last.warnings)
     return request
 
 
-def _complete(request: MeasurementRequest, link: Link) -> MeasurementRequest:
+def _complete(request: MeasurementRequest, handle: RigHandle) -> MeasurementRequest:
     """Name the conditions that this rig can neither set nor sense, so that the student is asked for their values."""
-    can, sensed = link.info.capabilities, link.reading or Reading()
+    can, sensed = handle.info.capabilities, handle.reading or Reading()
     unknown_light = request.irradiance_w_m2 is None and sensed.irradiance_w_m2 is None
     if request.kind == "light" and unknown_light and Capability.LAMP not in can:
         request = request.changed(irradiance_w_m2=1000)

@@ -1,4 +1,4 @@
-"""What the panel shows while a measurement is in hand: a prompt, a sweep, a failure, or points taken by hand."""
+"""What the panel shows during a measurement: a prompt, a sweep, a failure, or points taken by hand."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -9,7 +9,7 @@ import streamlit as st
 from hardware.request import ManualStep, MeasurementRequest
 from hardware.rig import Point, SweepStopped
 from hardware.sharing.session import Job
-from labs.parts.bench.jobs import Link, Work
+from labs.parts.bench.jobs import RigHandle, Work
 from labs.parts.bench.resistor_box import resistor_box
 from labs.parts.charts.display import show_figure
 from labs.parts.messages import plain, refusals, show_refusal
@@ -18,7 +18,9 @@ from solver.figures import Axis, Figure, Trace
 from solver.notation import format_quantity
 
 
-def show_stage(key: str, link: Link, work: Work, min_points: int, on_change: Callable[[list[Any]], object]) -> None:
+def show_stage(
+    key: str, handle: RigHandle, work: Work, min_points: int, on_change: Callable[[list[Any]], object]
+) -> None:
     place = f"{work.total - len(work.queue) + 1} of {work.total}: " if work.total > 1 else ""
     st.markdown(f"**{plain(place + work.queue[0].describe())}**")
     if work.job is not None:
@@ -27,12 +29,12 @@ def show_stage(key: str, link: Link, work: Work, min_points: int, on_change: Cal
         with st.container(horizontal=True):
             st.button("Save it again", type="primary", key=f"{key}:save")
             _leave_buttons(key, work, on_change)
-    elif steps := work.steps(link):
-        _prompt(key, link, work, steps, on_change)
-    elif work.is_by_hand(link.info):
-        _by_hand(key, link, work, min_points, on_change)
+    elif steps := work.steps(handle):
+        _prompt(key, handle, work, steps, on_change)
+    elif work.is_by_hand(handle.info):
+        _by_hand(key, handle, work, min_points, on_change)
     else:
-        _failure(key, link, work, on_change)
+        _failure(key, handle, work, on_change)
 
 
 @st.fragment(run_every=0.5)
@@ -58,7 +60,7 @@ def _plot(key: str, points: Sequence[Point], request: MeasurementRequest) -> Non
 
 
 def _from_zero(values: Array) -> tuple[float, float] | None:
-    """Or the first few points of a sweep would fill the chart with their noise."""
+    """Axis limits that include zero, so that the noise of the first few points does not fill the chart."""
     low, high = min(0.0, 1.05 * values.min()), max(0.0, 1.05 * values.max())
     return (low, high) if low < high else None
 
@@ -76,7 +78,7 @@ def _leave_buttons(key: str, work: Work, on_change: Callable[[list[Any]], object
 
 
 def _prompt(
-    key: str, link: Link, work: Work, steps: Sequence[ManualStep], on_change: Callable[[list[Any]], object]
+    key: str, handle: RigHandle, work: Work, steps: Sequence[ManualStep], on_change: Callable[[list[Any]], object]
 ) -> None:
     st.caption("This rig cannot do the following by itself.")
     typed: dict[str, float | None] = {}
@@ -85,7 +87,7 @@ def _prompt(
         words.markdown(plain(step.text))
         if entry is not None and step.label is not None:
             name = f"{key}:typed:{work.serial}:{len(work.queue)}:{step.field}:{step.value}"
-            sensed = getattr(link.reading, step.field, None)
+            sensed = getattr(handle.reading, step.field, None)
             start, hint = (float(step.value or 0), None) if sensed is None else (None, "as the sensor reads")
             value = entry.number_input(step.label, value=start, placeholder=hint, format="%g", key=name)
             typed[step.field] = float(f"{sensed:.4g}") if value is None and sensed is not None else value
@@ -94,11 +96,11 @@ def _prompt(
         _leave_buttons(key, work, on_change)
     if done:
         with refusals():
-            work.confirm(link, typed)
+            work.confirm(handle, typed)
             st.rerun()
 
 
-def _failure(key: str, link: Link, work: Work, on_change: Callable[[list[Any]], object]) -> None:
+def _failure(key: str, handle: RigHandle, work: Work, on_change: Callable[[list[Any]], object]) -> None:
     if isinstance(work.error, SweepStopped):
         st.info(plain(f"{work.error} The lamp, heater and load are off."), icon=":material/stop_circle:")
     elif work.error is not None:
@@ -113,25 +115,27 @@ def _failure(key: str, link: Link, work: Work, on_change: Callable[[list[Any]], 
         _leave_buttons(key, work, on_change)
     if keep:
         with refusals():
-            work.keep_partial(link.info)
+            work.keep_partial(handle.info)
             st.rerun()
 
 
-def _by_hand(key: str, link: Link, work: Work, min_points: int, on_change: Callable[[list[Any]], object]) -> None:
+def _by_hand(
+    key: str, handle: RigHandle, work: Work, min_points: int, on_change: Callable[[list[Any]], object]
+) -> None:
     request, points = work.queue[0], work.hand_points
     levels = request.kind == "isc-voc"
     load, pairs = None, [(point.reading.voltage or 0.0, point.reading.current or 0.0) for point in points]
     if levels:
         st.caption("Change the light, for instance by moving the lamp, and record each level. Keep the device cool.")
-    elif link.info.simulated:
-        load = resistor_box(key, link.notes.get("mounted"), request, pairs)
+    elif handle.info.simulated:
+        load = resistor_box(key, handle.notes.get("mounted"), request, pairs)
     else:
         st.caption("Connect a resistor and record the point. Go from a short to an open circuit, densely at the knee.")
     if work.error is not None:
         show_refusal(work.error)
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button("Record this level" if levels else "Record point", type="primary", key=f"{key}:record"):
-            work.take_point(link, load)
+            work.take_point(handle, load)
             st.rerun()
         enough = len(points) >= (3 if levels else MIN_POINTS)
         finish = st.button("Finish series" if levels else "Finish curve", key=f"{key}:finish", disabled=not enough)
@@ -142,7 +146,7 @@ def _by_hand(key: str, link: Link, work: Work, min_points: int, on_change: Calla
         _leave_buttons(key, work, on_change, "Discard")
     if finish:
         with refusals():
-            work.finish_by_hand(link.info)
+            work.finish_by_hand(handle.info)
             st.rerun()
     last = (
         f"Point {len(pairs)}: {format_quantity(pairs[-1][0], 'V')}, {format_quantity(pairs[-1][1], 'A')}."
@@ -151,5 +155,5 @@ def _by_hand(key: str, link: Link, work: Work, min_points: int, on_change: Calla
     )
     needed = max(min_points, MIN_POINTS)
     st.caption(last if levels or len(pairs) >= needed else f"{last} The curve needs at least {needed} points.".strip())
-    if pairs and (levels or not link.info.simulated):
+    if pairs and (levels or not handle.info.simulated):
         _plot(key, pairs, request)
