@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from exercises.bench import Bench
 from exercises.work import SETTINGS
 from hardware.request import MeasurementRequest
 
@@ -265,11 +266,20 @@ class LabFile(Part):
 
 
 class Lab(LabFile):
-    """A loaded lab. `theory` is Markdown and pictures in reading order; `version` changes with the lab file."""
+    """A loaded lab. `theory` is Markdown and pictures in reading order; `version` changes with the lab file.
+
+    In a course with a bench of its own, `exercises.own_bench` fits the lab to it. That lab keeps the one `as_written`,
+    and says why each answer is `left_out`, or why the whole lab is `out_of_reach`.
+    """
 
     folder: Path
     theory: tuple[str | Picture, ...]
     version: str
+    own_bench: Bench | None = None
+    as_written: "Lab | None" = None
+    light_setting: str = "irradiance_w_m2"
+    left_out: dict[str, str] = {}
+    out_of_reach: str = ""
 
     def as_of(self, revision: int) -> "Lab":
         """The lab as it is marked for work that was done on an earlier revision.
@@ -313,7 +323,7 @@ class Lab(LabFile):
     def asked_settings(self) -> tuple[str, ...]:
         """The settings that a student should state for an uploaded measurement."""
         named = {name for need in self.measurements for name in (*need.where, *need.required_settings, *need.hold)}
-        return tuple(name for name in SETTINGS if name in named)
+        return tuple(name for name in SETTINGS if name in named and not SETTINGS[name].derived)
 
     @property
     def labels_to_state(self) -> dict[str, tuple[str, ...]]:

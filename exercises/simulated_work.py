@@ -15,6 +15,7 @@ def simulated_facts(lab: Lab, device_id: str) -> dict[str, float]:
 
 def simulated_data(lab: Lab, device_id: str | None = None, seed: Seed = 0, *, realistic: bool = True) -> DeviceData:
     """Every series of the lab, each request once, on the simulated device of this seed."""
+    lab = lab.as_written or lab
     device_id = device_id or lab.bench.devices[0]
     requests = dict.fromkeys(request for need in lab.measurements for request in need.series)
     rig = simulated_rig(device_id, seed, realistic=realistic)

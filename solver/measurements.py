@@ -9,6 +9,8 @@ from solver.errors import DataError
 
 KEY_POINT_COLUMNS = ("isc", "voc", "imp", "vmp", "pmp", "fill_factor")
 CONDITION_COLUMNS = ("irradiance_w_m2", "temperature_c", "angle_deg")
+# The labels that give a curve's light without W/m², and those that list it for each row of a table.
+ROW_LABELS = {"lamp_distance_cm": "lamp_distances_cm", "illuminance_lx": "illuminances_lx"}
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from exercises.reference.estimate import Estimate, combine
 from exercises.reference.inputs import Inputs
 from exercises.reference.keypoints import in_amperes, key_point, reference_fit
 from exercises.reference.registry import quantity
-from exercises.work import SETTINGS, observations, setting_of
+from exercises.work import LIGHT_SETTINGS, SETTINGS, observations, setting_of
 from hardware.request import TRACER_TITLES
 from solver import methods
 from solver.curve import Curve
@@ -14,7 +14,7 @@ from solver.curve import Curve
 MOST_REPEATS = 5
 # The moving averages that a student might settle on, as shares of the points.
 WIDTHS = {f"average {share}": share for share in (0.012, 0.02, 0.04, 0.065)}
-_HELD = ("irradiance_w_m2", "temperature_c", "angle_deg", "added_resistance_ohm")
+_HELD = (*LIGHT_SETTINGS, "temperature_c", "angle_deg", "added_resistance_ohm")
 _HELD_SLACK = 2.0
 
 

@@ -9,7 +9,7 @@ from exercises.reference.inputs import Inputs
 from exercises.reference.registry import view
 from exercises.units import show
 from exercises.views.result import Shown
-from exercises.work import SETTINGS, KeyPointRow, Observation, setting_of
+from exercises.work import LIGHT_SETTINGS, SETTINGS, KeyPointRow, Observation, setting_of
 from solver.curve import Array, Curve
 from solver.figures import Figure, Table, Trace
 from solver.figures.axes import VOLTAGE, axis
@@ -38,6 +38,10 @@ def zoomed(figure: Figure) -> Figure:
 
 
 def setting_text(observation: Observation, name: str) -> str:
+    """The irradiance gives way to whatever else is known of the light."""
+    if name in LIGHT_SETTINGS:
+        known = (other for other in (name, *LIGHT_SETTINGS, "isc_share") if setting_of(observation, other) is not None)
+        name = next(known, name)
     value = setting_of(observation, name)
     return value if isinstance(value, str) else show(value, SETTINGS[name].unit)
 

@@ -20,10 +20,11 @@ from solver.measurements import KEY_POINT_COLUMNS
 from solver.quantities import QUANTITIES
 
 _NORMAL = {"irradiance_w_m2": STC_IRRADIANCE_W_M2, "temperature_c": 25.0, "angle_deg": 0.0}
+_NORMAL |= dict.fromkeys(("illuminance_lx", "isc_share", "inverse_square_share"), 1e9)  # the brightest
 
 
 def setting_axis(name: str, log: bool = False) -> Axis:
-    return Axis(SETTINGS[name].title.capitalize(), SETTINGS[name].unit, log=log)
+    return Axis(SETTINGS[name].title[0].upper() + SETTINGS[name].title[1:], SETTINGS[name].unit, log=log)
 
 
 def series_axis(name: str, relative: bool) -> Axis:

@@ -88,4 +88,5 @@ def device_data(device: DeviceEntry, files: Iterable[tuple[CurveEntry, bytes | N
         area_cm2=device.area_cm2,
         facts=device.facts,
         problems=tuple(problems),
+        simulated=bool(device.simulated),
     )

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from exercises.lab import Answer, Lab, Need, Question, Source
+from exercises.own_bench import work_on_bench
 from exercises.reference.inputs import Inputs
 from exercises.reference.keypoints import key_point, reference_fit
 from exercises.reference.values import Reference
@@ -33,6 +34,7 @@ REFERENCE, STUDENT = "Reference fit", "The student's values"
 
 def evidence(lab: Lab, device: DeviceData, items: Iterable[Item]) -> list[Figure | Table]:
     """Each measurement of the checklist, with those of the student's values that have a place on a chart."""
+    lab, device = work_on_bench(lab, device)
     reference = Reference(lab, device)
     values = {
         item.id: item.value

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from exercises.lab import Answer, HandFit, Lab, Question
 from exercises.lab_file.catalogue import find_lab
+from exercises.own_bench import lab_for, work_on_bench
 from exercises.reference.checklist import Selection
 from exercises.reference.values import Reference
 from exercises.work import DeviceData
@@ -42,14 +43,14 @@ def grade_work(
     options: GradingOptions | None = None,
     working: Mapping[str, Working] | None = None,
 ) -> tuple[Item, ...]:
-    """Devices with answers share the marks equally, so that all have the same maximum. `working` is by device."""
+    """Devices with answers share the marks equally. `working` is by device."""
     options = options or GradingOptions()
     worked = [(device, typed) for device, typed in work if any(typed.get(a.id, "").strip() for a in lab.answers)]
     worked = worked or [(device, typed) for device, typed in work if device.measurements][:1]
     worked = worked or list(work[:1]) or [(DeviceData(name="No device"), {})]
     items: list[Item] = []
     for device, typed in worked:
-        reference = Reference(lab, device)
+        reference = Reference(*work_on_bench(lab, device))
         needed = [selection for selection in reference.selections.values() if not selection.need.optional]
         marked = (working or {}).get(device.name, {})
         own = [_measurement_item(selection, device, options) for selection in needed]
@@ -64,7 +65,7 @@ def unreadable_answers(lab: Lab, handin: HandIn) -> list[tuple[str, str, str]]:
     """The device, the answer's id and the reason, for each answer that cannot be read. Runs no analysis."""
     found = []
     for device in handin.devices:
-        for answer in lab.answers:
+        for answer in lab_for(lab, simulated=bool(device.simulated)).answers:
             try:
                 if (text := device.answers.get(answer.id, "")).strip():
                     read_typed(answer, text)

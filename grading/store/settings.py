@@ -10,7 +10,9 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import sqlalchemy as sa
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, field_validator, model_validator
 
+from exercises.bench import Bench
 from exercises.lab import Lab
+from exercises.own_bench import with_bench
 from grading.marking.results import GradingOptions
 from grading.store import tables
 from grading.store.database import put
@@ -18,6 +20,7 @@ from grading.store.database import put
 COURSE_KEY = "course"
 LAB_PREFIX = "lab/"
 FIRST_LABS_KEY = "first labs"
+OWN_BENCH_KEY = "bench in self-study"
 
 Attempts: TypeAlias = Annotated[int, Field(ge=1, le=1000)]
 Share: TypeAlias = Annotated[float, Field(ge=0, le=1)]
@@ -34,7 +37,7 @@ class _Settings(BaseModel):
 class CourseSettings(_Settings):
     """`rigs` names the server's rig profiles that students may use; `None` offers them all.
 
-    With a `group_size`, students form groups of up to that many themselves.
+    With a `group_size`, students form groups of up to that many themselves. Real devices are marked by `bench`.
     """
 
     title: Annotated[str, Field(min_length=1, max_length=200)] = "Solar-cell lab"
@@ -44,6 +47,7 @@ class CourseSettings(_Settings):
     lab_folders: tuple[str, ...] = ()
     session_hours: Annotated[float, Field(gt=0, le=24 * 366)] = 12
     group_size: Annotated[int, Field(ge=2, le=20)] | None = None
+    bench: Bench | None = None
 
     @field_validator("time_zone")
     @classmethod
@@ -127,7 +131,7 @@ class Course:
     def labs(self) -> tuple[Lab, ...]:
         from exercises.lab_file.catalogue import all_labs
 
-        return all_labs(self.settings.lab_folders)
+        return tuple(with_bench(lab, self.settings.bench) for lab in all_labs(self.settings.lab_folders))
 
     def assigned_labs(self) -> list[Lab]:
         return [lab for lab in self.labs() if self.of(lab.id).assigned]
@@ -135,10 +139,11 @@ class Course:
     def lab(self, lab_id: str) -> Lab:
         from exercises.lab_file.catalogue import find_lab
 
-        return find_lab(lab_id, self.settings.lab_folders)
+        return with_bench(find_lab(lab_id, self.settings.lab_folders), self.settings.bench)
 
 
 SELF_STUDY = Course(CourseSettings(), {})
+_OWN_BENCH = sa.select(tables.settings.c.value).filter_by(key=OWN_BENCH_KEY)
 
 
 def local_time(moment: datetime, time_zone: str) -> str:
@@ -161,6 +166,16 @@ def _parse(rows: tuple[tuple[str, str], ...]) -> Course:
         },
         frozenset(json.loads(stored[FIRST_LABS_KEY])) if FIRST_LABS_KEY in stored else None,
     )
+
+
+def load_self_study(connection: sa.Connection) -> Course:
+    """A learner's bench is kept apart from that of a class which shares the database."""
+    stored = connection.scalar(_OWN_BENCH)
+    return Course(CourseSettings(bench=Bench.model_validate_json(stored)), {}) if stored else SELF_STUDY
+
+
+def save_own_bench(connection: sa.Connection, bench: Bench | None) -> None:
+    put(connection, tables.settings, key=OWN_BENCH_KEY, value=bench.model_dump_json() if bench else "")
 
 
 def note_first_labs(connection: sa.Connection) -> None:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import sqlalchemy as sa
 
+from exercises.bench import Bench
 from exercises.lab import Lab
 from grading.handin import CurveEntry, HandIn
 from grading.handin.contents import safe_filename
@@ -21,7 +22,7 @@ from grading.store.errors import ChangedElsewhere, NotAllowed, NotFound, Submiss
 from grading.store.marks import Attempt, Progress, Receipt, Result, progress_of
 from grading.store.merging import merge
 from grading.store.rules import Rules
-from grading.store.settings import SELF_STUDY, Course, load_course
+from grading.store.settings import Course, load_course, load_self_study, save_own_bench
 from grading.store.tables import devices, drafts, measurements, submissions, waivers
 from grading.store.tables import users as users_table
 from grading.store.teams import GROUPS_LOCK, Owner, Team, team_of
@@ -85,6 +86,16 @@ class Workspace:
             row = sa.update(users_table).filter_by(id=self.user.id)
             connection.execute(row.values(name=checked_name(name, "A name") if name.strip() else ""))
             self.user = users.current(connection, self.user)
+
+    def bench(self) -> Bench | None:
+        with self._reading() as (connection, _):
+            return self._course(connection).settings.bench
+
+    def save_bench(self, bench: Bench | None) -> None:
+        if self.in_class:
+            raise NotAllowed("In a class, the instructor describes the bench under Settings.")
+        with self._database.writing() as connection:
+            save_own_bench(connection, bench)
 
     # What the course allows
 
@@ -364,7 +375,7 @@ class Workspace:
     def _course(self, connection: sa.Connection) -> Course:
         if self._moment:
             return self._moment.course
-        return load_course(connection) if self.in_class else SELF_STUDY
+        return load_course(connection) if self.in_class else load_self_study(connection)
 
     def _rules(self, connection: sa.Connection, user: User, lab_id: str) -> Rules:
         known = self._moment.rules if self._moment else {}

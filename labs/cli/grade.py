@@ -15,15 +15,23 @@ if TYPE_CHECKING:
 def grade(
     handins: Annotated[list[Path], typer.Argument(metavar="HANDIN...", help="Hand-in zip files or folders.")],
     as_json: JsonFlag = False,
+    bench: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Grade by this description, from the page “Our bench”.")
+    ] = None,
 ) -> None:
     """Grade hand-ins. One that cannot be read does not stop the rest, and the exit status is then 2."""
+    from exercises.bench import parse_bench
+    from exercises.lab_file.catalogue import find_lab
+    from exercises.own_bench import with_bench
     from grading.handin import read_handin
     from grading.marking.grader import grade_handin
 
+    described = parse_bench(bench.read_bytes(), bench.name) if bench else None
     grades, refusals = [], []
     for path in handins:
         try:
-            grades.append(grade_handin(read_handin(path)))
+            handin = read_handin(path)
+            grades.append(grade_handin(handin, with_bench(find_lab(handin.lab), described)))
         except IvlabError as error:
             refusals.append(str(error) if path.name in str(error) else f"{path.name}: {error}")
     if grades and as_json:

@@ -20,7 +20,7 @@ _NAMES = {
     "sections": "section",
     "tolerances": "tolerance",
 }
-_WITHOUT_VALUE = {"attempts": "unlimited", "late_days": "any", "rigs": "all"}
+_WITHOUT_VALUE = {"attempts": "unlimited", "late_days": "any", "rigs": "all", "bench": "not described"}
 
 
 def describe_changes(before: BaseModel, after: BaseModel, time_zone: str) -> str:
@@ -34,7 +34,7 @@ def _in_words(settings: BaseModel, time_zone: str, *, skip_empty: bool = False) 
     words: dict[str, str] = {}
     for key, value in settings:
         name = _NAMES.get(key, key.replace("_", " "))
-        if isinstance(value, BaseModel):
+        if isinstance(value, BaseModel) and key != "bench":
             words |= _in_words(value, time_zone)
         elif key == "sections":
             for section, rules in value.items():

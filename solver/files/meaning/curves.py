@@ -1,6 +1,5 @@
 """From a table with columns of voltage and current to curves, flash traces and Isc-Voc series."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -16,6 +15,7 @@ from solver.files.meaning.columns import Column, condition_values, doubt_the_are
 from solver.files.meaning.context import Context, side_notes
 from solver.files.meaning.flashes import is_flash, read_flash
 from solver.files.meaning.key_points import CONDITION_FIELDS, isc_voc_series
+from solver.files.meaning.light_levels import level_labels
 from solver.files.meaning.pairing import Pair, find_pairs, of_quantity, ratio
 from solver.files.meaning.points import Points, read_points, typical_current
 from solver.files.meaning.polarity import clipped_points, with_our_signs
@@ -214,14 +214,7 @@ def _measurement(
         kept = ~clipped_points(voltage, current, notes)
         voltage, current = voltage[kept], current[kept]
     curve = Curve(voltage, current, kind=kind, current_unit=points.unit, name=name, conditions=conditions)
-    return replace(curve, labels=_distance(settings.get("distance"), points), warnings=tuple(notes.doubts))
-
-
-def _distance(column: Column | None, points: Points) -> dict[str, str]:
-    if column is None or not np.isfinite(values := column.values[points.at]).any():
-        return {}
-    unit = re.findall(r"(?<![a-z])[cm]?m(?![a-z])", column.heading.text)
-    return {"lamp_distance": " ".join([f"{np.nanmedian(values):g}", *unit[-1:]])}
+    return replace(curve, labels=level_labels(settings.values(), points.at), warnings=tuple(notes.doubts))
 
 
 def _states_below(table: NumberTable) -> bool:

@@ -9,6 +9,7 @@ from solver.files.errors import ReadError
 from solver.files.layout.tables import Rows
 from solver.files.meaning.columns import Column, condition_values, current_unit, voltage_unit
 from solver.files.meaning.context import Context
+from solver.files.meaning.light_levels import light_columns, row_labels
 from solver.files.meaning.pairing import of_quantity
 from solver.files.meaning.sweeps import levels
 from solver.files.meaning.unnamed_columns import is_light_curve
@@ -68,8 +69,9 @@ def read_key_points(rows: Rows, columns: list[Column], context: Context, notes: 
     for name, column in chosen.items():
         values[CONDITION_FIELDS.get(name, name)], is_density = _values(name, column, context, notes)
         per_area |= {name} if is_density else set()
-    notes.assume(f"Key points and conditions are read from {listed(chosen.values(), 9)}.")
-    if unused := [column for column in columns if column not in chosen.values()]:
+    used = [*chosen.values(), *(c for c, _ in light_columns(columns).values() if c not in chosen.values())]
+    notes.assume(f"Key points and conditions are read from {listed(used, 9)}.")
+    if unused := [column for column in columns if column not in used]:
         notes.assume(f"Not used: {listed(unused)}.")
     complete = np.isfinite(np.array(list(values.values()))).all(axis=0)
     if not complete.any():
@@ -83,7 +85,8 @@ def read_key_points(rows: Rows, columns: list[Column], context: Context, notes: 
 
     if groups := _isc_voc_groups(values, context):
         unit: CurrentUnit = "A/cm2" if per_area else "A"
-        return [_series(values, group, len(groups), unit, conditions, notes.branch()) for group in groups]
+        series = ((_series(values, group, len(groups), unit, conditions, notes.branch()), group) for group in groups)
+        return [replace(one, labels=row_labels(columns, np.flatnonzero(complete)[group])) for one, group in series]
     for name in per_area:
         if conditions.area_cm2 is None:
             raise ReadError(f"The values in {chosen[name]} are per area, and the file states no area. Give the area.")
@@ -92,7 +95,8 @@ def read_key_points(rows: Rows, columns: list[Column], context: Context, notes: 
         if np.median(values[name]) < 0:
             values[name] = -values[name]
             notes.assume(f"The sign of {chosen[name]} was flipped.")
-    return [KeyPointTable(values, conditions=conditions, warnings=tuple(notes.doubts))]
+    labels = row_labels(columns, complete)
+    return [KeyPointTable(values, conditions=conditions, labels=labels, warnings=tuple(notes.doubts))]
 
 
 def _values(name: str, column: Column, context: Context, notes: Notes) -> tuple[Array, bool]:

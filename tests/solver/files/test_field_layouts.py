@@ -34,7 +34,7 @@ def test_key_points(name, truth):
 
 def test_each_lamp_distance_is_a_curve():
     curves = read_file(FIELD / "load_sweeps_blank_rows.csv").curves
-    assert [(c.labels["lamp_distance"], len(c)) for c in curves] == [("30", 9), ("45", 12), ("60", 12), ("75", 12)]
+    assert [(c.labels["lamp_distance_cm"], len(c)) for c in curves] == [("30", 9), ("45", 12), ("60", 12), ("75", 12)]
 
 
 @pytest.mark.parametrize(("head", "row", "gap"), [("Dial,", "{},", ""), ("", "", "\n")])
