@@ -13,7 +13,7 @@ from grading.lti.outbox import Entry
 from grading.lti.platforms import Platform
 from grading.lti.service import Lms, LmsCourse, RosterReport
 from grading.store.settings import local_time
-from labs.pages.classroom.frame import counted, done, one_page, show_tabs
+from labs.pages.classroom.frame import choose_section, counted, done, one_page, show_tabs
 from labs.pages.classroom.tables import show_rows, with_note
 from labs.parts import visitor
 from labs.parts.messages import plain, refusals
@@ -177,6 +177,8 @@ def _show_scores(staff: Staff) -> None:
     if not entries:
         st.info("No scores yet. They appear once a lab that is linked from the LMS has been handed in.")
         return
+    section = choose_section(staff)
+    entries = [entry for entry in entries if section in (None, entry.student.section)]
     states = Counter(map(_state, entries))
     with st.container(horizontal=True, vertical_alignment="center"), refusals():
         on_the_way = states["failed"] + states["queued"]
