@@ -168,7 +168,7 @@ def _offer(plan: Plan, handle: RigHandle, work: Work, mounted: DeviceType | None
         work.start([_complete(one, handle) for one in chosen], by_hand=by_hand)
         _advance(plan, handle, work)
         st.rerun()
-    if work.last is not None and not info.simulated:
+    if work.last is not None:
         show_warnings(work.last.warnings)
     return request
 

@@ -15,6 +15,7 @@ from hardware.measuring import measure
 from hardware.request import MeasurementRequest
 from hardware.simulator import simulated_rig
 from solver.constants import BOLTZMANN_EV_K
+from solver.fitting import fit_curve
 
 SILICON = ("c-Si", "mc-Si")
 CELLS = (*SILICON, "a-Si", "GaAs")
@@ -129,3 +130,34 @@ def test_a_constant_that_a_hint_uses_is_given_in_the_open(lab_id):
     lab = find_lab(lab_id)
     if any("86.17" in hint for answer in lab.answers for hint in answer.hints):
         assert any("86.17" in panel.text for panel in lab.analysis)
+
+
+@pytest.mark.parametrize("device", CELLS)
+def test_one_diode_draws_the_curve_but_leaves_a_wave(device):
+    (curve,) = reference("curve-fit", device).device.measurements
+    residuals = curve.current - fit_curve(curve).model.current(curve.voltage)
+    assert np.abs(residuals).max() < 0.012 * curve.current[0]
+    assert np.corrcoef(residuals[1:], residuals[:-1])[0, 1] > 0.8
+
+
+@pytest.mark.parametrize("device", CELLS)
+def test_reflection_costs_a_few_per_cent_at_40_degrees(device):
+    facing, tilted = (c for c in reference("angle", device).device.measurements if c.conditions.angle_deg in (0, 40))
+    assert 0.95 < tilted.current[0] / facing.current[0] / math.cos(math.radians(40)) < 1.01
+
+
+def test_a_cheap_tracer_keeps_the_power_and_blurs_the_parameters():
+    found = []
+    for run in range(6):
+        rig = simulated_rig("trina", None, run=run, realistic=True)
+        best, cheap = (fit_curve(measure(rig, MeasurementRequest(tracer=name))) for name in ("source-meter", "dc-dc"))
+        names = ("resistance_series", "ideality", "resistance_shunt", "saturation_current")
+        found.append([abs(math.log(getattr(cheap, name) / getattr(best, name))) for name in names])
+    series, ideality, shunt, saturation = np.max(found, axis=0)
+    assert 0.01 < series < 0.1 and 0.01 < ideality < 0.1
+    assert min(shunt, saturation) > math.log(1.3)
+
+
+def test_a_healthy_module_loses_a_quarter_in_the_diagnosis_labs_weather():
+    rig = simulated_rig("mystery", None, realistic=True)
+    assert 250 * rig.true_key_points(850, 50).pmp / rig.true_key_points().pmp == pytest.approx(190, abs=3)
