@@ -80,7 +80,8 @@ def plain_data(fit: FitResult) -> dict[str, Any]:
 def interval_text(fit: FitResult, name: str, per_area: bool = False) -> str:
     """A parameter's interval for people: "30.4 mΩ to 48.8 mΩ", "above 750 Ω", "held" or "not determined"."""
     low, high = fit.intervals[name]
-    least, most = (QUANTITIES[name].text(end, per_area, 3) for end in (low, high))
+    digits = 3 if high - low > 0.03 * abs(low) else 5
+    least, most = (QUANTITIES[name].text(end, per_area, digits) for end in (low, high))
     if low == high and not fit.standard_errors[name]:
         return "held"
     if name == "resistance_shunt" and 0 < low < high == math.inf:

@@ -63,14 +63,17 @@ def without_glitches(
         glitch &= np.abs(errors) * spread > 1.5 * problem.resolution
         # Where all the neighbours miss widely too, the model or its noise is at fault there, not the point.
         glitch &= sizes > _TIMES_THE_NEIGHBOURS * running_median(sizes, _NEIGHBOURHOOD)
-        glitch[: _bend_at_start(glitch, errors * spread)] = False
+        glitch[: _bend_at_start(sizes > 3 * sigma, errors * spread)] = False
     return ~glitch if glitch.sum() <= _MOST_GLITCHES * size else everything
 
 
-def _bend_at_start(glitch: Mask, errors: Array) -> int:
+def _bend_at_start(off: Mask, errors: Array) -> int:
     """How many of the first points rise ever further above the model, as at the onset of reverse breakdown."""
-    count = int(glitch.argmin())
-    return count if count > 1 and errors[count - 1] > 0 and (errors[: count - 1] > 1.2 * errors[1:count]).all() else 0
+    count = int(off.argmin())
+    if count < 2 or errors[count - 1] <= 0:
+        return 0
+    growth = errors[: count - 1] / errors[1:count]
+    return count if 1.2 < growth.min() and growth.max() < 6 else 0
 
 
 def without_doubtful(kept: Mask, sizes: Array, freedom: Array) -> Mask:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import fdtrc, ndtr
+from scipy.special import fdtrc
 
 from solver.curve import Array
 from solver.fitting.noise import LEAST_SIGMA
@@ -48,7 +48,7 @@ def lack_of_fit(solution: Solution, problem: Problem) -> Misfit:
     # A sharp feature swells the scatter within its stretch, but not that between neighbours. Sorting repeated points
     # by one coordinate makes neighbours too alike, so take the larger scatter of two orders.
     along = errors[position.argsort(kind="stable")]
-    jumps = max(float(step @ step) for step in (np.diff(errors), np.diff(along)))
+    jumps = max(float(step @ step) for step in (errors[1:] - errors[:-1], along[1:] - along[:-1]))
     within = min(within, 1.3 * jumps / (2 * (errors.size - 1))) + LEAST_SIGMA**2
     variance = between / between_freedom
     extent = 1.0 if problem.kind == "light" else np.minimum(10 * np.abs(state.foot_current) + 1e-3, 1)
@@ -57,8 +57,9 @@ def lack_of_fit(solution: Solution, problem: Problem) -> Misfit:
     chance = float(fdtrc(between_freedom, within_freedom, variance / within))
     # An overestimated noise can hide a misfit from the F-test, but not from the residuals' signs. Rounding also
     # makes runs of one sign, so coarsely rounded readings are not tested.
-    if size > max(2 * problem.resolution, 100 * LEAST_SIGMA) and solution.sigma > problem.resolution:
-        chance = min(chance, max(_chance_of_runs(errors), _chance_of_runs(along)))
+    finely_read = size > max(2 * problem.resolution, 100 * LEAST_SIGMA) and solution.sigma > problem.resolution
+    if finely_read and (by_signs := _chance_of_runs(errors)) < min(chance, 0.02):
+        chance = min(chance, max(by_signs, _chance_of_runs(along)))
     return Misfit(variance, between_freedom, chance, size, math.sqrt(gaps @ gaps / max(solution.freedom, 1)))
 
 
@@ -68,4 +69,4 @@ def _chance_of_runs(errors: Array) -> float:
     share = np.count_nonzero(above) / above.size
     expected = 2 * share * (1 - share)
     changes = np.count_nonzero(above[1:] != above[:-1])
-    return float(ndtr((changes + 0.5 - expected * above.size) / (expected * math.sqrt(above.size) + 1e-12)))
+    return math.erfc((expected * above.size - changes - 0.5) / (expected * math.sqrt(2 * above.size) + 1e-12)) / 2
