@@ -161,10 +161,7 @@ def _short_circuit(points: _Points, warnings: list[str]) -> float:
     least = int(np.clip(np.count_nonzero(distance < gap + 0.25), 2, 4))
     windows = [_nearest(distance, gap + width, v, least) for width in (0.03, 0.06, 0.12, 0.25, 0.4)]
     noise, model = _noise(v, i, v < 0.6), points.trusted.isc if points.trusted else None
-    isc = _intercept(windows, lambda near: np.vander(v[near], 2, increasing=True), i, noise, model)
-    # If the curve bends right at 0 V, as one of unequal cells can, only the two nearest points are a guide.
-    between = float(np.interp(0, v, i))
-    return between if v[0] < 0 and 0 < 3.5 * noise < abs(isc - between) else isc
+    return _intercept(windows, lambda near: np.vander(v[near], 2, increasing=True), i, noise, model)
 
 
 def _open_circuit(points: _Points, isc: float, warnings: list[str]) -> float:

@@ -73,7 +73,7 @@ def _bend_at_start(off: Mask, errors: Array) -> int:
     if count < 2 or errors[count - 1] <= 0:
         return 0
     growth = errors[: count - 1] / errors[1:count]
-    return count if 1.2 < growth.min() and growth.max() < 6 else 0
+    return count if growth.min() > 1.2 and growth.max() < 6 else 0
 
 
 def without_doubtful(kept: Mask, sizes: Array, freedom: Array) -> Mask:
