@@ -202,7 +202,10 @@ class Criterion(Part):
 
 
 class Question(Marked):
-    """A choice (`options`, `correct`), or a written question (`rubric`, `model_answer`)."""
+    """A choice (`options`, `correct`), or a written question (`rubric`, `model_answer`).
+
+    With `attach`, a written question is answered with a file, and needs no model answer.
+    """
 
     id: Slug
     prompt: str
@@ -211,6 +214,7 @@ class Question(Marked):
     explanation: str = ""
     rubric: tuple[Criterion, ...] = ()
     model_answer: str = ""
+    attach: Literal["pdf", "photo"] | None = None
     points: Marks = 1
 
     @model_validator(mode="after")
@@ -219,7 +223,9 @@ class Question(Marked):
             raise ValueError(f"`correct` must be one of the options: {', '.join(self.options)}")
         if bool(self.options) == bool(self.rubric):
             raise ValueError("give either `options` and `correct`, or a `rubric` and a `model_answer`")
-        if self.rubric and not self.model_answer:
+        if self.attach and not self.rubric:
+            raise ValueError("a question with `attach` is marked by a person, and needs a `rubric`")
+        if self.rubric and not (self.model_answer or self.attach):
             raise ValueError("a written question needs a `model_answer`")
         return self
 

@@ -15,6 +15,7 @@ from grading.handin.archive import (
     Zip,
     read_limited,
 )
+from grading.handin.attachments import attached, path_of
 from grading.handin.contents import HandIn
 from grading.handin.manifest import MANIFEST, HandInError, parse_manifest
 
@@ -97,12 +98,15 @@ def _load(container: Container, manifest_name: str) -> HandIn:
     files: dict[str, bytes] = {}
     room = MAX_HANDIN_BYTES
     listed = [curve.file for device in manifest.devices for curve in device.curves]
-    for file in dict.fromkeys(listed):
+    attachments = attached(manifest.responses)
+    for file in dict.fromkeys([*listed, *attachments]):
         path = posixpath.join(folder, file)
         # An absent file is its device's problem: the other devices can still be graded.
         if found := present.get(path) or present.get(path.casefold()):
             files[file] = container.read(found, min(room, MAX_FILE_BYTES))
             room -= len(files[file])
+            if file in attachments and path_of(files[file]) != file:
+                raise HandInError(f"{file} was changed after it was attached. Attach it on the lab page again.")
     if sum(len(files.get(file, b"")) for file in listed) > MAX_LISTED_BYTES:
         raise HandInError("submission.json lists large files too many times. List each file once, without `index`.")
     return HandIn(manifest, files)

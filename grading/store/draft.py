@@ -12,6 +12,7 @@ from cachetools import LRUCache
 from exercises.work import DeviceData
 from exercises.working import working_in
 from grading.handin import CurveEntry, DeviceEntry, HandIn, Manifest
+from grading.handin.attachments import attached
 from grading.handin.contents import FileNames
 from grading.handin.parsing import device_data, read_entry
 from grading.store import tables
@@ -76,6 +77,7 @@ class Draft:
     devices: tuple[DraftDevice, ...] = ()
     removed: tuple[DraftMeasurement, ...] = ()
     responses: Mapping[str, str] = field(default_factory=dict)
+    attachments: Mapping[str, bytes] = field(default_factory=dict, repr=False)  # by the response that names each
     hints: Mapping[str, int] = field(default_factory=dict)
     step: str | None = None
     scratch: Mapping[str, Any] = field(default_factory=dict)
@@ -105,7 +107,7 @@ class Draft:
             responses=dict(self.responses),
             hints=dict(self.hints),
         )
-        return HandIn(manifest, names.files)
+        return HandIn(manifest, {**names.files, **self.attachments})
 
 
 # Pages load a draft on every interaction, so these statements are built once.
@@ -141,7 +143,10 @@ def load_draft(connection: sa.Connection, holder: User | Team, lab_id: str) -> D
         values[row.kind][row.key] = row.value
 
     stored = connection.execute(_MEASUREMENTS, {"draft": draft_id}).all()
-    contents = _load_contents(connection, draft_id, {row.sha256 for row in stored})
+    attachments = attached(values["response"])
+    contents = _load_contents(connection, draft_id, {*(row.sha256 for row in stored), *attachments.values()})
+    # A typed hash must not fetch somebody else's file from the cache, so the draft itself must hold it.
+    held = _held_attachments(connection, draft_id, attachments)
     kept, removed = defaultdict(list), []
     for row in stored:
         measurement = DraftMeasurement(row.id, row.name, contents[row.sha256], CurveEntry.model_validate(row.entry))
@@ -165,10 +170,18 @@ def load_draft(connection: sa.Connection, holder: User | Team, lab_id: str) -> D
         ),
         removed=tuple(measurement for *_, measurement in sorted(removed, reverse=True)),
         responses=values["response"],
+        attachments={path: contents[sha256] for path, sha256 in attachments.items() if path in held},
         hints=values["hint"],
         step=rows[0].step,
         scratch=values["scratch"],
     )
+
+
+def _held_attachments(connection: sa.Connection, draft_id: int, attachments: Mapping[str, str]) -> set[str]:
+    files = tables.draft_files.c
+    query = sa.select(files.sha256).where(files.draft_id == draft_id, files.sha256.in_(attachments.values()))
+    held = set(connection.scalars(query)) if attachments else set()
+    return {path for path, sha256 in attachments.items() if sha256 in held}
 
 
 def _load_contents(connection: sa.Connection, draft_id: int, wanted: set[str]) -> dict[str, bytes]:

@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from grading.handin import CurveEntry, DeviceEntry
 from grading.handin.archive import MAX_FILE_BYTES, MAX_HANDIN_BYTES, MAX_LISTED_BYTES, MEGABYTE
+from grading.handin.attachments import attached, hash_in
 from grading.handin.manifest import MAX_CURVES, MAX_DEVICES, MAX_NAME_LENGTH, MAX_TEXT_LENGTH, describe, storable
 from grading.store.database import put, put_by
 from grading.store.errors import ChangedElsewhere, InvalidInput, NotFound
@@ -72,10 +73,20 @@ class DraftEditor:
     def save_step(self, step: str) -> None:
         self.connection.execute(_SET_STEP, {"draft": self._id, "step": step})
 
-    def save_response(self, question_id: str, text: str, replacing: str | None = None) -> None:
+    def save_response(
+        self, question_id: str, text: str, replacing: str | None = None, file: bytes | None = None
+    ) -> None:
+        """`file` is the attachment that `text` names."""
         key = checked_name(question_id, "A question's id")
-        self._check_is(sa.select(draft_values.c.value).where(self._value_is("response", key)), replacing, text)
+        stored = sa.select(draft_values.c.value).where(self._value_is("response", key))
+        self._check_is(stored, replacing, text)
+        before = self.connection.scalar(stored) or ""
         self._save_value("response", key, checked_text(text) or None)
+        if file is not None:
+            self._keep_file(file)
+            self._check_room()
+        if hash_in(before):
+            self._forget_unused_files()
 
     def _check_is(self, stored: sa.Select, replacing: str | None, text: str, **bound: object) -> None:
         if replacing is None:
@@ -166,19 +177,22 @@ class DraftEditor:
     def add_file(self, device: str, entry: CurveEntry, content: bytes) -> int:
         if len(content) > MAX_FILE_BYTES:
             raise InvalidInput(f"{entry.file} is larger than {MAX_FILE_BYTES // MEGABYTE} MB. Save fewer points.")
-        sha256 = hashlib.sha256(content).hexdigest()
         row = {
             "device_id": self.save_device(device),
-            "sha256": sha256,
+            "sha256": self._keep_file(content),
             "entry": entry.model_dump(mode="json", exclude_defaults=True),
         }
         same = sa.select(measurements.c.id).filter_by(**row).where(measurements.c.removed_at.is_(None))
         if known := self.connection.scalar(same):
             return int(known)
-        put(self.connection, draft_files, draft_id=self._id, sha256=sha256, size=len(content), content=content)
         added = self.connection.execute(sa.insert(measurements).values(row).returning(measurements.c.id)).scalar_one()
         self._check_room()
         return int(added)
+
+    def _keep_file(self, content: bytes) -> str:
+        sha256 = hashlib.sha256(content).hexdigest()
+        put(self.connection, draft_files, draft_id=self._id, sha256=sha256, size=len(content), content=content)
+        return sha256
 
     def edit_measurement(self, measurement_id: int, **changes: Any) -> None:
         if unknown := set(changes) - set(CurveEntry.model_fields):
@@ -212,8 +226,15 @@ class DraftEditor:
         removed = sa.select(measurements.c.id).where(self._is_own, measurements.c.removed_at.is_not(None))
         oldest = removed.order_by(measurements.c.removed_at.desc(), measurements.c.id.desc()).offset(KEPT_FOR_UNDO)
         if self.connection.execute(sa.delete(measurements).where(measurements.c.id.in_(oldest))).rowcount:
-            unused = draft_files.c.sha256.not_in(sa.select(measurements.c.sha256).where(self._is_own))
-            self.connection.execute(sa.delete(draft_files).where(draft_files.c.draft_id == self._id, unused))
+            self._forget_unused_files()
+
+    def _attached(self) -> sa.ColumnElement[bool]:
+        responses = sa.select(*draft_values.c["key", "value"]).filter_by(draft_id=self._id, kind="response")
+        return draft_files.c.sha256.in_(attached(dict(self.connection.execute(responses).all())).values())
+
+    def _forget_unused_files(self) -> None:
+        unused = draft_files.c.sha256.not_in(sa.select(measurements.c.sha256).where(self._is_own))
+        self.connection.execute(sa.delete(draft_files).filter_by(draft_id=self._id).where(unused, ~self._attached()))
 
     def _count(self, query: sa.Select) -> int:
         return self.connection.scalar(sa.select(sa.func.count()).select_from(query.subquery())) or 0
@@ -224,6 +245,8 @@ class DraftEditor:
         query = sa.select(*draft_files.c["sha256", "size"]).join_from(measurements, draft_files, own_file)
         files = self.connection.execute(query.where(self._is_own, measurements.c.removed_at.is_(None))).all()
         listed, distinct = sum(file.size for file in files), sum(file.size for file in set(files))
+        attachments = sa.select(draft_files.c.size).filter_by(draft_id=self._id).where(self._attached())
+        distinct += sum(self.connection.scalars(attachments))
         if len(files) > MAX_CURVES or distinct > MAX_HANDIN_BYTES or listed > MAX_LISTED_BYTES:
             raise InvalidInput(
                 f"A lab can hold {MAX_CURVES} measurements and {MAX_HANDIN_BYTES // MEGABYTE} MB of files. "

@@ -76,12 +76,14 @@ class GroupEditor(DraftEditor):
             self.save_device(device)
             self.own.save_answer(device, answer_id, text, replacing)
 
-    def save_response(self, question_id: str, text: str, replacing: str | None = None) -> None:
+    def save_response(
+        self, question_id: str, text: str, replacing: str | None = None, file: bytes | None = None
+    ) -> None:
         if self._team.joint:
-            super().save_response(question_id, text, replacing)
+            super().save_response(question_id, text, replacing, file)
             self.announce("")
         else:
-            self.own.save_response(question_id, text, replacing)
+            self.own.save_response(question_id, text, replacing, file)
 
     def use_hint(self, answer_id: str, count: int) -> None:
         if self._team.joint:
@@ -141,7 +143,7 @@ def share_own_work(
             editor.own.remove_measurement(measurement.id)
     for question_id, text in own.responses.items():
         if not seen.responses.get(question_id):
-            editor.save_response(question_id, text)
+            editor.save_response(question_id, text, file=own.attachments.get(text))
     editor.announce("added measurements")
 
 
@@ -159,7 +161,7 @@ def take_a_copy(connection: sa.Connection, course: Course, user: User, team: Tea
     for device in seen.devices:
         _copy_device(editor, device)
     for question_id, text in seen.responses.items():
-        editor.save_response(question_id, text)
+        editor.save_response(question_id, text, file=seen.attachments.get(text))
     for answer_id, count in seen.hints.items():
         editor.use_hint(answer_id, count)
     for key, value in seen.scratch.items():

@@ -3,6 +3,7 @@
 from exercises.lab import Lab
 from exercises.working import as_scratch
 from grading.handin import DeviceEntry, HandIn
+from grading.handin.attachments import hash_in
 from grading.handin.contents import safe_filename
 from grading.handin.manifest import MAX_TEXT_LENGTH
 from grading.store.draft import Draft, DraftDevice
@@ -24,10 +25,15 @@ def merge(editor: DraftEditor, draft: Draft, handin: HandIn, lab: Lab) -> list[s
         editor.vacate(device.name)
         notes += _merge_device(editor, device, handin)
 
-    written = {question.id for question in lab.questions if question.is_written}
+    written = {question.id for question in lab.questions if question.is_written and not question.attach}
     for key, text in handin.responses.items():
         earlier = draft.responses.get(key, "").strip()
         if not text.strip():
+            continue
+        if hash_in(text):
+            if earlier not in ("", text):
+                notes.append(f"In question {key}, the hand-in's file replaces yours.")
+            editor.save_response(key, text, file=handin.files.get(text))
             continue
         if key in written and earlier not in text:
             if text.strip() in earlier:

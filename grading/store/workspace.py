@@ -10,7 +10,7 @@ import sqlalchemy as sa
 
 from exercises.bench import Bench
 from exercises.lab import Lab
-from grading.handin import CurveEntry, HandIn
+from grading.handin import CurveEntry, HandIn, attachments
 from grading.handin.contents import safe_filename
 from grading.handin.parsing import measurement_file, options_as_json
 from grading.store import group_work, specimens, submitting, users
@@ -277,6 +277,15 @@ class Workspace:
     def save_response(self, lab_id: str, question_id: str, text: str, replacing: str | None = None) -> None:
         with self._editing(lab_id) as editor:
             editor.save_response(question_id, text, replacing)
+
+    def attach(self, lab_id: str, question_id: str, content: bytes, replacing: str | None = None) -> None:
+        """Answer a question with the report or photo that it asks for."""
+        kind = next((one.attach for one in self.lab(lab_id).questions if one.id == question_id), None)
+        if kind is None:
+            raise NotFound("This question no longer takes a file. Reload the page.")
+        content = attachments.accepted(kind, content)
+        with self._editing(lab_id) as editor:
+            editor.save_response(question_id, attachments.path_of(content), replacing, content)
 
     def use_hint(self, lab_id: str, answer_id: str, count: int) -> None:
         """Note that `count` hints have been seen. A hint cannot be unseen."""

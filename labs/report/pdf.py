@@ -12,6 +12,7 @@ from typing import Any
 
 from exercises.units import show
 from exercises.views.result import Control, Shown
+from grading.handin.attachments import in_words
 from labs.parts.charts.cells import cell_text
 from labs.parts.charts.export import to_pdf
 from labs.parts.charts.overview import describe, overview
@@ -122,7 +123,7 @@ def _add_answers(document: _Document, notebook: Notebook, worked: MeasuredDevice
         document.add("heading", text="Questions")
     for question in (lab.prediction, *lab.questions) if lab.prediction else lab.questions:
         prompt = [*(_text("Prediction. ", "strong") if question is lab.prediction else []), *runs(question.prompt)]
-        response = given(notebook.draft.responses.get(question.id, ""), question.options)
+        response = given(in_words(notebook.draft.responses.get(question.id, "")), question.options)
         if ticked := notebook.ticked(question, notebook.draft.responses.get(question.id, "")):
             earned = sum(question.rubric[number].points for number in ticked)
             response += _text(f"\nBy the learner's own check: {marks(earned, question.max_points)}.", "emph")

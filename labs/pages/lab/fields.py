@@ -132,6 +132,12 @@ class Field:
             st.button("Use the saved one", key=f"{self._name}/theirs", on_click=self._take, args=(theirs,))
 
 
+def note_shown(notebook: Notebook, name: str, read: Callable[[Draft], str]) -> str:
+    """The stored text of something that is shown but not typed, so that Submit notices a change to it too."""
+    _states()[name] = state = _State(read, read(notebook.draft), notebook.draft)
+    return state.saved
+
+
 def digest_on_screen(notebook: Notebook) -> str:
     """The digest of the hand-in that the page of this notebook showed. Raises if the draft is another by now."""
     save_outstanding(notebook.lab.id)

@@ -5,12 +5,20 @@ from functools import partial
 import streamlit as st
 
 from exercises.lab import Question
+from labs.pages.lab import attaching
 from labs.pages.lab.fields import Field
 from labs.parts.notebook.work import Notebook
 
 
-@st.fragment
 def show_question(notebook: Notebook, question: Question, *, disabled: bool = False) -> None:
+    if question.attach:
+        attaching.show(notebook, question)
+    else:
+        _show_field(notebook, question, disabled)
+
+
+@st.fragment
+def _show_field(notebook: Notebook, question: Question, disabled: bool) -> None:
     field = Field(
         notebook,
         "response",

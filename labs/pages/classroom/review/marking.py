@@ -11,6 +11,7 @@ import streamlit as st
 from exercises.lab import Question
 from grading.classroom import Staff
 from grading.classroom.submissions.review import Comment, SubmissionView
+from grading.handin.attachments import in_words
 from grading.marking.evidence import rubric_points
 from grading.marking.results import Item
 from grading.store.marks import key_of
@@ -75,7 +76,7 @@ class _Card:
     def show(self) -> None:
         item, entry, place = self._item, self._entry, self._place
         st.markdown(self._question.prompt if self._question else f"**{plain(item.title)}**: {plain(item.feedback)}")
-        st.html(styled("iv-answer", item.typed, tag="div").markup)
+        st.html(styled("iv-answer", in_words(item.typed), tag="div").markup)
         for position, criterion in enumerate(self._criteria):
             st.checkbox(criterion.text, **self._field(position, position in entry.met, partial(self._tick, position)))
         with st.container(horizontal=True, vertical_alignment="bottom"):

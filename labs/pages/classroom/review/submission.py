@@ -8,6 +8,7 @@ from exercises.work import DeviceData
 from grading.classroom import Staff
 from grading.classroom.submissions.review import SubmissionView
 from grading.classroom.submissions.similarity import Flag
+from grading.handin.attachments import hash_in
 from grading.marking.evidence import band_position, evidence
 from grading.store import ResultItem
 from grading.store.settings import local_time
@@ -15,6 +16,7 @@ from labs.pages.classroom.frame import chosen_section
 from labs.pages.classroom.review import marking
 from labs.pages.classroom.tables import Html, link, show_rows, styled, with_note
 from labs.pages.classroom.wording import VERDICTS, item_title, percent, person
+from labs.parts.attachment import show_attachment
 from labs.parts.charts.display import show_all
 from labs.parts.messages import plain, refusals, show_warnings
 from labs.parts.verdicts import marks
@@ -38,6 +40,9 @@ def show(staff: Staff, submission_id: int, within_lab: str | None) -> None:
     with by_hand:
         marking.show(staff, view)
     with data:
+        for item in view.result.items:
+            if item.kind == "written" and hash_in(item.typed):
+                show_attachment(view.handin.files.get(item.typed), f"attachment/{submission_id}/{item.id}")
         items = [item for item in view.result.items if item.kind != "written"]
         devices = [device for device in view.handin.devices_data() if device.name in {item.device for item in items}]
         for device in devices:
