@@ -53,7 +53,9 @@ class Tally:
 
     def add_guess(self, item: Item, reach: int) -> None:
         self.guesses[reach] += item.verdict != "correct"
-        self.claimed[reach] += item.verdict != "correct" and item.mistake is not None
+        if item.verdict != "correct" and item.mistake:
+            self.claimed[reach] += 1
+            self.misses[f"a guess at {item.id} is named {item.mistake}"] += 1
 
 
 def typed(answer: Answer, value: float | str, figures: int = 3) -> str:

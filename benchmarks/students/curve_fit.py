@@ -1,6 +1,7 @@
 import numpy as np
 
 from benchmarks.students.desk import K_OVER_Q, Slip, Worksheet, light_curves, scipy_fit, stated
+from benchmarks.students.page import Page
 from exercises.work import DeviceData
 
 TRACERS = ("source-meter", "capacitor", "mosfet")
@@ -8,7 +9,11 @@ TRACERS = ("source-meter", "capacitor", "mosfet")
 
 def work(data: DeviceData, rng: np.random.Generator) -> Worksheet:
     curve = light_curves(data)[0]
-    iph, i0, rs, rsh, a = scipy_fit(curve, quadrant=rng.random() < 0.4)
+    if rng.random() < 0.5:  # the page's fit, as the lab asks; the others fit in a program of their own
+        names = ("photocurrent", "saturation_current", "resistance_series", "resistance_shunt", "a")
+        iph, i0, rs, rsh, a = map(Page("curve-fit", data, rng).given, names)
+    else:
+        iph, i0, rs, rsh, a = scipy_fit(curve, quadrant=rng.random() < 0.5)
     celsius, cells = stated(curve.conditions.temperature_c), stated(data.cells_in_series)
     n = a / (cells * K_OVER_Q * (celsius + 273))
     near_voc = np.abs(curve.current) < 0.15 * iph

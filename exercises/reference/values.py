@@ -91,9 +91,8 @@ class Reference:
     def formula_of(self, name: str) -> str | None:
         return getattr(self.definitions.get(name), "formula", None)
 
-    def readings(self, name: str, estimate: Callable[[str], Estimate] | None = None) -> Sequence[Reading]:
+    def readings(self, value: Value | Fact, estimate: Callable[[str], Estimate] | None = None) -> Sequence[Reading]:
         """The ways in which a student may read a value off a chart. `estimate` gives the values that it depends on."""
-        value = self.definitions.get(name)
         if isinstance(value, Value) and value.quantity in quantity.functions and value.quantity in READINGS:
             with suppress(DataError):
                 inputs = replace(self.inputs(value), estimate=estimate or self.estimate)

@@ -29,6 +29,7 @@ class Judge:
         self._typed = typed
         self._options = options
         self._own = OwnWork(reference, working or {})
+        self._has_working = bool(working)
         self._used: dict[str, Estimate] = {}
         self._charged: set[object] = set()  # poor lines and picks that have cost marks already
 
@@ -127,7 +128,7 @@ class Judge:
             is_close = any(abs(one.offset(typed.value)) <= one.cap for one in rounded)
             return Finding("correct", feedback.TWO_DIGITS) if is_close else Finding("partial", feedback.TOO_FEW_DIGITS)
         is_coarse = typed.digits == 1 and any(one.rounds_to(typed.value, digits=1) for one in bands)
-        slip = None if is_coarse else self._slip(answer, typed, earlier, routes, bands)
+        slip = None if is_coarse else self._slip(answer, typed, earlier, bands)
         advice, mistake = (slip.feedback, slip.id) if slip else (feedback.TOO_FEW_DIGITS if is_coarse else "", None)
         if band.cannot_rule_out(typed.value) and (weak := weakness(self._reference, answer)):
             return Finding("needs_review", feedback.undecided(weak, advice), mistake)
@@ -147,21 +148,14 @@ class Judge:
         return Finding("partial", feedback.follows_from_a_poor_reading(followed[0]), "poor-reading")
 
     def _slip(
-        self,
-        answer: Answer,
-        typed: Typed,
-        earlier: Mapping[str, Estimate],
-        routes: Sequence[Route],
-        bands: Sequence[Band],
+        self, answer: Answer, typed: Typed, earlier: Mapping[str, Estimate], bands: Sequence[Band]
     ) -> Slip | None:
-        readings = {name: own for route in routes for name, own in route.readings.items()}
-        given = {name: Estimate(own.value) for name, own in readings.items()} | dict(earlier)
-        starts = [(given, {name: own for name, own in readings.items() if name not in earlier})]
-        starts += [({}, {})] if routes else []
         recipes = []
-        for numbers, lines in starts:
-            with suppress(DataError):
-                recipes.append(Recipe(self._reference, answer, numbers, lines))
+        with suppress(DataError):
+            recipes.append(Recipe(self._reference, answer, earlier, self._own.reading_of))
+        with suppress(DataError):
+            # The student may have worked from the chart again, and not from the numbers that they left behind.
+            recipes += [Recipe(self._reference, answer)] if len(bands) > 1 or not recipes or self._has_working else []
         return name_slip(recipes, typed, lambda value: any(band.accepts(value) for band in bands)) if recipes else None
 
     def _tolerance(self, answer: Answer) -> Tolerance:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
-from exercises.lab import Answer, Panel
+from exercises.lab import Answer, Panel, Value
 from exercises.panels import draw_panel, panel_controls
 from exercises.reference.estimate import Estimate
 from exercises.reference.formula import parse_formula
@@ -57,19 +57,28 @@ class OwnWork:
             if not (formula and given) or (used := (formula, given)) in seen:
                 continue
             seen.append(used)
-            unread = tuple(name for name in from_charts if name not in readings and self._reference.readings(name))
+            unread = tuple(name for name in from_charts if name not in readings and self._can_be_read(name))
             with suppress(DataError):
                 yield Route(self._reference.evaluate(formula, given), given, readings, unread)
 
     def reading(self, name: str) -> OwnReading | None:
+        value = self._reference.definitions[name]
+        return self.reading_of(value) if isinstance(value, Value) else None
+
+    def reading_of(self, value: Value) -> OwnReading | None:
         """What the student's marks give for a value: a sensible reading if there is one."""
-        if name not in self._readings:
-            self._readings[name] = None
-            if self._working:
-                ways = self._reference.readings(name, self._with_own_result)
-                found = [own for way in ways for own in way.own(self._marks)]
-                self._readings[name] = min(found, key=lambda own: bool(own.fault), default=None)
-        return self._readings[name]
+        if not self._working or value.quantity is None:
+            return None
+        key = f"{value.quantity} {value.of} {value.at} {value.args}"
+        if key not in self._readings:
+            self._readings[key] = None
+            ways = self._reference.readings(value, self._with_own_result)
+            found = [own for way in ways for own in way.own(self._marks)]
+            self._readings[key] = min(found, key=lambda own: bool(own.fault), default=None)
+        return self._readings[key]
+
+    def _can_be_read(self, name: str) -> bool:
+        return bool(self._reference.readings(self._reference.definitions[name]))
 
     def _with_own_result(self, name: str) -> Estimate:
         """A value that another depends on, such as the Rs that corrects a chart, with the student's own as a choice."""

@@ -69,5 +69,5 @@ def _slip(
     asked = answer.model_copy(update={"id": answer.uncertainty_name, "mistakes": (), "scale": "linear"})
     with suppress(DataError):
         spread = Typed(typed.uncertainty or 0.0, "", digits=2)
-        return name_slip([Recipe(reference, asked, given, {})], spread, lambda size: _is_fair(size, sizes))
+        return name_slip([Recipe(reference, asked, given)], spread, lambda size: _is_fair(size, sizes))
     return None

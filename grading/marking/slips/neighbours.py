@@ -17,8 +17,9 @@ from exercises.reference.registry import quantity
 from exercises.reference.values import shown_values
 from exercises.units import FRACTION, show
 from exercises.work import setting_of
-from grading.marking.slips.recipe import Recipe, Step
+from grading.marking.slips.recipe import Recipe
 from grading.marking.slips.samples import constant, samples_of
+from grading.marking.slips.step import Step
 from solver.constants import STC_IRRADIANCE_W_M2, STC_TEMPERATURE_C
 from solver.curve import Array
 from solver.errors import DataError
@@ -124,7 +125,7 @@ class Neighbours:
                 yield Neighbour(text.replace("·", " times ").replace("/", " over "), text, samples_of(estimate), weight)
 
     def _samples(self, value: Value, **changes: object) -> Array:
-        return samples_of(self._reference.value_of(value.model_copy(update=changes)))
+        return self._recipe.samples(value.model_copy(update=changes))
 
     @cached_property
     def _in_sight(self) -> set[str]:

@@ -12,8 +12,9 @@ from exercises.lab import Value
 from exercises.reference.solver_formulas import SOLVER_FORMULAS
 from exercises.units import FRACTION
 from grading.marking.slips.neighbours import Neighbours
-from grading.marking.slips.recipe import NAMED, Recipe, Step, apply
+from grading.marking.slips.recipe import Recipe
 from grading.marking.slips.samples import constant
+from grading.marking.slips.step import NAMED, Step, apply
 from grading.marking.slips.wording import KNOWN, Slip, found_slip, known_slip, listed_slip
 from solver.constants import ZERO_CELSIUS_K
 from solver.curve import Array
@@ -106,7 +107,7 @@ def _of_an_ingredient(step: Step, neighbours: Neighbours) -> Iterator[Variation]
     if step.rivals or isinstance(step.definition, Value):
         yield found_slip(f"sign of {step.name}", f"with the wrong sign of {step.text}", 0.3 if x[0] < 0 else 0.05), -x
     if unit == "°C":
-        yield known_slip("celsius", 1.5), x - ZERO_CELSIUS_K
+        yield known_slip("celsius", 3.0), x - ZERO_CELSIUS_K
         yield known_slip("kelvin", 0.5), x + ZERO_CELSIUS_K
     elif unit in ("cm²", "mm²", "m²"):
         yield from (
@@ -123,7 +124,7 @@ def _of_an_ingredient(step: Step, neighbours: Neighbours) -> Iterator[Variation]
 def _left_out(step: Step, weight: float = 1.0, role: str = "") -> Slip:
     """`role` is the operation that brings it in."""
     if step.quantity == "cells" or step.name == "zero_celsius":
-        return known_slip("cells" if step.quantity else "celsius" if role == "+" else "kelvin", 2.0)
+        return known_slip("cells" if step.quantity else "celsius" if role == "+" else "kelvin", 2.5)
     weight *= 1.0 if step.kind == NAMED else 0.4 if step.kind == "number" else 0.8
     return found_slip(f"{_name(step)} left out", f"without {_ROLES.get(role, '')}{step.text}", weight)
 
@@ -210,10 +211,10 @@ def _of_a_function(step: Step, x: Array) -> Iterator[Variation]:
     elif step.kind == "radians":
         yield known_slip("radians", 1.5), x
     elif step.kind == "ln":
-        yield known_slip("log10", 1.5), step.samples / math.log(10)
+        yield known_slip("log10", 2.2), step.samples / math.log(10)
         yield found_slip("sign of the logarithm", f"with the wrong sign of {step.text}", 0.8), -step.samples
     elif step.kind == "exp":
-        yield known_slip("log10", 1.5), 10**x
+        yield known_slip("log10", 2.2), 10**x
         yield found_slip("sign of the exponent", "with the wrong sign in the exponent", 1.2), np.exp(-x)
     elif step.kind in ("cos", "sin"):
         other = "sin" if step.kind == "cos" else "cos"

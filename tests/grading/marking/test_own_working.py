@@ -115,7 +115,9 @@ def test_every_line_that_a_lab_asks_for_is_found_on_its_chart(lab_id):
         if panel.tool == "line" and (parts := draw_panel(lab, panel, device).parts)
     }
     by_line = [
-        name for name in reference.definitions if any(isinstance(w, ByLine) for w in reference.readings(name)[:1])
+        name
+        for name, value in reference.definitions.items()
+        if any(isinstance(w, ByLine) for w in reference.readings(value)[:1])
     ]
     own = OwnWork(reference, working)
     assert by_line and [name for name in by_line if own.reading(name) is None] == []
