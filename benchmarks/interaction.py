@@ -1,6 +1,7 @@
 """How long an interaction takes on a lab page, against a bare Streamlit page with one Altair chart.
 
 Both run as real servers and are driven in turn by one Chromium, so a busy machine slows both alike.
+It also counts the frames of the charts that follow a slider; `--drags` does only that.
 """
 
 import os
@@ -15,7 +16,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.sync_api import Browser, CDPSession, Page, sync_playwright
 
 from exercises.simulated_work import simulated_data
 from grading.store import Store
@@ -72,7 +73,7 @@ def _open(browser: Browser, url: str) -> Page:
     page.set_default_timeout(120_000)
     page.add_init_script(_STOPWATCH)
     page.goto(url)
-    page.locator(".vega-embed svg, .vega-embed canvas").first.wait_for()
+    page.locator(".vega-embed svg, .vega-embed canvas, .iv-plot svg").first.wait_for()
     page.wait_for_function(_FINISHED, polling=100)
     return page
 
@@ -108,17 +109,61 @@ def _press(*keys: str) -> Action:
 INTERACTIONS: list[tuple[str, str, Action]] = [
     ("Type an answer", "first-curve?step=answer", _enter("Short-circuit current Isc", lambda turn: f"{300 + turn} mA")),
     ("Pick a point", "first-curve?step=analyse", _enter("Voltage (V)", lambda turn: f"{0.03 * turn:.2f}")),
-    ("Move a slider of the hand fit", "curve-fit?step=analyse", _slide),
     ("Go between Aim and Theory", "illumination?step=analyse", _press("to-aim", "to-theory")),
     ("Go between two tasks", "illumination?step=analyse", _press("open-power", "open-family")),
     ("Go between Analyse and Answer", "illumination?step=analyse", _press("to-answer", "to-analyse")),
 ]
 
 
+# The name, the address, the words to click first, and the slider.
+DRAGS = [
+    ("Playground, 5 parameters", "playground", "5 parameters", "Series resistance"),
+    ("Playground, 7 parameters", "playground", "7 parameters", "Series resistance"),
+    ("Playground, shaded module", "playground", "Shaded module", "Light on substring 2"),
+    ("Hand fit", "curve-fit?step=analyse", "Fit by hand", "Photocurrent"),
+    ("Load", "first-curve?step=analyse", "Change the load", "Resistor"),
+]
+FRAMES = 120
+
+# Moves the slider at every frame, and counts the frames in which a chart changed.
+_DRAG = """async (slider, frames) => {
+    const charts = slider.closest('.iv-scene').querySelector('.iv-plot .traces');
+    const [low, high, start] = [+slider.min, +slider.max, performance.now()];
+    let [drawn, before] = [0, charts.markup];
+    watch = {};
+    for (let frame = 0; frame < frames; frame++) {
+        slider.value = low + (high - low) * (0.2 + 0.7 * Math.abs(frame % 80 - 40) / 40);
+        slider.dispatchEvent(new Event('input'));
+        await new Promise(requestAnimationFrame);
+        drawn += charts.markup !== before;
+        before = charts.markup;
+    }
+    return [1000 * drawn / (performance.now() - start), watch.sent !== undefined];
+}"""
+
+
+def _busy_s(session: CDPSession) -> float:
+    metrics = session.send("Performance.getMetrics")["metrics"]
+    return float(next(metric["value"] for metric in metrics if metric["name"] == "TaskDuration"))
+
+
+def _drag(browser: Browser, lab_url: str) -> Iterator[list[str]]:
+    for name, address, words, slider in DRAGS:
+        page = _open(browser, f"{lab_url}/{address}")
+        page.get_by_text(words).first.click()
+        page.wait_for_function(_FINISHED, polling=100)
+        session = page.context.new_cdp_session(page)
+        session.send("Performance.enable", {"timeDomain": "threadTicks"})
+        before = _busy_s(session)
+        rate, sent = page.get_by_role("slider", name=slider).evaluate(_DRAG, FRAMES)
+        yield [name, f"{rate:.0f}", f"{1000 * (_busy_s(session) - before) / FRAMES:.1f}", "yes" if sent else "no"]
+        page.close()
+
+
 def _prepare_work() -> None:
     with Store() as store:
         workspace = store.local_workspace()
-        for lab_id in {address.partition("?")[0] for _, address, _ in INTERACTIONS}:
+        for lab_id in ("first-curve", "curve-fit", "illumination"):
             data = simulated_data(workspace.lab(lab_id))
             workspace.save_device(lab_id, data.name, simulated=data.name, facts=data.facts)
             for measurement in data.measurements:
@@ -155,7 +200,9 @@ def main() -> None:
             sync_playwright() as playwright,
         ):
             browser = playwright.chromium.launch(executable_path=program, args=["--disable-background-networking"])
-            rows = list(_compare(browser, bare_url, lab_url))
+            rows = [] if "--drags" in sys.argv else list(_compare(browser, bare_url, lab_url))
+            drags = list(_drag(browser, lab_url))
+    print_table("While a slider is dragged", ["Scene", "Frames a second", "CPU a frame (ms)", "Server asked"], drags)
     headings = ["Interaction", "Lab page (ms)", "Bare page, new data", "Bare page, new chart"]
     print_table(f"Until the page is drawn, median of {ROUNDS}", headings, rows)
 

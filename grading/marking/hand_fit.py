@@ -18,6 +18,13 @@ TIMES_THE_BEST = 3.0  # this close to the least-squares fit earns full marks, ho
 HALF_MARKS = 3.0  # times the goal
 
 
+def hand_fit_goal(reference: Reference, asked: HandFit) -> float:
+    """The RMSE in A that earns full marks."""
+    curve = _inputs(reference, asked, {}).curve
+    best = rmse(curve.current, reference_fit(curve, "current").model.current(curve.voltage))
+    return max(asked.within * key_point(curve, "isc").value, TIMES_THE_BEST * best)
+
+
 def judge_hand_fit(reference: Reference, asked: HandFit, working: Working) -> Finding:
     positions = working.get(asked.panel, PanelWorking()).controls
     if not positions:
@@ -25,8 +32,7 @@ def judge_hand_fit(reference: Reference, asked: HandFit, working: Working) -> Fi
     try:
         inputs = _inputs(reference, asked, working)
         curve, model = inputs.curve, hand_model(inputs)
-        best = rmse(curve.current, reference_fit(curve, "current").model.current(curve.voltage))
-        goal = max(asked.within * key_point(curve, "isc").value, TIMES_THE_BEST * best)
+        goal = hand_fit_goal(reference, asked)
     except DataError as error:
         return Finding("missing" if isinstance(error, NotMeasured) else "needs_review", str(error))
     modelled = model.current(curve.voltage)

@@ -21,8 +21,8 @@ def choose_worked(notebook: Notebook) -> MeasuredDevice | None:
             reason = "There is nothing to work on yet. Take a measurement, or bring a file."
             if notebook.settled:
                 reason = (
-                    f"You have seen the other devices' values, so {plain(notebook.settled)} stays the one that you "
-                    "work. Measure it again, or start this lab afresh from the Files menu."
+                    f"You have seen the other devices' values, so {plain(short_title(notebook.settled))} stays the "
+                    "one that you work. Measure it again, or start this lab afresh from the Files menu."
                 )
             st.info(reason, icon=":material/info:")
         button_to("measure", "Go and measure")

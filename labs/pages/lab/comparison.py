@@ -5,6 +5,7 @@ import streamlit as st
 from exercises.simulated_work import simulated_data
 from grading.store.worked_device import SETTLED
 from hardware.simulator import device as simulated_device
+from hardware.simulator.devices import short_title
 from labs.pages.lab.panel import show_parts
 from labs.pages.lab.tasks import choose_task
 from labs.parts.charts.display import show_table
@@ -36,7 +37,7 @@ def offer_other_devices(notebook: Notebook) -> None:
     if worked is None or (notebook.settled and not missing):
         return
     notes = [f"On the simulated rig: {', '.join(simulated_device(name).title for name in missing)}."] if missing else []
-    notes += [] if notebook.settled else [f"After this, {worked.name} stays the device that you work."]
+    notes += [] if notebook.settled else [f"After this, {short_title(worked.name)} stays the device that you work."]
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         label = "Measure the other devices too" if missing else "Compare them"
         pressed = st.button(label, key="measure-others", icon=":material/playlist_play:")

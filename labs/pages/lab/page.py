@@ -21,6 +21,7 @@ from labs.parts.messages import plain, refusals
 from labs.parts.notebook.work import Notebook
 
 _SCRIPT = Path(__file__).with_name("page.js").read_text(encoding="utf-8")
+_LAB_FRAGMENT = "lab"
 _COMING = {
     "theory": "read the theory",
     "measure": "take your measurements",
@@ -29,12 +30,18 @@ _COMING = {
 }
 
 
+@st.fragment(key=_LAB_FRAGMENT)
 def show(workspace: Workspace, lab_id: str, onward: st.Page) -> None:
-    """`onward` is the page that follows this lab."""
+    """`onward` is the page that follows this lab. As a fragment, the lab is redrawn without the menus around it."""
     submit_if_pressed(lab_id)
-    with workspace.at_one_moment():
-        lab = workspace.lab(lab_id)
-        notebook = Notebook(workspace, lab)
+    with refusals():
+        with workspace.at_one_moment():
+            notebook = Notebook(workspace, workspace.lab(lab_id))
+        _show_lab(notebook, onward)
+
+
+def _show_lab(notebook: Notebook, onward: st.Page) -> None:
+    workspace, lab = notebook.workspace, notebook.lab
     step = next(step for step in (st.query_params.get("step"), notebook.draft.step, "aim") if step in STEPS)
     if st.query_params.get("step") != step:
         go_to(step)
@@ -73,9 +80,9 @@ _show_task = st.fragment(_show_step, key=TASK_FRAGMENT)
 
 
 def _turn_to(step: str) -> None:
-    """The whole page is run, even if the tap came with a change in one of its fragments."""
+    """The whole lab is run, even if the tap came with a change in one of its smaller fragments."""
     go_to(step)
-    st.rerun()
+    st.rerun(_LAB_FRAGMENT)
 
 
 def _show_stepper(notebook: Notebook, current: str) -> None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import streamlit as st
 
+from exercises.working import scratch_key
 from grading.store import SubmissionRefused
 from labs.pages.lab.fields import digest_on_screen
 from labs.pages.lab.steps import go_to
@@ -33,7 +34,8 @@ def _unanswered(notebook: Notebook) -> int:
     device = draft.device(notebook.worked.name) if notebook.worked else None
     typed = device.answers if device else {}
     given = [*(typed.get(one.id, "") for one in lab.answers), *(draft.responses.get(q.id, "") for q in lab.questions)]
-    return sum(not text.strip() for text in given)
+    unfitted = lab.hand_fit and device and not draft.scratch.get(scratch_key(device.name, lab.hand_fit.panel))
+    return sum(not text.strip() for text in given) + bool(unfitted)
 
 
 def submit_if_pressed(lab_id: str) -> None:

@@ -50,9 +50,9 @@ export default sceneOf("iv-hand-fit", (scene, data) => {
     misfit.draw("Residuals: measured − model", volts, { title: "Residual", unit: "A", limits: [-reach, reach] }, [
       { x: data.voltage, y: residuals, style: "points", colour: series(1) },
     ]);
-    showReadings(readings, [["Your RMSE", quantity(rmse, "A")], ["The lowest possible", quantity(data.best, "A")]]);
-    const times = rmse / data.best;
-    verdict.textContent = times < 3 ? "Within three times the best: a very good fit by hand." : `${quantity(times, "", 2)} times the lowest possible.`;
+    const goal = data.goal ?? 3 * data.best;
+    showReadings(readings, [["Your RMSE", quantity(rmse, "A")], ["The goal", quantity(goal, "A")]]);
+    verdict.textContent = `${rmse <= goal ? "✓ Goal reached. " : ""}The lowest possible is ${quantity(data.best, "A")}.`;
     showCircuit(circuit, cell, probe);
   };
 });

@@ -27,7 +27,7 @@ export default sceneOf("iv-load", (scene, data) => {
   const amperes = { title: "Current", unit: "A", limits: [0, 1.15 * isc] };
   return () => {
     const ohms = positions.load;
-    const v = cell.voltageAcross(ohms);
+    const v = cell.voltageAcross(ohms + (data.leads ?? 0));
     const i = ohms === Infinity ? 0 : cell.current(v);
     const beyond = 2 / Math.max(v / voc, i / isc);
     plot.draw("", volts, amperes, [

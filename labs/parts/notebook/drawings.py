@@ -14,6 +14,7 @@ from exercises.reference.values import PLACEHOLDER, Reference
 from exercises.views.live import SCENES
 from exercises.views.result import Control
 from exercises.work import DeviceData, Observation, observations
+from grading.marking.hand_fit import hand_fit_goal
 from grading.store import DraftDevice
 from solver.errors import DataError
 from solver.figures import Table
@@ -131,8 +132,10 @@ def _draw(measured: MeasuredDevice, panel_id: str, chosen: tuple[tuple[str, Any]
 
 @lru_cache(maxsize=256)
 def _scene(measured: MeasuredDevice, panel_id: str) -> dict[str, Any]:
-    panel = measured._panel(panel_id)
-    numbers = SCENES[panel.view](Reference(measured.lab, measured.data).inputs(panel))
+    panel, reference = measured._panel(panel_id), Reference(measured.lab, measured.data)
+    numbers = SCENES[panel.view](reference.inputs(panel))
+    if (marked := measured.lab.hand_fit) and marked.panel == panel_id:
+        numbers["goal"] = hand_fit_goal(reference, marked)
     return {**numbers, "controls": [asdict(control) for control in measured.controls(panel)]}
 
 

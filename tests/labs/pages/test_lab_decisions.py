@@ -1,8 +1,10 @@
 """What the student decides on a lab's page: which measurement counts, which device is theirs, and what comes along."""
 
 from dataclasses import replace
+from io import BytesIO
 
 import pytest
+from pypdf import PdfReader
 
 from exercises.lab_file.catalogue import find_lab
 from exercises.reference.checklist import checklist
@@ -10,7 +12,9 @@ from exercises.simulated_work import simulated_data
 from grading.handin import parse_handin
 from grading.handin.parsing import device_data
 from grading.store import NotAllowed, Workspace
+from labs.parts import visitor
 from labs.parts.notebook.work import Notebook
+from labs.report import pdf_report
 from tests.support.lab_page import LabPage, release
 
 
@@ -119,3 +123,50 @@ def test_a_lab_takes_over_the_data_and_lines_of_the_one_that_it_builds_on(monkey
     ]
     assert page.draft.scratch["panel/c-Si/again/0"] == line
     assert not page.buttons("Take over my work")
+
+
+@pytest.fixture
+def answered():
+    page = LabPage("first-curve")
+    page.measure_everything()
+    page.answer_rightly()
+    return page
+
+
+def test_a_result_is_not_complete_until_the_written_answer_is_there_to_tick(answered):
+    page, question = answered, next(question for question in answered.lab.questions if question.is_written)
+    page.enter("", "response", question.id)
+    page.press("Submit")
+    assert "Not complete yet" in page.text
+    assert "automatically is right" not in page.text
+    assert not page.app.checkbox
+
+    page.press("Finish my answers")
+    page.enter("The diode takes over.", "response", question.id)
+    page.press("Submit")
+    assert "Not complete yet" not in page.text
+    page.app.checkbox[1].check()
+    page.run()
+    assert [box.value for box in LabPage("first-curve", "result").app.checkbox][:2] == [False, True]
+
+
+def test_practice_gives_another_cell_and_keeps_what_was_submitted(answered):
+    page = answered
+    page.press("Submit")
+    before = page.workspace.specimen("first-curve")
+    page.press("Try again with a new cell")
+    assert page.workspace.specimen("first-curve") != before
+    assert (page.draft.devices, page.draft.step) == ((), "measure")
+    assert len(page.workspace.results("first-curve")) == 1
+
+
+def test_the_report_has_a_name_and_compares_the_students_own_device(answered):
+    page = answered
+    page.press("Measure the other devices too")
+    page.press("Submit")
+    page.enter("Student 01", "student", "result")
+    sheets = PdfReader(BytesIO(pdf_report(Notebook(visitor.current().workspace, page.lab)))).pages
+    text = " ".join(" ".join(sheet.extract_text() for sheet in sheets).split())
+    assert "Student 01" in text
+    legend = text.partition(page.lab.comparison[0].title)[2].partition("Questions")[0]
+    assert legend.replace("mc-Si", "").count("c-Si") == legend.count("mc-Si") == 1
