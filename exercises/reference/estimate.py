@@ -35,7 +35,7 @@ class Estimate:
         return {name: value for name, value in self.choices.items() if name.startswith(OTHER_FIT)}
 
     def with_noise_of(self, owner: str) -> "Estimate":
-        """The same, with noise that is independent of that of any other owner."""
+        """A copy whose noise sources carry this name, so that they count as independent of any other's."""
         return replace(self, noise={f"{owner}/{source}": value for source, value in self.noise.items()})
 
 

@@ -44,7 +44,7 @@ class Inputs:
 
     @property
     def curve(self) -> Curve:
-        """The one curve; of a series, the last."""
+        """The curve, or the last of them if there are several."""
         return self.curves[-1]
 
     @property

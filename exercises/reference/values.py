@@ -154,7 +154,7 @@ class Reference:
         return Estimate(value)
 
     def value_of(self, value: Value) -> Estimate:
-        """Also for a value that the lab does not name."""
+        """Work out any definition, whether or not the lab names it."""
         if value.formula is not None:
             return self.evaluate(value.formula)
         inputs = self.inputs(value)

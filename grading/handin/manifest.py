@@ -5,6 +5,7 @@ import posixpath
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Callable
 from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, field_validator, model_validator
@@ -124,6 +125,15 @@ class DeviceEntry(_Entry):
     curves: Annotated[list[CurveEntry], Field(max_length=MAX_CURVES)] = []
     answers: dict[Name, Text] = {}
     working: dict[Name, PanelWorking] = {}
+
+    @field_validator("working", mode="wrap")
+    @classmethod
+    def _may_be_unreadable(cls, given: object, validate: Callable[[object], object]) -> object:
+        """The answers can be graded without it, so it must not void the hand-in."""
+        try:
+            return validate(given)
+        except ValidationError:
+            return {}
 
     @property
     def conditions(self) -> Conditions:

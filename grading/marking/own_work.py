@@ -101,7 +101,7 @@ class OwnWork:
                 picks += [point for marks in worked.charts.values() for point in marks.points]
                 with suppress(DataError):
                     sliders = self._sliders(panel, worked)
-                    cursors += sliders["A"] if panel.view != "hand_fit" else []
+                    cursors += sliders["A"]
                     lines += [OwnLine(line, sliders) for line in self._lines(panel, worked)]
         return Marks(lines, picks, cursors)
 

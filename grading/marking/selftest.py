@@ -45,7 +45,7 @@ def right_answers(lab: Lab, device: DeviceData) -> dict[str, str]:
 
 
 def right_working(lab: Lab, device: DeviceData) -> Working:
-    """The working that earns marks of its own."""
+    """The sliders of the lab's fit by hand, if it has one, set to earn its marks."""
     return {fit.panel: fitted_by_hand(Reference(lab, device), fit)} if (fit := lab.hand_fit) else {}
 
 

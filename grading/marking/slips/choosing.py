@@ -56,7 +56,7 @@ def _right_but_for_its_factor(value: float, right: float, unit: str, is_right: C
 
 
 def _weighted(recipe: Recipe, share: float) -> Iterable[Variation]:
-    with suppress(DataError):
+    with suppress(DataError, ArithmeticError):
         for slip, samples in variations(recipe):
             if samples[0] and math.isfinite(samples[0]):
                 yield replace(slip, weight=share * slip.weight), samples

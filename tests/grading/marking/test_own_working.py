@@ -12,13 +12,13 @@ from exercises.reference.values import Reference
 from exercises.simulated_work import simulated_data
 from exercises.work import DeviceData
 from exercises.working import ChartMarks, PanelWorking
-from grading.handin import HandIn, parse_handin
+from grading.handin import DeviceEntry, HandIn, parse_handin, read_handin
 from grading.marking.grader import grade_handin, grade_work
 from grading.marking.own_work import OwnWork
 from grading.marking.selftest import right_working
 from solver import read_curves
 from solver.figures import Figure
-from tests.support.outside import reference_file
+from tests.support.outside import ROOT, reference_file
 
 
 @cache
@@ -141,3 +141,32 @@ def test_the_fit_by_hand_is_marked_from_its_sliders(changes, verdict, words):
 
 def test_sliders_that_were_never_moved_earn_nothing():
     assert marks("curve-fit", {})["hand-fit"].verdict == "missing"
+
+
+def test_a_hand_in_with_working_and_a_revision_goes_on_opening():
+    handin = read_handin(ROOT / "tests" / "fixtures" / "handin-with-working")
+    items = {item.id: item for item in grade_handin(handin).items}
+    assert (handin.submission.lab_revision, items["rs0"].mistake) == (2, "poor-reading")
+    assert items["rsh0"].verdict == "correct"
+
+
+@pytest.mark.parametrize("working", ["none", [1], {"ends": {"charts": {"0": {"low": "a"}}}}, {"ends": None}])
+def test_unreadable_working_does_not_void_a_hand_in(working):
+    assert DeviceEntry(working=working, answers={"isc": "1"}).answers == {"isc": "1"}
+
+
+@pytest.mark.parametrize("lab_id", ["slopes", "curve-fit", "dark-curve", "low-light", "angle"])
+def test_no_answer_and_no_working_breaks_the_grader(lab_id):
+    rng, lab = np.random.default_rng(0), find_lab(lab_id)
+    texts = ["0", "inf", "-inf", "1e-300", "-1e99", "1", "-273.15", "0.5 ± 0", "3e-7 ± 1e9"]
+    numbers = [0.0, -1.0, 1e-9, 0.3, 0.55, 40.0, 1e300]
+    for _ in range(3):
+        typed = {answer.id: str(rng.choice(texts)) for answer in lab.answers}
+        working = {
+            panel.id: PanelWorking(
+                controls={name: rng.choice(numbers) for name in ("resistance", "forward", "iph", "n", "rsh", "i0")},
+                charts={0: ChartMarks(low=rng.choice(numbers), high=rng.choice(numbers), points=((0, 0),))},
+            )
+            for panel in lab.analysis
+        }
+        assert all(0 <= item.points <= item.max_points for item in marks(lab_id, typed, working).values())
