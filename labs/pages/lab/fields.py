@@ -56,8 +56,10 @@ class Field:
         if state.draft is not notebook.draft:
             state.draft = notebook.draft
             if stored != state.saved and latest(self._name, None) is None:
-                state.changed_in = notebook.draft if self.key in st.session_state else None
-                self._take(stored)
+                if self.key in st.session_state:  # The old text is on the screen.
+                    state.changed_in = notebook.draft
+                    self._take(stored)
+                state.saved = stored
 
     @property
     def key(self) -> str:
@@ -140,6 +142,11 @@ def note_shown(notebook: Notebook, name: str, read: Callable[[Draft], str]) -> s
 
 def digest_on_screen(notebook: Notebook) -> str:
     """The digest of the hand-in that the page of this notebook showed. Raises if the draft is another by now."""
+    for name, state in _states().items():
+        # Two versions on another step cannot be chosen between here, so the saved one stands.
+        if state.in_conflict and state.draft is not notebook.draft and name.startswith(f"{notebook.lab.id}/"):
+            state.in_conflict = False
+            forget_unsaved(name)
     save_outstanding(notebook.lab.id)
     now = Notebook(notebook.workspace, notebook.lab)
     fields = [state for state in _states().values() if state.draft is notebook.draft]

@@ -62,3 +62,17 @@ def test_after_the_due_date_the_student_chooses_between_an_attempt_and_the_solut
     page.press("End the attempts and show them")
     assert "attempts left" not in page.text
     assert "Worked solution" in [expander.label for expander in page.app.expander]
+
+
+def test_two_versions_of_the_prediction_do_not_block_the_submission(classroom):
+    student = classroom.workspace(enrol(classroom, "s01"))
+    page = LabPage(LAB, "theory", student)
+    prediction = page.lab.prediction
+    theirs, mine, *_ = prediction.options
+    student.save_response(LAB, prediction.id, theirs)
+    page.enter(mine, "response", prediction.id)
+    assert page.buttons("Keep mine")
+    student.import_handin(work())
+    page.go("answer")
+    page.press("Submit")
+    assert len(student.results(LAB)) == 1
