@@ -47,8 +47,10 @@ class SlowNetwork:
 
     def __init__(self, server_port: int) -> None:
         self.server_port, self.round_trip_s = server_port, 0.0
+        self._tasks: set[object] = set()  # asyncio itself keeps only weak references to them.
 
     async def carry(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        self._tasks.add(asyncio.current_task())
         from_server, to_server = await asyncio.open_connection("127.0.0.1", self.server_port)
         await asyncio.gather(self._delay(reader, to_server), self._delay(from_server, writer))
 
