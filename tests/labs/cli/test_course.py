@@ -103,3 +103,13 @@ def test_groups_sections_and_the_next_term(tmp_path):
     course("new-term", tmp_path / "autumn", "--start", "2027-10-04")
     moved = course("lab", LAB, "--section", "Group B", "--json", "--data-dir", tmp_path / "autumn")
     assert (moved["due"], course("people", "--json")) == ("2027-10-07T23:59:59Z", [])
+
+
+def test_an_extension_after_the_solutions_warns_or_gives_a_new_specimen(tmp_path):
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in" / "s01.zip").write_bytes(work(student="s01").to_zip())
+    course("import", tmp_path / "in", "--add-unknown")
+    course("lab", LAB, "due=2020-01-01", "late_days=0")
+    extension = ["extend", "s01", LAB, "--due", "2999-01-01"]
+    assert "solutions were shown to s01" in CliRunner().invoke(app, extension).stderr
+    assert "start again on a new specimen" in course(*extension, "--new-specimen")
