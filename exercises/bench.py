@@ -36,6 +36,15 @@ LIGHTS: dict[Light, WayOfKnowing] = {
 }
 
 
+_FIELDS = {
+    "steepest_angle_deg": "Steepest tilt",
+    "most_points": "Most points in a curve",
+    "area_cm2": "Area",
+    "cells_in_series": "Cells in series",
+    "name": "Name",
+}
+
+
 class _Described(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, str_strip_whitespace=True)
 
@@ -127,7 +136,9 @@ def described(**values: object) -> Bench:
         return Bench.model_validate(values)
     except ValidationError as error:
         fault = error.errors()[0]
-        place = [f"Device {part + 1}" if isinstance(part, int) else part[:40] for part in fault["loc"]]
+        place = [
+            f"Device {part + 1}" if isinstance(part, int) else _FIELDS.get(part, part[:40]) for part in fault["loc"]
+        ]
         place = place[1:] if place[:1] == ["devices"] and place[1:] else place[:1]
         raise DataError(": ".join([*place, fault["msg"].removeprefix("Value error, ")]) + ".") from None
 

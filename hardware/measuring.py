@@ -250,6 +250,8 @@ def _labels(info: RigInfo, request: MeasurementRequest, before: Reading, after: 
     labels |= {key: info.details[key] for key in ("device", "tracer", "wiring") if key in info.details}
     if before.thermistor_ohm is not None and after.thermistor_ohm is not None:
         labels["thermistor_ohm"] = f"{(before.thermistor_ohm + after.thermistor_ohm) / 2:.0f}"
+    if not info.simulated and request.kind == "light" and before.illuminance_lx and after.illuminance_lx:
+        labels["illuminance_lx"] = f"{(before.illuminance_lx + after.illuminance_lx) / 2:.5g}"
     if before.temperature_c is not None and after.temperature_c is not None:
         labels["temperature_drift_k"] = f"{after.temperature_c - before.temperature_c:z.2f}"
     if request.kind == "light" and before.irradiance_w_m2 and after.irradiance_w_m2 is not None:

@@ -139,8 +139,10 @@ def _ask_devices(key: str, saved: Sequence[BenchDevice]) -> list[dict[str, objec
                 label, own.name if own else "", max_chars=100, key=place, placeholder="its name", width=320
             )
             if name.strip():
-                area = _number(f"{place}/area", "Area (cm²)", own and own.area_cm2, "unknown")
-                cells = _number(f"{place}/cells", "Cells in series", own and own.cells_in_series, "1", whole=True)
+                area = _number(f"{place}/area", "Area (cm²)", own.area_cm2 if own else None, "unknown")
+                cells = _number(
+                    f"{place}/cells", "Cells in series", own.cells_in_series if own else None, "1", whole=True
+                )
                 devices.append({"name": name, "area_cm2": area, "cells_in_series": 1 if cells is None else cells})
             elif own is None and not st.session_state.get(f"{key}/device/{row + 1}"):
                 break

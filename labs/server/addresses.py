@@ -14,7 +14,19 @@ STAFF_PAGES = {
     "lms": ("LMS", "link", _INSTRUCTORS),
     "log": ("Log", "history", _STAFF),
 }
-_TAKEN = {"course", "playground", "workbench", "rig", "account", "signin", "lti", "media", "static", *STAFF_PAGES}
+_TAKEN = {
+    "course",
+    "playground",
+    "workbench",
+    "rig",
+    "bench",
+    "account",
+    "signin",
+    "lti",
+    "media",
+    "static",
+    *STAFF_PAGES,
+}
 
 
 def lab_path(lab_id: str) -> str:

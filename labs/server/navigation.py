@@ -81,7 +81,10 @@ def _staff_pages(who: visitor.Visitor) -> list[st.Page]:
 def _pages(who: visitor.Visitor) -> dict[str, list[st.Page]]:
     learning, labs = _learning_pages(who.workspace)
     if not who.classroom:
-        return {"": learning, "Labs": labs}
+        bench = st.Page(
+            partial(_show_free, "own_bench"), title="Our bench", icon=":material/straighten:", url_path="bench"
+        )
+        return {"": [*learning, bench], "Labs": labs}
     user = who.workspace.user
     own = st.Page(partial(account.show, user), title="Account", icon=":material/person:", url_path="account")
     overview, review, *managing = _staff_pages(who)

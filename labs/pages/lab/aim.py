@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from labs.pages.lab.own_bench import show_left_out
 from labs.parts.messages import plain
 from labs.parts.notebook.work import Notebook
 
@@ -18,10 +19,14 @@ def show(notebook: Notebook) -> None:
         st.markdown("**What you will measure**")
         st.markdown("\n".join(f"- {plain(n.title)}{' (optional)' if n.optional else ''}" for n in lab.measurements))
         st.markdown("**What you need**")
-        st.markdown("Nothing but this page: the rig is simulated. A real rig or a file of your own works too.")
+        if lab.as_written and not lab.out_of_reach:
+            st.markdown(plain(f"The bench: {lab.own_bench}. The simulated rig works too."))
+        else:
+            st.markdown("Nothing but this page: the rig is simulated. A real rig or a file of your own works too.")
         st.markdown("**What you hand in**")
         questions = f" and {_count(len(lab.questions), 'question')}" if lab.questions else ""
         st.markdown(f"Your data, {_count(len(lab.answers), 'value')}{questions}. Everything is saved as you go.")
+        show_left_out(lab)
     if lab.source:
         st.caption(f"Source: {lab.source}")
 

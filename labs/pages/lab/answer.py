@@ -13,6 +13,7 @@ from grading.marking.typed import read_typed, typing_hint
 from labs.pages.lab.analyse import choose_worked
 from labs.pages.lab.comparison import show_while_answering
 from labs.pages.lab.fields import Field
+from labs.pages.lab.own_bench import show_left_out
 from labs.pages.lab.panel import show_panel
 from labs.pages.lab.questions import show_question
 from labs.pages.lab.saving import attempt, show_if_unsaved, widget_key
@@ -32,6 +33,7 @@ def show(notebook: Notebook) -> None:
         return
     lab = notebook.lab
     st.caption("Type each value with its unit, as you would write it: 36.5 mΩ, 0,0365 ohm, 3.1e-7 A or 71 %.")
+    show_left_out(lab)
     panels = [panel for panel in lab.analysis if any(answer.panel == panel.id for answer in lab.answers)]
     titles = {panel.id: numbered_title(lab, panel) for panel in panels}
     with st.container(key="task-answers"):

@@ -7,6 +7,7 @@ from itertools import count
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from exercises.bench import Bench, BenchDevice
 from exercises.units import FRACTION
 from exercises.units import show as show_value
 from grading.marking.answers import read_answer
@@ -14,6 +15,7 @@ from grading.store import DraftDevice
 from grading.store.worked_device import SETTLED
 from hardware.simulator import device as simulated_device
 from labs.pages.lab.choices import remembered_choice
+from labs.pages.lab.own_bench import choose_bench_device
 from labs.pages.lab.saving import guarded, latest, reload_widgets, saver, show_if_unsaved, widget_key
 from labs.parts.messages import plain
 from labs.parts.notebook.work import Notebook
@@ -41,6 +43,8 @@ def choose_simulated_device(notebook: Notebook) -> DraftDevice:
 
 
 def choose_own_device(notebook: Notebook) -> DraftDevice:
+    if (bench := notebook.lab.own_bench) and bench.devices:
+        return _choose_on_bench(notebook, bench)
     own = {device.name: device for device in notebook.draft.devices if not device.simulated}
     name = next(iter(own), FIRST_NAME)
     if len(own) > 1:
@@ -50,6 +54,15 @@ def choose_own_device(notebook: Notebook) -> DraftDevice:
         _ask_details(notebook, device)
         if device.name in own:
             _offer_changes(notebook, device)
+    return device
+
+
+def _choose_on_bench(notebook: Notebook, bench: Bench) -> DraftDevice:
+    device = choose_bench_device(notebook, bench)
+    known = bench.device(device.name)
+    if known is None or known.area_cm2 is None or notebook.lab.facts:
+        with st.container(key="card-device", gap="xsmall"):
+            _ask_details(notebook, device, known)
     return device
 
 
@@ -73,7 +86,8 @@ def _number(text: str, unit: str) -> float | None:
     return read_answer(text, unit).value if text.strip() else None
 
 
-def _ask_details(notebook: Notebook, device: DraftDevice) -> None:
+def _ask_details(notebook: Notebook, device: DraftDevice, known: BenchDevice | None = None) -> None:
+    """What the description of the bench says of a `known` device is not asked."""
     lab, workspace = notebook.lab, notebook.workspace
     save = partial(workspace.save_device, lab.id, device.name)
 
@@ -90,22 +104,24 @@ def _ask_details(notebook: Notebook, device: DraftDevice) -> None:
         save(facts={fact_id: _number(text, unit)})
 
     field = partial(_field, notebook=notebook, device=device)
-    name, cells, area = st.columns([4, 3, 3])
-    field(name, label="Device", text=device.name, save=rename)
-    field(
-        cells,
-        label="Cells in series",
-        text=f"{device.cells_in_series or ''}",
-        save=lambda text: save(cells_in_series=_number(text, "")),
-        hint="1 for a cell",
-    )
-    field(
-        area,
-        label="Area (cm²)",
-        text=f"{device.area_cm2:g}" if device.area_cm2 else "",
-        save=lambda text: save(area_cm2=_number(text, "cm²")),
-        hint="whole device",
-    )
+    name, cells, area = st.columns([4, 3, 3]) if known is None else [st.container()] * 3
+    if known is None:
+        field(name, label="Device", text=device.name, save=rename)
+        field(
+            cells,
+            label="Cells in series",
+            text=f"{device.cells_in_series or ''}",
+            save=lambda text: save(cells_in_series=_number(text, "")),
+            hint="1 for a cell",
+        )
+    if known is None or known.area_cm2 is None:
+        field(
+            area,
+            label="Area (cm²)",
+            text=f"{device.area_cm2:g}" if device.area_cm2 else "",
+            save=lambda text: save(area_cm2=_number(text, "cm²")),
+            hint="whole device",
+        )
     for start in range(0, len(lab.facts), 2):
         for column, fact in zip(st.columns(2), lab.facts[start : start + 2], strict=False):
             value = device.facts.get(fact.id)

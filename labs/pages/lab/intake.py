@@ -9,6 +9,7 @@ from exercises.work import SETTINGS
 from grading.store import DraftDevice, DraftMeasurement, InvalidInput
 from hardware.request import connection_name
 from labs.pages.lab.choices import remembered_choice
+from labs.pages.lab.own_bench import keep_bench_device
 from labs.pages.lab.saving import attempt, guarded, reload_widgets, show_if_unsaved, widget_key
 from labs.parts.bench.pair_controls import sentence_case
 from labs.parts.by_hand import HandTable, by_hand_step, is_typed
@@ -16,12 +17,13 @@ from labs.parts.by_hand.table import REPEATED
 from labs.parts.notebook.counting import keeping_what_counts
 from labs.parts.notebook.work import Notebook
 from labs.parts.upload import Upload, upload_step
-from solver.measurements import CONDITION_COLUMNS
+from solver.measurements import CONDITION_COLUMNS, ROW_LABELS
 
 
 def show_intake(notebook: Notebook, device: DraftDevice, source: str) -> None:
     lab = notebook.lab
     ask = [name for name in CONDITION_COLUMNS if name != "angle_deg" or name in lab.asked_settings]
+    ask = [lab.light_setting if name == "irradiance_w_m2" else name for name in ask]
     kinds: set[str] = {kind for need in lab.measurements for kind in need.kinds}
     kinds |= {"repeats"} if _is_repeated(notebook) else set()
     key = widget_key(lab.id, source)
@@ -31,6 +33,7 @@ def show_intake(notebook: Notebook, device: DraftDevice, source: str) -> None:
         attempt(key, partial(notebook.remember, name), value)
 
     def keep(uploads: list[Upload]) -> None:
+        keep_bench_device(notebook, device)
         with keeping_what_counts(notebook, notebook.measured(device)):
             for upload in uploads:
                 if source == "table" and is_typed(upload):
@@ -76,6 +79,7 @@ def _table(notebook: Notebook) -> HandTable:
 
 def _add(notebook: Notebook, device: str, upload: Upload, **details: Any) -> int:
     details |= {"options": upload.options, "index": upload.index, "conditions": upload.conditions}
+    details["labels"] = {**details.get("labels", {}), **upload.labels}
     return notebook.workspace.add_file(notebook.lab.id, device, upload.file_name, upload.data, **details)
 
 
@@ -98,7 +102,8 @@ def offer_more_points(notebook: Notebook, stored: DraftMeasurement) -> None:
     def reopen() -> None:
         if _table(notebook).filled:
             raise InvalidInput("There are readings in the table already. Add them to your data first, or empty it.")
-        opened = table.changed(replaces=stored.id, conditions=stored.entry.conditions.known())
+        light = {name: text for name, text in stored.entry.labels.items() if name in ROW_LABELS}
+        opened = table.changed(replaces=stored.id, conditions=stored.entry.conditions.known(), labels=light)
         notebook.remember("typed", opened.model_dump(mode="json"))
         notebook.remember("source", "table")
         reload_widgets()

@@ -12,6 +12,13 @@ from labs.pages.lab.choices import remembered_choice
 from labs.pages.lab.devices import choose_own_device, choose_simulated_device
 from labs.pages.lab.intake import show_intake
 from labs.pages.lab.measurements import show_measurements
+from labs.pages.lab.own_bench import (
+    ask_light_level,
+    keep_bench_device,
+    offer_description,
+    show_left_out,
+    with_light_level,
+)
 from labs.pages.lab.saving import attempt, show_if_unsaved, widget_key
 from labs.pages.lab.theory import show_prediction
 from labs.parts.bench import RigAccess, Series, measuring_panel
@@ -26,10 +33,11 @@ SOURCES = {"simulated": "Simulated rig", "rig": "Real rig", "file": "Upload a fi
 
 def show(notebook: Notebook) -> None:
     lab = notebook.lab
-    if lab.procedure:
-        st.markdown(lab.procedure)
+    procedure = st.container(gap="xsmall")
     has_own_data = notebook.worked is not None and not notebook.worked.device.simulated
     default = "file" if has_own_data else "simulated"
+    if lab.as_written and not lab.out_of_reach:  # the course has a bench of its own
+        default = "table"
     row = st.container(horizontal=True, vertical_alignment="center", key="sources")
     left, right = st.columns([6, 5], gap="large")
     with row:
@@ -38,6 +46,11 @@ def show(notebook: Notebook) -> None:
     with row if source == "simulated" else left:
         device = choose_simulated_device(notebook) if source == "simulated" else choose_own_device(notebook)
     measured = notebook.measured(device)
+    lab = notebook.lab = measured.lab
+    with procedure:
+        if lab.procedure:
+            st.markdown(lab.procedure)
+        show_left_out(lab)
     with left, refusals():
         if source in ("simulated", "rig"):
             _show_rig(notebook, measured)
@@ -46,6 +59,8 @@ def show(notebook: Notebook) -> None:
     with right:
         offer_earlier_work(notebook)
         show_checklist(measured)
+        if source != "simulated":
+            offer_description(notebook)
         if lab.prediction and not notebook.measured_devices and not notebook.draft.responses.get(lab.prediction.id):
             show_prediction(notebook)
         show_measurements(notebook, measured)
@@ -60,6 +75,7 @@ def _show_rig(notebook: Notebook, measured: MeasuredDevice) -> None:
         if device.simulated:
             facts = simulated_facts(lab, device.simulated)
             workspace.save_device(lab.id, device.name, simulated=device.simulated, facts=facts)
+        keep_bench_device(notebook, device)
         with keeping_what_counts(notebook, measured):
             workspace.add_measurement(lab.id, device.name, measurement)
 
@@ -72,11 +88,13 @@ def _show_rig(notebook: Notebook, measured: MeasuredDevice) -> None:
             del held[0]
 
     def on_measured(measurement: Measurement) -> None:
-        held.append(measurement)
+        held.append(with_light_level(lab, key, measurement))
         attempt(key, keep_held, None)
 
     ids = [m.id for kept in notebook.draft.devices for m in kept.measurements] + [m.id for m in notebook.draft.removed]
     specimen = workspace.specimen(lab.id)
+    in_watts = lab.light_setting == "irradiance_w_m2"
+    ask_light_level(lab, key)
     measuring_panel(
         key=key,
         device_id=device.simulated,
@@ -84,7 +102,8 @@ def _show_rig(notebook: Notebook, measured: MeasuredDevice) -> None:
         realistic=specimen.realistic,
         user=workspace.user.username,
         access=RigAccess() if device.simulated else RigAccess.for_visitor(workspace.in_class, workspace.rigs()),
-        controls=lab.bench.controls,
+        controls=[name for name in lab.bench.controls if in_watts or name != "irradiance_w_m2"],
+        asks_irradiance=in_watts,
         defaults=_starting_request(lab.measurements[0]),
         series=_series_buttons(notebook, measured),
         min_points=max(need.min_points for need in lab.measurements),
@@ -112,4 +131,5 @@ def _series_buttons(notebook: Notebook, measured: MeasuredDevice) -> list[Series
         Series(line.need.title, line.need.series, is_done=line.complete)
         for line in measured.checklist
         if not line.need.decide_first or line.need.id in done or notebook.rules.attempts_used
+        if len(line.need.series) > 1 or line.need.vary is None  # or else the student moves the lamp between curves
     ]

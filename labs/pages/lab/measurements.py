@@ -93,7 +93,7 @@ def _ask_setting(name: str, value: Any) -> Any:
 
 @st.dialog("Edit this measurement")
 def _edit(notebook: Notebook, stored: DraftMeasurement, measurement: Measurement) -> None:
-    names = dict.fromkeys(("irradiance_w_m2", "temperature_c", *notebook.lab.asked_settings))
+    names = dict.fromkeys((notebook.lab.light_setting, "temperature_c", *notebook.lab.asked_settings))
     before = {name: setting_of(measurement, name) for name in names}
     with st.form(f"edit-form-{stored.id}", border=False):
         title = st.text_input("Name", measurement.name, max_chars=200).strip()

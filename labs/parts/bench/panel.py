@@ -43,6 +43,7 @@ class Plan:
     defaults: MeasurementRequest
     series: Sequence[Series] = ()
     min_points: int = 0
+    asks_irradiance: bool = True
     initial: Sequence[Any] | None = None
     on_change: Callable[[list[Any]], object] = lambda points: None
 
@@ -60,6 +61,7 @@ def measuring_panel(
     defaults: MeasurementRequest | None = None,
     series: Sequence[Series] = (),
     min_points: int = 0,
+    asks_irradiance: bool = True,
     run: int | None = None,
     initial: Sequence[Any] | None = None,
     on_change: Callable[[list[Any]], object] = lambda points: None,
@@ -80,6 +82,7 @@ def measuring_panel(
         defaults=defaults or MeasurementRequest(),
         series=series,
         min_points=min_points,
+        asks_irradiance=asks_irradiance,
         initial=initial,
         on_change=on_change,
     )
@@ -165,7 +168,7 @@ def _offer(plan: Plan, handle: RigHandle, work: Work, mounted: DeviceType | None
     if not info.simulated:  # The student handles the device between readings.
         chosen = [single for one in chosen for single in one.singly()]
     if chosen:
-        work.start([_complete(one, handle) for one in chosen], by_hand=by_hand)
+        work.start([_complete(one, handle, plan.asks_irradiance) for one in chosen], by_hand=by_hand)
         _advance(plan, handle, work)
         st.rerun()
     if work.last is not None:
@@ -173,10 +176,10 @@ def _offer(plan: Plan, handle: RigHandle, work: Work, mounted: DeviceType | None
     return request
 
 
-def _complete(request: MeasurementRequest, handle: RigHandle) -> MeasurementRequest:
+def _complete(request: MeasurementRequest, handle: RigHandle, asks_irradiance: bool) -> MeasurementRequest:
     """Name the conditions that this rig can neither set nor sense, so that the student is asked for their values."""
     can, sensed = handle.info.capabilities, handle.reading or Reading()
-    unknown_light = request.irradiance_w_m2 is None and sensed.irradiance_w_m2 is None
+    unknown_light = asks_irradiance and request.irradiance_w_m2 is None and sensed.irradiance_w_m2 is None
     if request.kind == "light" and unknown_light and Capability.LAMP not in can:
         request = request.changed(irradiance_w_m2=1000)
     if request.temperature_c is None and sensed.temperature_c is None and Capability.HEATER not in can:

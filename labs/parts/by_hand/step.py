@@ -9,7 +9,7 @@ import numpy as np
 import streamlit as st
 
 from labs.parts.by_hand.advice import Advice, advise
-from labs.parts.by_hand.table import FILE_NAME, LAYOUTS, MOST_ROWS, UNITS, HandTable
+from labs.parts.by_hand.table import FILE_NAME, LAYOUTS, LIGHT_COLUMNS, MOST_ROWS, UNITS, HandTable
 from labs.parts.charts.display import show_figure
 from labs.parts.messages import plain, show_warnings
 from labs.parts.upload import Upload, paste_step
@@ -43,10 +43,14 @@ def by_hand_step(
     or the text, whichever `is_typed` says that it came from.
     """
     layouts = [columns for columns, gives in LAYOUTS.items() if kinds is None or gives.intersection(kinds)]
+    # Of the ways of giving the light, only the one that is asked for.
+    layouts = [columns for columns in layouts if columns[0] not in LIGHT_COLUMNS or LIGHT_COLUMNS[columns[0]] in ask]
     uploads, keep_text = [], partial(save, "table")
     if layouts:
         table = table if table.rows or table.columns in layouts else table.changed(columns=layouts[0])
-        uploads = _typing(f"{key}:{table.id}", table, layouts, Wanted(ask, (), _known(table), kinds), save, button)
+        uploads = _typing(
+            f"{key}:{table.id}", table, layouts, Wanted(ask, (), _known(table), kinds, table.labels), save, button
+        )
     with st.expander("Paste a table or a serial log", expanded=bool(pasted) or not layouts):
         uploads += paste_step(f"{key}:paste", pasted, keep_text, ask=ask, kinds=kinds, button=button)
     return uploads
@@ -98,6 +102,8 @@ def _typing(
         checked = review(key, table.to_bytes(), FILE_NAME, wanted, typed=_AS_TYPED)
         if checked.uploads and (known := checked.uploads[0].conditions.known()) != table.conditions:
             change(conditions=known)
+        if checked.uploads and checked.uploads[0].labels != table.labels:
+            change(labels=checked.uploads[0].labels)
         if not advice.slips:  # the reader would only say the same again
             show_warnings(warning for upload in checked.uploads for warning in upload.measurement.warnings)
         uploads = confirmed(key, [checked], button if table.replaces is None else "Save the changes")

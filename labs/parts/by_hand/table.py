@@ -27,9 +27,12 @@ UNITS = {
     "Voc": _VOLTS,
     "Pmp": ("mW", "W"),
     "Irradiance": ("W/m²", "mW/cm²"),
+    "Illuminance": ("lx",),
+    "Distance": ("cm", "m"),
     "Temperature": ("°C", "K"),
     "Angle": ("°",),
 }
+LIGHT_COLUMNS = {"Irradiance": "irradiance_w_m2", "Illuminance": "illuminance_lx", "Distance": "lamp_distance_cm"}
 REPEATED = ("Isc", "Voc", "Pmp")
 # The columns that a table can have, and the kinds of measurement that they give.
 LAYOUTS: dict[tuple[str, ...], set[str]] = {
@@ -37,7 +40,7 @@ LAYOUTS: dict[tuple[str, ...], set[str]] = {
     ("Load", "Voltage"): {"light"},
     ("Voc", "Isc"): {"isc-voc"},
     REPEATED: {"repeats"},
-    **{(setting, "Isc", "Voc", "Pmp"): {"key-points"} for setting in ("Irradiance", "Temperature", "Angle")},
+    **{(setting, "Isc", "Voc", "Pmp"): {"key-points"} for setting in (*LIGHT_COLUMNS, "Temperature", "Angle")},
 }
 
 
@@ -50,6 +53,7 @@ class HandTable(BaseModel, frozen=True):
     units: dict[str, str] = Field(default_factory=dict)
     rows: tuple[tuple[str, ...], ...] = ()
     conditions: dict[str, float] = Field(default_factory=dict)
+    labels: dict[str, str] = Field(default_factory=dict)
     replaces: int | None = None
 
     def changed(self, **changes: object) -> Self:

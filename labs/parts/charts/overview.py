@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from exercises.units import show
-from exercises.work import SETTINGS, setting_of
+from exercises.work import LIGHT_SETTINGS, SETTINGS, setting_of
 from solver.figures import Axis, Figure, Table, Trace
 from solver.figures.axes import TIME, VOLTAGE, axis
 from solver.figures.curves import dark_figure, is_per_area, isc_voc_figure
@@ -17,7 +17,7 @@ from solver.quantities import QUANTITIES
 def describe(measurement: Measurement, settings: Sequence[str]) -> str:
     """Its size, and those of the settings that it states."""
     parts = [f"{len(measurement)} {'rows' if isinstance(measurement, KeyPointTable) else 'points'}"]
-    for name in dict.fromkeys(("irradiance_w_m2", "temperature_c", *settings)):
+    for name in dict.fromkeys((*LIGHT_SETTINGS, "temperature_c", *settings)):
         value = setting_of(measurement, name)
         is_in_name = isinstance(value, str) and value.lower() in measurement.name.lower()
         if value is not None and (value or name != "angle_deg") and not is_in_name:

@@ -8,6 +8,7 @@ from hashlib import blake2b
 from typing import Any
 
 from exercises.lab import Lab, Need, Panel
+from exercises.own_bench import side_by_side, work_on_bench
 from exercises.panels import Drawing, answer_table, draw_comparison, draw_panel, panel_controls
 from exercises.reference.checklist import Selection, are_rivals, checklist
 from exercises.reference.values import PLACEHOLDER, Reference
@@ -32,6 +33,8 @@ class MeasuredDevice:
 
     @classmethod
     def of(cls, lab: Lab, device: DraftDevice) -> "MeasuredDevice":
+        """Its `lab` is fitted to the course's bench, unless the device is simulated."""
+        lab = work_on_bench(lab, device.data())[0] if lab.own_bench else lab
         about = (lab.id, lab.version, device.name, device.cells_in_series, device.area_cm2, dict(device.facts))
         digest = blake2b(repr(about).encode())
         for measurement in device.measurements:
@@ -45,7 +48,7 @@ class MeasuredDevice:
 
     @cached_property
     def data(self) -> DeviceData:
-        return self.device.data()
+        return work_on_bench(self.lab, self.device.data())[1]
 
     @property
     def checklist(self) -> tuple[Selection, ...]:
@@ -141,9 +144,9 @@ def _scene(measured: MeasuredDevice, panel_id: str) -> dict[str, Any]:
 
 @lru_cache(maxsize=64)
 def comparison(measured_devices: tuple[MeasuredDevice, ...], position: int) -> Drawing:
-    lab = measured_devices[0].lab
-    return draw_comparison(lab, lab.comparison[position], [measured.data for measured in measured_devices])
+    lab, devices = side_by_side([(measured.lab, measured.data) for measured in measured_devices])
+    return draw_comparison(lab, lab.comparison[position], devices)
 
 
 def compared_answers(measured_devices: tuple[MeasuredDevice, ...], typed: Mapping[str, Mapping[str, str]]) -> Table:
-    return answer_table(measured_devices[0].lab, [measured.data for measured in measured_devices], typed)
+    return answer_table(*side_by_side([(measured.lab, measured.data) for measured in measured_devices]), typed)

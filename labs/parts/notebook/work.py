@@ -5,6 +5,7 @@ from hashlib import blake2b
 from typing import Any
 
 from exercises.lab import Lab, Panel, Question
+from exercises.own_bench import lab_for
 from exercises.working import scratch_key
 from grading.store import DraftDevice, Result, Workspace
 from grading.store.worked_device import SETTLED, worked_device
@@ -15,6 +16,7 @@ class Notebook:
     """The draft as it was when the page was drawn.
 
     A fragment reruns with the same notebook, so `scratch` and `hints` are kept up to date as they are saved.
+    In a course with its own bench, `lab` is the lab as it is asked of the device in hand.
     """
 
     def __init__(self, workspace: Workspace, lab: Lab) -> None:
@@ -27,6 +29,8 @@ class Notebook:
             self.draft = workspace.draft(lab.id)
         self.scratch: dict[str, Any] = dict(self.draft.scratch)
         self.hints = dict(self.draft.hints)
+        if lab.own_bench:
+            self.lab = self.worked.lab if self.worked else lab_for(lab, simulated=False)
 
     @cached_property
     def results(self) -> list[Result]:

@@ -1,12 +1,16 @@
 """The fields in which a student types the conditions of a measurement."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
+from exercises.work import SETTINGS, setting_of
 from labs.parts.messages import plain
 from solver.curve import Conditions
+from solver.errors import DataError
+from solver.measurements import Measurement
 from solver.quantities import QUANTITIES
 
 # Each condition that can be typed, and the step of its field.
@@ -48,6 +52,24 @@ def ask_conditions(
             if value != in_file:
                 given[name] = value
     return Conditions(**given)
+
+
+def ask_light_level(key: str, name: str, stated: Measurement, default: str | None) -> dict[str, str]:
+    """The label for a lamp's distance or for lux, if the student gives one that the file does not state."""
+    setting, in_file = SETTINGS[name], setting_of(stated, name)
+    start = in_file or setting_of(replace(stated, labels={name: default or ""}), name)
+    value = st.number_input(
+        f"{setting.title.capitalize()} ({setting.unit})",
+        value=None,
+        step=5.0,
+        format="%g",
+        placeholder="unknown",
+        key=_prefilled(f"{key}:{name}:{in_file}", None if start is None else float(start)),
+        width=200,
+    )
+    if value is not None and value <= 0:
+        raise DataError(f"The {setting.title} is {value:g} {setting.unit}. It must be above zero.")
+    return {} if value in (None, in_file) else {name: f"{value:g}"}
 
 
 def _prefilled(key: str, value: float | None) -> str:

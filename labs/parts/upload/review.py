@@ -1,20 +1,20 @@
 """One file under review: what was read, what was assumed, and the conditions that the caller asks for."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import streamlit as st
 
 from labs.parts.charts.display import show_figure, show_table
 from labs.parts.charts.overview import overview
 from labs.parts.messages import plain, show_refusal, show_warnings
-from labs.parts.upload.conditions import DEVICE_FIELDS, FIELDS, ask_conditions, field_label
+from labs.parts.upload.conditions import DEVICE_FIELDS, FIELDS, ask_conditions, ask_light_level, field_label
 from labs.parts.upload.corrections import current_options, show_corrections, show_question
 from solver.curve import Conditions
 from solver.errors import DataError
 from solver.figures import Figure
 from solver.files import AmbiguityError, ReadError, ReadOptions, ReadResult, read_bytes
-from solver.measurements import KeyPointTable, Measurement
+from solver.measurements import ROW_LABELS, KeyPointTable, Measurement
 
 KIND_NAMES = {
     "light": "an I-V curve under light",
@@ -38,6 +38,7 @@ class Upload:
     conditions: Conditions
     measurement: Measurement
     assumptions: tuple[str, ...]
+    labels: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ class Wanted:
     required: Sequence[str]
     defaults: Conditions
     kinds: Collection[str] | None
+    labels: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def fields(self) -> list[str]:
@@ -145,14 +147,18 @@ def _choose(
         columns = measurement.columns if isinstance(measurement, KeyPointTable) else {}
         fields = [f for f in wanted.fields if f not in DEVICE_FIELDS and f not in columns]
         if measurement.kind in ("dark", "isc-voc", "flash"):  # these have no one irradiance
-            fields = [field for field in fields if field != "irradiance_w_m2"]
+            fields = [one for one in fields if one != "irradiance_w_m2"]
         title = measurement.name if len(found) > 1 else ""
         typed = ask_conditions(f"{key}:{index}", fields, measurement.conditions, wanted.defaults, title)
         measurement = measurement.with_conditions(typed)
-        for field in wanted.required:
-            if (field in fields or field in DEVICE_FIELDS) and getattr(measurement.conditions, field) is None:
-                obstacle = obstacle or f"Fill in “{field_label(field)}” for {title or name}."
-        uploads.append(Upload(data, name, options, index, device.overridden_by(typed), measurement, result.assumptions))
+        labels: dict[str, str] = {}
+        for light in (light for light in ROW_LABELS if light in wanted.ask and measurement.kind == "light"):
+            labels |= ask_light_level(f"{key}:{index}", light, measurement, wanted.labels.get(light))
+        for one in wanted.required:
+            if (one in fields or one in DEVICE_FIELDS) and getattr(measurement.conditions, one) is None:
+                obstacle = obstacle or f"Fill in “{field_label(one)}” for {title or name}."
+        conditions = device.overridden_by(typed)
+        uploads.append(Upload(data, name, options, index, conditions, measurement, result.assumptions, labels))
     return Review(tuple(uploads), obstacle)
 
 

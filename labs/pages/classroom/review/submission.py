@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from exercises.own_bench import work_on_bench
 from exercises.panels import draw_panel
 from exercises.units import show as with_unit
 from exercises.work import DeviceData
@@ -153,9 +154,10 @@ def _reference(view: SubmissionView, item: ResultItem) -> tuple[Html | str, Html
 def _offer_more(view: SubmissionView, devices: list[DeviceData]) -> None:
     with st.expander("The charts that the student worked from", key="review-charts", on_change="rerun") as charts:
         for device in devices if charts.open else ():
-            for panel in view.lab.analysis:
+            lab, data = work_on_bench(view.lab, device)
+            for panel in lab.analysis:
                 with refusals():
-                    parts = draw_panel(view.lab, panel, device).parts
+                    parts = draw_panel(lab, panel, data).parts
                     show_all((part for part in parts if not isinstance(part, str)), height=260)
     st.download_button(
         "Download this hand-in",

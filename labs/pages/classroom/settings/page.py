@@ -7,7 +7,7 @@ import streamlit as st
 
 from grading.classroom import Staff
 from labs.pages.classroom.frame import done, show_tabs
-from labs.pages.classroom.settings import backups, extensions, lab_rules, next_term
+from labs.pages.classroom.settings import backups, extensions, lab_rules, next_term, own_bench
 from labs.parts.bench.connecting import RigAccess
 from labs.parts.messages import plain, refusals
 
@@ -17,6 +17,7 @@ def show(staff: Staff) -> None:
         "labs": ("Labs and dates", lab_rules.show_labs),
         "extensions": ("Extensions", extensions.show),
         "course": ("Course", _show_course),
+        "bench": ("Our bench", own_bench.show),
         "backup": ("Backup", backups.show),
         "term": ("Next term", next_term.show),
     }
