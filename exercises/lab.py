@@ -281,6 +281,7 @@ class Lab(LabFile):
     folder: Path
     theory: tuple[str | Picture, ...]
     version: str
+    added: tuple[str, ...] = ()  # the questions that an instructor added for one course
     own_bench: Bench | None = None
     as_written: "Lab | None" = None
     light_setting: str = "irradiance_w_m2"

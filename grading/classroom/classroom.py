@@ -11,6 +11,7 @@ from grading.classroom.grades.gradebook import Gradebook
 from grading.classroom.grades.overview import Overview
 from grading.classroom.service import TERMINAL
 from grading.classroom.submissions.importing import Importing
+from grading.classroom.submissions.queue import Queue
 from grading.classroom.submissions.regrading import Regrading
 from grading.classroom.submissions.review import Review
 from grading.classroom.submissions.similarity import Similarity
@@ -28,6 +29,7 @@ class Staff:
         self.planning = Planning(store, user)
         self.overview = Overview(store, user)
         self.review = Review(store, user)
+        self.queue = Queue(store, user)
         self.similarity = Similarity(store, user)
         self.regrading = Regrading(store, user)
         self.importing = Importing(store, user)

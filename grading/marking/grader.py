@@ -33,7 +33,12 @@ def lab_as_worked(lab: Lab, handin: HandIn) -> Lab:
     texts = (handin.responses, *(device.answers for device in handin.devices))
     answered = {key for given in texts for key, text in given.items() if text.strip()}
     asked: tuple[Answer | Question, ...] = (*lab.answers, *lab.questions)
-    return lab.as_of(max([handin.submission.lab_revision, *(part.since for part in asked if part.id in answered)]))
+    lab = lab.as_of(max([handin.submission.lab_revision, *(part.since for part in asked if part.id in answered)]))
+    # A hand-in lists each added question that its student saw, even if they left it blank.
+    unseen = set(lab.added) - set(handin.responses)
+    return (
+        lab.model_copy(update={"questions": tuple(q for q in lab.questions if q.id not in unseen)}) if unseen else lab
+    )
 
 
 def grade_work(

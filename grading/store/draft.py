@@ -2,7 +2,7 @@
 
 import threading
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -88,8 +88,8 @@ class Draft:
     def devices_data(self) -> list[DeviceData]:
         return [device.data() for device in self.devices]
 
-    def handin(self, lab_revision: int = 1) -> HandIn:
-        """`lab_revision` is that of the lab as the student now sees it."""
+    def handin(self, lab_revision: int = 1, added: Iterable[str] = ()) -> HandIn:
+        """The revision and the added questions are those of the lab as the student now sees it."""
         names = FileNames()
         devices = []
         for device in self.devices:
@@ -104,7 +104,7 @@ class Draft:
             lab_revision=lab_revision,
             student=self.student,
             devices=devices,
-            responses=dict(self.responses),
+            responses={**dict.fromkeys(added, ""), **self.responses},
             hints=dict(self.hints),
         )
         return HandIn(manifest, {**names.files, **self.attachments})

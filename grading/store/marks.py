@@ -25,6 +25,7 @@ class Mark:
 
     points: float | None
     out_of: float | None = None
+    met: Sequence[int] | None = None  # the positions of the ticked criteria, if the points are their sum
     comment: str
     reason: str
     marker: str

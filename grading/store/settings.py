@@ -11,8 +11,9 @@ import sqlalchemy as sa
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from exercises.bench import Bench
-from exercises.lab import Lab
+from exercises.lab import Lab, Question
 from exercises.own_bench import with_bench
+from exercises.question_edits import with_questions
 from grading.marking.results import GradingOptions
 from grading.store import tables
 from grading.store.database import put
@@ -46,6 +47,7 @@ class CourseSettings(_Settings):
     rigs: tuple[str, ...] | None = None
     lab_folders: tuple[str, ...] = ()
     session_hours: Annotated[float, Field(gt=0, le=24 * 366)] = 12
+    anonymous_marking: bool = False
     group_size: Annotated[int, Field(ge=2, le=20)] | None = None
     bench: Bench | None = None
 
@@ -93,6 +95,7 @@ class LabSettings(_Settings):
     workbench: bool = True
     grading: GradingOptions = GradingOptions()
     teamwork: Teamwork = "alone"
+    questions: dict[str, Question | None] = {}  # reworded or added, by id; `None` drops one
     sections: dict[str, SectionRules] = {}
 
     def for_section(self, section: str) -> Self:
@@ -131,15 +134,22 @@ class Course:
     def labs(self) -> tuple[Lab, ...]:
         from exercises.lab_file.catalogue import all_labs
 
-        return tuple(with_bench(lab, self.settings.bench) for lab in all_labs(self.settings.lab_folders))
+        return tuple(self._as_taught(lab) for lab in all_labs(self.settings.lab_folders))
 
     def assigned_labs(self) -> list[Lab]:
         return [lab for lab in self.labs() if self.of(lab.id).assigned]
 
     def lab(self, lab_id: str) -> Lab:
+        return self._as_taught(self.as_written(lab_id))
+
+    def as_written(self, lab_id: str) -> Lab:
         from exercises.lab_file.catalogue import find_lab
 
-        return with_bench(find_lab(lab_id, self.settings.lab_folders), self.settings.bench)
+        return find_lab(lab_id, self.settings.lab_folders)
+
+    def _as_taught(self, lab: Lab) -> Lab:
+        edits = self.lab_settings[lab.id].questions if lab.id in self.lab_settings else {}
+        return with_bench(with_questions(lab, edits), self.settings.bench)
 
 
 SELF_STUDY = Course(CourseSettings(), {})

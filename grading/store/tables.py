@@ -248,10 +248,32 @@ marks = Table(
     _required("item", Text, primary_key=True),
     Column("points", Double),  # null for a comment alone
     Column("out_of", Double),  # what the item was worth when the points were given
+    Column("met", Json),  # the positions of the ticked criteria, if the points are their sum
     _required("comment", Text),
     _required("reason", Text),
     _required("marker", Text),
     _required("at", Moment),
+)
+
+# Which marker has a submission, or one question of it.
+claims = Table(
+    "claims",
+    metadata,
+    _part_of("submissions", primary_key=True),
+    _required("item", Text, primary_key=True),  # empty for the whole submission
+    _part_of("users"),
+    Column("until", Moment),  # null for one that was shared out
+)
+
+second_looks = Table(
+    "second_looks",
+    metadata,
+    _part_of("submissions", primary_key=True),
+    _required("device", Text, primary_key=True),
+    _required("item", Text, primary_key=True),
+    _required("request", Text),
+    _required("reply", Text),
+    _required("asked_at", Moment),
 )
 
 fingerprints = Table(

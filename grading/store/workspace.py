@@ -13,15 +13,16 @@ from exercises.lab import Lab
 from grading.handin import CurveEntry, HandIn, attachments
 from grading.handin.contents import safe_filename
 from grading.handin.parsing import measurement_file, options_as_json
-from grading.store import group_work, specimens, submitting, users
+from grading.store import group_work, second_looks, specimens, submitting, users
 from grading.store import submissions as stored
 from grading.store.database import Database, lock, put
 from grading.store.draft import Draft
 from grading.store.editing import DraftEditor, checked_name, validated
 from grading.store.errors import ChangedElsewhere, NotAllowed, NotFound, SubmissionRefused
-from grading.store.marks import Attempt, Progress, Receipt, Result, progress_of
+from grading.store.marks import Attempt, ItemKey, Progress, Receipt, Result, progress_of
 from grading.store.merging import merge
 from grading.store.rules import Rules
+from grading.store.second_looks import SecondLook
 from grading.store.settings import Course, load_course, load_self_study, save_own_bench
 from grading.store.tables import devices, drafts, measurements, submissions, waivers
 from grading.store.tables import users as users_table
@@ -323,7 +324,7 @@ class Workspace:
         with self._reading() as (connection, user):
             course, team = self._course(connection), self._team(connection, lab_id)
             lab = course.lab(lab_id)
-            handin = self._draft(connection, lab_id).handin(lab.revision)
+            handin = self._draft(connection, lab_id).handin(lab.revision, lab.added)
             if expected not in (None, handin.digest()):
                 raise ChangedElsewhere(_CHANGED_MEANWHILE)
             if repeat := self._admit(connection, user, handin, now):
@@ -361,6 +362,20 @@ class Workspace:
             team = self._team(connection, lab_id)
             for member in team.members if team and team.joint else [user]:
                 put(connection, waivers, user_id=member.id, lab=lab_id, at=now)
+
+    def second_looks(self, lab_id: str) -> list[SecondLook]:
+        with self._reading() as (connection, user):
+            shown = self._rules(connection, user, lab_id).show_feedback
+            return second_looks.of_student(connection, user, lab_id) if shown else []
+
+    def ask_for_second_look(self, lab_id: str, submission_id: int, key: ItemKey, request: str) -> None:
+        """Once for each item of a lab, whatever the attempt."""
+        with self._database.writing() as connection:
+            user = users.current(connection, self.user, lock=True)
+            result = next((one for one in self._results(connection, user, lab_id) if one.id == submission_id), None)
+            if result is None:
+                raise NotFound("You have no such submission.")
+            second_looks.ask(connection, user, result, key, request, self._clock())
 
     def submitted_handin(self, submission_id: int) -> HandIn:
         with self._reading() as (connection, user):

@@ -3,6 +3,7 @@
 from typing import Literal
 
 from exercises.lab import Lab
+from grading.handin.attachments import in_words
 from grading.store import Result, ResultItem
 
 Colour = Literal["green", "orange", "red", "gray", "blue"]
@@ -26,7 +27,7 @@ def given_answer(lab: Lab, item: ResultItem) -> tuple[str, bool]:
     """What the student gave, and whether it is an option in the lab's Markdown rather than their own text."""
     asked = lab.answers if item.kind == "answer" else lab.questions
     options = next((part.options for part in asked if part.id == item.id), {})
-    return (options[item.typed], True) if item.typed in options else (item.typed, False)
+    return (options[item.typed], True) if item.typed in options else (in_words(item.typed), False)
 
 
 def question_prompt(lab: Lab, item: ResultItem) -> str | None:

@@ -9,6 +9,7 @@ STAFF_PAGES = {
     "review": ("Review", "rate_review", _STAFF),
     "people": ("People", "badge", _INSTRUCTORS),
     "settings": ("Settings", "event", _INSTRUCTORS),
+    "questions": ("Questions and rubrics", "edit_note", _INSTRUCTORS),
     "regrade": ("Tolerances and regrading", "rule", _INSTRUCTORS),
     "grades": ("Grades in and out", "import_export", _INSTRUCTORS),
     "lms": ("LMS", "link", _INSTRUCTORS),

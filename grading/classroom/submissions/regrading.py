@@ -11,6 +11,7 @@ from grading.classroom.course.items import check_options, item_points
 from grading.classroom.course.wording import describe_changes
 from grading.classroom.service import OnProgress, Service, find_users, no_progress
 from grading.classroom.submissions.graders import grade_all
+from grading.classroom.submissions.rubrics import QuestionEdit
 from grading.handin import HandIn
 from grading.marking.results import Grade, GradingOptions, Item
 from grading.store import InvalidInput, ResultItem, User
@@ -76,6 +77,8 @@ class RegradePreview:
     overridden: tuple[Change, ...]
     failed: tuple[int, ...]
     lift_overrides: bool
+    edit: QuestionEdit | None
+    version_before: str = field(repr=False)
     options_before: GradingOptions = field(repr=False)
     graded: Mapping[int, Graded] = field(repr=False)
 
@@ -92,19 +95,26 @@ class Regrading(Service):
         on_progress: OnProgress = no_progress,
         *,
         lift_overrides: bool = False,
+        edit: QuestionEdit | None = None,
     ) -> RegradePreview:
         """Grade every attempt by the lab as it is now, with `options` or else the saved ones. Nothing is stored.
 
         `lift_overrides` drops each override that raised a mark to less than the grader now gives.
+        `edit` changes one of the lab's questions first.
         """
         with self._reading("instructor") as connection:
             course = load_course(connection)
         lab, saved = course.lab(lab_id), course.of(lab_id).grading
+        version_before = lab.version
+        if edit:
+            edited = edit.applied_to(course.of(lab_id), course.as_written(lab_id))
+            lab = replace(course, lab_settings={lab_id: edited}).lab(lab_id)
+            options = options or edited.grading
         if options is not None:
             check_options(lab, options)
         graded = self._grade_rest(lab, options or saved, {}, on_progress)
         with self._reading("instructor") as connection:
-            found = _changes(connection, lab_id, graded, lift_overrides)
+            found = _changes(connection, lab_id, graded, lift_overrides, edit)
         failed = tuple(key for key, one in graded.items() if one.basis == UNGRADED)
         return RegradePreview(
             lab=lab,
@@ -113,6 +123,8 @@ class Regrading(Service):
             overridden=tuple(change for change in found if not change.alters_marks),
             failed=failed,
             lift_overrides=lift_overrides,
+            edit=edit,
+            version_before=version_before,
             options_before=saved,
             graded=graded,
         )
@@ -126,11 +138,18 @@ class Regrading(Service):
             lock(connection, f"grades/{lab.id}")
             course = load_course(connection)
             settings = course.of(lab.id)
-            if course.lab(lab.id).version != lab.version or settings.grading not in (preview.options_before, options):
+            same_lab = course.lab(lab.id).version == preview.version_before
+            if not same_lab or settings.grading not in (preview.options_before, options):
                 raise InvalidInput("The lab or its tolerances have changed since this preview. Preview again.")
-            found = _changes(connection, lab.id, graded, preview.lift_overrides)
+            found = _changes(connection, lab.id, graded, preview.lift_overrides, preview.edit)
             changes = tuple(change for change in found if change.alters_marks)
-            save_lab_settings(connection, lab.id, settings.model_copy(update={"grading": options}))
+            edited = settings
+            if edit := preview.edit:
+                edited = edit.applied_to(settings, course.as_written(lab.id))
+                _let_marks_follow(connection, lab.id, edit)
+                what = edit.question.prompt if edit.question else "Dropped."
+                self._log(connection, "question changed", f"{edit.id}: {what}", lab=lab.id)
+            save_lab_settings(connection, lab.id, edited.model_copy(update={"grading": options}))
             for item_id, worth in item_points(lab, settings.grading).items():  # kept comments from format 1
                 unknown = sa.update(comments).filter_by(lab=lab.id, item=item_id, out_of=None)
                 connection.execute(unknown.values(out_of=worth))
@@ -176,7 +195,16 @@ def _submission_ids(connection: sa.Connection, lab_id: str) -> list[int]:
     return list(connection.scalars(sa.select(submissions.c.id).where(_in_class(lab_id)).order_by(submissions.c.id)))
 
 
-def _changes(connection: sa.Connection, lab_id: str, graded: Mapping[int, Graded], lift: bool) -> tuple[Change, ...]:
+def _let_marks_follow(connection: sa.Connection, lab_id: str, edit: QuestionEdit) -> None:
+    for submission_id, given in stored.load_marks(connection, _in_class(lab_id)).items():
+        for key, mark in edit.followed(given).items():
+            if mark != given[key]:
+                stored.save_mark(connection, submission_id, key, mark)
+
+
+def _changes(
+    connection: sa.Connection, lab_id: str, graded: Mapping[int, Graded], lift: bool, edit: QuestionEdit | None
+) -> tuple[Change, ...]:
     which = _in_class(lab_id)
     grades, given = stored.load_grades(connection, which), stored.load_marks(connection, which)
     students = find_users(connection, users.c.role == "student")
@@ -184,10 +212,11 @@ def _changes(connection: sa.Connection, lab_id: str, graded: Mapping[int, Graded
     for row in connection.execute(sa.select(submissions).where(which).order_by(submissions.c.id)).all():
         if row.id not in graded or graded[row.id].basis == UNGRADED:
             continue
-        kept, automatic = _overrides(grades[row.id], graded[row.id].grade, given[row.id])
+        followed = edit.followed(given[row.id]) if edit else given[row.id]
+        kept, automatic = _overrides(grades[row.id], graded[row.id].grade, followed)
         before, after = (
             _by_key(grades[row.id], given[row.id]),
-            _by_key(graded[row.id].grade, kept if lift else given[row.id]),
+            _by_key(graded[row.id].grade, kept if lift else followed),
         )
         differing = [k for k in before | after if k in automatic or _outcome(before.get(k)) != _outcome(after.get(k))]
         if differing:

@@ -1,37 +1,27 @@
 """What needs a person: the queue, one submission in full, manual marks and reusable comments."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from datetime import datetime
+from types import EllipsisType
 
 import sqlalchemy as sa
 
 from exercises.lab import Lab
 from grading.classroom.course.items import item_points
-from grading.classroom.service import IS_STUDENT, Service, find_member, find_users, in_section
-from grading.classroom.standing import waits_for_review
+from grading.classroom.service import Service, find_member, find_users
+from grading.classroom.submissions.queue import QueueEntry, as_markers_see, waiting
 from grading.handin import HandIn
 from grading.marking.results import Grade, Item
-from grading.store import InvalidInput, NotFound, Result, User
+from grading.store import InvalidInput, NotFound, Result, User, second_looks, tables
 from grading.store import submissions as stored
 from grading.store.database import lock
 from grading.store.editing import checked_text
+from grading.store.errors import ChangedElsewhere
 from grading.store.marks import Attempt, ItemKey, Mark, counting_attempt, key_of, rescaled, same_answer
+from grading.store.second_looks import SecondLook
 from grading.store.settings import load_course
 from grading.store.tables import comments, marks, scores, submissions, users
-
-
-@dataclass(frozen=True)
-class QueueEntry:
-    """`pending` counts the items that wait."""
-
-    submission_id: int
-    student: User
-    lab: str
-    attempt: int
-    submitted_at: datetime
-    pending: int
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +42,7 @@ class SubmissionView:
     counts: bool
     imported: bool
     out_of_date: bool
+    second_looks: list[SecondLook]
 
 
 @dataclass(frozen=True)
@@ -65,14 +56,10 @@ class Comment:
 
 
 class Review(Service):
-    def queue(self, lab_id: str | None = None, section: str | None = None) -> list[QueueEntry]:
-        """The oldest first. An attempt that a later one has replaced is left out, and a joint one is listed once."""
+    def queue(self, lab_id: str | None = None, section: str | None = None, item_id: str = "") -> list[QueueEntry]:
+        """The oldest first. With `item_id`, only those in which that question waits."""
         with self._reading("assistant") as connection:
-            query = sa.select(submissions, scores.c.pending).join(scores).order_by(submissions.c.id)
-            query = query.where(waits_for_review(load_course(connection), in_section(section)))
-            rows = connection.execute(query.where(submissions.c.lab == lab_id) if lab_id else query).all()
-            students = find_users(connection, IS_STUDENT)
-        return [QueueEntry(r.id, students[r.user_id], r.lab, r.attempt, r.submitted_at, r.pending) for r in rows]
+            return waiting(connection, self._store.clock(), lab_id, section, item_id)
 
     def submission(self, submission_id: int) -> SubmissionView:
         this = submissions.c.id == submission_id
@@ -85,21 +72,23 @@ class Review(Service):
             assert handin is not None and counting is not None
             automatic = stored.load_grade(connection, submission_id)
             given = stored.load_marks(connection, this)[submission_id]
-            twins = sa.select(submissions.c.user_id).filter_by(digest=row.digest)
+            twins = sa.select(*submissions.c["id", "user_id"]).filter_by(digest=row.digest)
             twins = twins.where(stored.related(connection, submission_id), submissions.c.user_id != row.user_id)
+            student = as_markers_see(find_member(connection, row.user_id), submission_id, course)
             return SubmissionView(
-                student=find_member(connection, row.user_id),
-                partners=list(find_users(connection, users.c.id.in_(twins)).values()),
+                student=student,
+                partners=[as_markers_see(one, key, course) for key, one in _partners(connection, twins)],
                 lab=lab,
-                handin=handin,
+                handin=handin.for_student("") if course.settings.anonymous_marking else handin,
                 result=stored.load_results(connection, course, this)[owner][0],
-                automatic=automatic,
+                automatic=automatic.model_copy(update={"student": student.username}),
                 marks={
                     key_of(one): given[key_of(one)].scaled_to(one) for one in automatic.items if key_of(one) in given
                 },
                 attempts=attempts,
                 counts=counting.id == submission_id,
                 imported=row.imported,
+                second_looks=second_looks.load(connection, this),
                 out_of_date=row.basis != stored.basis_of(lab, settings.grading),
             )
 
@@ -112,11 +101,15 @@ class Review(Service):
         *,
         comment: str = "",
         reason: str = "",
+        met: Collection[int] | None = None,
+        replacing: Mark | EllipsisType | None = ...,
     ) -> None:
         """Mark an item, comment on it, or both. Points in place of an automatic mark need a `reason`.
 
         The student sees the comment, and only staff the reason. No points and no comment takes the mark away.
         The same answer in the student's other attempts, and in a joint submission the partners', gets the same mark.
+        `met` are the ticked criteria, if the points are their sum. `replacing` is the mark that this marker saw: if
+        somebody else has given another since, this raises `ChangedElsewhere`.
         """
         key, comment, reason = (device or "", item_id), checked_text(comment).strip(), checked_text(reason).strip()
         with self._writing("assistant") as connection:
@@ -126,6 +119,9 @@ class Review(Service):
             item = next((item for item in grades[submission_id].items if key_of(item) == key), None)
             if item is None:
                 raise NotFound(f"This submission has no item {item_id!r}. Reload the page.")
+            present = stored.load_marks(connection, submissions.c.id == submission_id)[submission_id].get(key)
+            if replacing is not ... and present and present.marker != self._user.username:
+                _require_seen(present, replacing)
             is_override = points is not None and item.verdict != "needs_review"
             if points is not None:
                 points = _checked_points(points, item)
@@ -134,6 +130,7 @@ class Review(Service):
             mark = Mark(
                 points=points,
                 out_of=item.max_points,
+                met=None if met is None or points is None else sorted(met),
                 comment=comment,
                 reason=reason,
                 marker=self._user.username,
@@ -144,6 +141,18 @@ class Review(Service):
                     _save(connection, other, grade, key, mark)
             action = "override" if is_override else "mark" if points is not None else "comment" if comment else "unmark"
             self._log(connection, action, _describe(row.attempt, item, mark), about=row.user_id, lab=row.lab)
+
+    def reply(self, look: SecondLook, text: str) -> None:
+        """Answer a request for a second look. Change the mark itself with `mark`."""
+        if not (text := checked_text(text).strip()):
+            raise InvalidInput("Write a reply, even if the mark stays.")
+        this = {"submission_id": look.submission_id, "device": look.device, "item": look.item}
+        with self._writing("assistant") as connection:
+            row = _find(connection, look.submission_id)
+            unchanged = sa.update(tables.second_looks).filter_by(**this, reply=look.reply)
+            if not connection.execute(unchanged.values(reply=text)).rowcount:
+                raise ChangedElsewhere("Somebody else has just replied, so yours was not sent. Reload the page.")
+            self._log(connection, "second look", f"{look.item}. Reply: {text}", about=row.user_id, lab=row.lab)
 
     def comments(self, lab_id: str, item_id: str | None = None) -> list[Comment]:
         with self._reading("assistant") as connection:
@@ -179,6 +188,18 @@ def _find(connection: sa.Connection, submission_id: int) -> sa.Row:
     if row is None:
         raise NotFound("There is no such submission.")
     return row
+
+
+def _partners(connection: sa.Connection, twins: sa.Select) -> list[tuple[int, User]]:
+    submission_of = {user_id: submission_id for submission_id, user_id in connection.execute(twins)}
+    return [(submission_of[key], one) for key, one in find_users(connection, users.c.id.in_(submission_of)).items()]
+
+
+def _require_seen(present: Mark, seen: Mark | None) -> None:
+    if seen is None or (seen.marker, seen.at, seen.comment) != (present.marker, present.at, present.comment):
+        given = "no marks" if present.points is None else f"{present.points:.3g} marks"
+        comment = f", with the comment “{present.comment}”" if present.comment else ""
+        raise ChangedElsewhere(f"Yours is not saved: {present.marker} has meanwhile given {given}{comment}.")
 
 
 def _same_student_and_lab(row: sa.Row) -> sa.ColumnElement[bool]:

@@ -3,13 +3,14 @@
 import hashlib
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 import sqlalchemy as sa
 
 from grading.classroom.service import BY_STUDENTS, IS_STUDENT, Service, find_users
+from grading.classroom.submissions.queue import as_markers_see
 from grading.store import InvalidInput, NotFound, User
 from grading.store.database import put
 from grading.store.editing import checked_text
@@ -85,7 +86,8 @@ class Similarity(Service):
             students = find_users(connection, IS_STUDENT)
             judged = {row.flag: row for row in connection.execute(sa.select(judgements).filter_by(lab=lab_id))}
             groups_of: dict[int, set[int]] = defaultdict(set)
-            if load_course(connection).of(lab_id).teamwork != "alone":
+            course = load_course(connection)
+            if course.of(lab_id).teamwork != "alone":
                 for user_id, group_id in connection.execute(sa.select(*memberships.c["user_id", "group_id"])):
                     groups_of[user_id].add(group_id)
         for row in rows:
@@ -106,7 +108,10 @@ class Similarity(Service):
                     id=key,
                     lab=lab_id,
                     kind="identical" if identical else "rescaled",
-                    involved=_involved([row for group in groups for row in group], students),
+                    involved=tuple(
+                        replace(one, student=as_markers_see(one.student, one.submission_id, course))
+                        for one in _involved([row for group in groups for row in group], students)
+                    ),
                     verdict=judged[key].verdict if key in judged else None,
                     note=judged[key].note if key in judged else "",
                 )

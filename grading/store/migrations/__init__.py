@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from grading.store.errors import StoreError
 
 # The last revision in versions/. Knowing it here saves loading Alembic at every start.
-HEAD = "0003"
+HEAD = "0004"
 
 _alembic_in_use = threading.Lock()  # Alembic keeps its context in module globals
 

@@ -46,7 +46,7 @@ def show(staff: Staff) -> None:
                 "and marks given by hand keep their share of their item.",
                 icon=":material/info:",
             )
-        elif _confirmed(staff, st.session_state[key]):
+        elif confirmed(staff, st.session_state[key], "Apply this regrade"):
             changes = staff.regrading.apply(st.session_state.pop(key))
             done(f"Applied: {counted(len(changes), 'submission')} changed.")
 
@@ -98,7 +98,8 @@ def _options(lab: Lab, scale: float, points: dict[str, float], bands: dict[str, 
     return validated(GradingOptions, tolerance_scale=scale, tolerances=tolerances, points=changed)
 
 
-def _confirmed(staff: Staff, preview: RegradePreview) -> bool:
+def confirmed(staff: Staff, preview: RegradePreview, label: str) -> bool:
+    """Show who would change, and return whether the button with this label was pressed."""
     changes = preview.changes
     st.header(f"{len(changes)} of {counted(preview.submissions, 'submission')} would change", anchor=False)
     up, down = sum(one.gain > 0 for one in changes), sum(one.gain < 0 for one in changes)
@@ -111,9 +112,7 @@ def _confirmed(staff: Staff, preview: RegradePreview) -> bool:
     if staying := sum(bool(item.automatic) and not item.override_lifted for one in listed for item in one.items):
         show_warnings([f"Overrides that stay although the automatic mark changes: {staying}. They are listed first."])
     with st.container(horizontal=True, vertical_alignment="bottom", horizontal_alignment="distribute"):
-        pressed = st.button(
-            "Apply this regrade", type="primary", help="To the whole class, whichever section is listed"
-        )
+        pressed = st.button(label, type="primary", help="To the whole class, whichever section is listed")
         section = choose_section(staff) if listed else None
     if listed := [one for one in listed if section in (None, one.student.section)]:
         show_rows(("Student, and what changes", "Before", "After"), map(_row, listed[:CHANGES_SHOWN]))

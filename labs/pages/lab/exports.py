@@ -17,7 +17,11 @@ from solver.errors import DataError
 
 def _handin(notebook: Notebook) -> bytes:
     draft = notebook.draft
-    return replace(draft, student=draft.student or notebook.student_name).handin(notebook.lab.revision).to_zip()
+    return (
+        replace(draft, student=draft.student or notebook.student_name)
+        .handin(notebook.lab.revision, notebook.lab.added)
+        .to_zip()
+    )
 
 
 def show_downloads(notebook: Notebook, place: str) -> None:

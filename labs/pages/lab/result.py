@@ -3,6 +3,7 @@
 import streamlit as st
 
 from grading.store import Result, ResultItem
+from labs.pages.lab import second_look
 from labs.pages.lab.comparison import is_comparable, offer_other_devices, show_comparison
 from labs.pages.lab.exports import show_downloads
 from labs.pages.lab.saving import guarded, reload_widgets
@@ -40,6 +41,8 @@ def show(notebook: Notebook) -> None:
     with main:
         if result.score is None:
             st.success("Your work is handed in. Your instructor decides when marks and feedback are shown.")
+        is_student = notebook.workspace.user.role == "student"
+        looks = {look.item: look for look in notebook.workspace.second_looks(notebook.lab.id)} if is_student else {}
         for kind, title in KINDS.items():
             if items := [item for item in result.items if item.kind == kind]:
                 st.header(title, anchor=False)
@@ -47,6 +50,10 @@ def show(notebook: Notebook) -> None:
                     for number, item in enumerate(items):
                         with st.container(key=f"mark-{kind}-{item.id}-{number}", gap="xsmall"):
                             _show_item(notebook, item)
+                            if item.id in looks:
+                                second_look.show_exchange(looks[item.id])
+                            elif is_student:
+                                second_look.offer(notebook, result, item)
     if is_comparable(notebook):
         _show_comparison(notebook, result)
 

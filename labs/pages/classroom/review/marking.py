@@ -14,7 +14,9 @@ from grading.classroom.submissions.review import Comment, SubmissionView
 from grading.handin.attachments import in_words
 from grading.marking.evidence import rubric_points
 from grading.marking.results import Item
-from grading.store.marks import key_of
+from grading.store.errors import ChangedElsewhere
+from grading.store.marks import Mark, key_of
+from grading.store.second_looks import SecondLook
 from labs.pages.classroom.frame import done
 from labs.pages.classroom.tables import styled
 from labs.pages.classroom.wording import item_title
@@ -23,16 +25,38 @@ from labs.parts.verdicts import marks
 from solver.errors import IvlabError
 
 
-def show(staff: Staff, view: SubmissionView) -> None:
+def show(staff: Staff, view: SubmissionView, only: str = "") -> None:
+    """`only` is the id of the one question that is being marked across the class."""
     questions = {question.id: question for question in view.lab.questions if question.is_written}
+    for look in () if only else view.second_looks:
+        with st.container(key=f"card-mark-look-{look.item}", gap="xsmall"):
+            _show_second_look(staff, view, look)
     for number, item in enumerate(view.automatic.items):
+        if only not in ("", item.id):
+            continue
         if item.verdict == "needs_review":
             with st.container(key=f"card-mark-{number}", gap="xsmall"):
                 _Card(staff, view, item, questions.get(item.id) if item.kind == "written" else None).show()
         elif item.kind == "written":
             st.caption(plain(f"Not answered: {item_title(item.title)}"))
-    with st.container(key="card-mark-override", gap="xsmall"):
-        _show_overrides(staff, view)
+    if not only:
+        with st.container(key="card-mark-override", gap="xsmall"):
+            _show_overrides(staff, view)
+
+
+def _show_second_look(staff: Staff, view: SubmissionView, look: SecondLook) -> None:
+    title = next((item.title for item in view.automatic.items if item.id == look.item), look.item)
+    st.markdown(f":orange-badge[Second look] **{plain(item_title(title))}**")
+    st.html(styled("iv-answer", look.request, tag="div").markup)
+    key = f"second-look/{look.submission_id}/{look.item}"
+    seen = st.session_state.get(key, look)
+    st.session_state[key] = look
+    with st.form(f"{key}/form", border=False):
+        reply = st.text_area("Your reply. Change the mark below if it was wrong.", look.reply, height=68)
+        if st.form_submit_button("Change the reply" if look.reply else "Reply", key=f"{key}/send"):
+            with refusals():
+                staff.review.reply(seen, reply)
+                done("The student sees your reply beside the mark.")
 
 
 @dataclass
@@ -42,6 +66,7 @@ class _Entry:
     points: float | None = None
     comment: str = ""
     met: set[int] = field(default_factory=set)
+    seen: Mark | None = None
     refusal: IvlabError | None = None
     renewals: Counter[object] = field(default_factory=Counter)
 
@@ -51,15 +76,18 @@ class _Card:
 
     def __init__(self, staff: Staff, view: SubmissionView, item: Item, question: Question | None) -> None:
         self._review, self._view, self._item, self._question = staff.review, view, item, question
+        self._me = staff.user.username
         self._criteria = question.rubric if question else ()
         self._place = f"by-hand/{view.result.id}/{item.device}/{item.id}"
         self._entry: _Entry = st.session_state.setdefault(self._place, _Entry())
         if self._entry.refusal is None:
-            mark = view.marks.get(key_of(item))
+            mark = self._entry.seen = view.marks.get(key_of(item))
             self._entry.points = None if mark is None or mark.points is None else min(mark.points, item.max_points)
             self._entry.comment = mark.comment if mark else ""
-            if self._entry.points == item.max_points:
-                self._entry.met = set(range(len(self._criteria)))
+            if mark and mark.met is not None:
+                self._entry.met = set(mark.met)
+            else:
+                self._entry.met = set(range(len(self._criteria))) if self._entry.points == item.max_points else set()
 
     def _field(self, part: object, value: object, take: Callable[[Any], None]) -> dict[str, Any]:
         """A widget's key and callback. One that must show another value is replaced, not set.
@@ -85,10 +113,17 @@ class _Card:
             st.button("None", key=f"{place}/none", on_click=self._give, args=(False,))
             st.button("Full", key=f"{place}/full", on_click=self._give, args=(True,))
             if entry.points is not None and entry.refusal is None:
-                st.markdown(":green-badge[:material/check: Saved]")
+                by = "" if not entry.seen or entry.seen.marker == self._me else f" by {plain(entry.seen.marker)}"
+                st.markdown(f":green-badge[:material/check: Saved]{by}")
         written = self._field("comment", entry.comment, lambda comment: self._save(comment=comment))
         st.text_area("Comment for the student", height=68, **written)
-        if entry.refusal:
+        if isinstance(entry.refusal, ChangedElsewhere):
+            show_refusal(entry.refusal)
+            theirs = self._view.marks.get(key_of(item))
+            with st.container(horizontal=True):
+                st.button("Keep theirs", key=f"{place}/theirs", on_click=setattr, args=(entry, "refusal", None))
+                st.button("Replace it with mine", key=f"{place}/mine", on_click=partial(self._save, seen=theirs))
+        elif entry.refusal:
             show_refusal(entry.refusal)
             st.button("Save again", key=f"{place}/again", on_click=self._save)
         self._show_kept_comments()
@@ -139,8 +174,14 @@ class _Card:
     def _save(self, **changes: Any) -> None:
         entry, item = self._entry, self._item
         vars(entry).update(changes, refusal=None)
+        by_ticks = self._question is not None and entry.points == rubric_points(self._question, item, entry.met)
         try:
-            self._review.mark(self._view.result.id, item.device, item.id, entry.points, comment=entry.comment)
+            self._review.mark(
+                *(self._view.result.id, item.device, item.id, entry.points),
+                comment=entry.comment,
+                met=entry.met if by_ticks else None,
+                replacing=entry.seen,
+            )
         except IvlabError as error:
             entry.refusal = error
 
@@ -174,6 +215,8 @@ def _show_overrides(staff: Staff, view: SubmissionView) -> None:
     if chosen is None:
         return
     item, earlier = items[chosen], view.marks.get(chosen)
+    seen = st.session_state.get(f"override/{submission_id}/{chosen}/seen", earlier)
+    st.session_state[f"override/{submission_id}/{chosen}/seen"] = earlier
     with st.form(f"override/{submission_id}/{chosen}", border=False):
         label = f"New marks, of {item.max_points:.3g} (automatic: {item.points:.3g})"
         help_text = "Leave it empty to comment only."
@@ -184,5 +227,7 @@ def _show_overrides(staff: Staff, view: SubmissionView) -> None:
         comment = st.text_input("Comment on this item, for the student", earlier.comment if earlier else "")
         if st.form_submit_button("Save override"):
             with refusals():
-                staff.review.mark(submission_id, item.device, item.id, points, comment=comment, reason=reason)
+                staff.review.mark(
+                    submission_id, item.device, item.id, points, comment=comment, reason=reason, replacing=seen
+                )
                 done("Saved. It also holds for the same answer in other attempts.")

@@ -33,17 +33,25 @@ def go_to(submission_id: int | None) -> None:
         st.query_params["submission"] = str(submission_id)
 
 
-def show(staff: Staff, submission_id: int, within_lab: str | None) -> None:
+def show(staff: Staff, submission_id: int, within_lab: str | None, only: str) -> None:
+    """`only` is the id of the one question that is being marked across the class, or empty."""
     view = staff.review.submission(submission_id)
-    _show_head(staff, view, within_lab)
+    _show_head(staff, view, within_lab, only)
+    if view.result.pending and (other := staff.queue.open(submission_id, only)):
+        st.info(plain(f"{other.name} is marking this one."), icon=":material/group:")
     with st.container(key="two-sides"):
         data, by_hand = st.columns([3, 2], gap="large")
+    if only and not any(item.id == only and hash_in(item.typed) for item in view.result.items):
+        data, by_hand = by_hand, data  # The answer is then the main thing to read.
     with by_hand:
-        marking.show(staff, view)
+        marking.show(staff, view, only)
     with data:
         for item in view.result.items:
-            if item.kind == "written" and hash_in(item.typed):
+            if item.kind == "written" and hash_in(item.typed) and only in ("", item.id):
                 show_attachment(view.handin.files.get(item.typed), f"attachment/{submission_id}/{item.id}")
+        if only:
+            _offer_more(view, view.handin.devices_data())
+            return
         items = [item for item in view.result.items if item.kind != "written"]
         devices = [device for device in view.handin.devices_data() if device.name in {item.device for item in items}]
         for device in devices:
@@ -58,14 +66,11 @@ def show(staff: Staff, submission_id: int, within_lab: str | None) -> None:
         _offer_more(view, devices)
 
 
-def _show_head(staff: Staff, view: SubmissionView, within_lab: str | None) -> None:
+def _show_head(staff: Staff, view: SubmissionView, within_lab: str | None, only: str) -> None:
     result = view.result
-    others = [
-        entry.submission_id
-        for entry in staff.review.queue(within_lab, chosen_section())
-        if entry.submission_id != result.id
-    ]
-    following = next((one for one in others if one > result.id), others[0] if others else None)
+    section = chosen_section()
+    queue = staff.review.queue(within_lab, section, only)
+    others = [entry for entry in queue if entry.submission_id != result.id and staff.queue.is_open_to_me(entry)]
     trail = st.session_state.setdefault("review-trail", [])
 
     def back() -> None:
@@ -73,7 +78,7 @@ def _show_head(staff: Staff, view: SubmissionView, within_lab: str | None) -> No
 
     def onward() -> None:
         trail.append(result.id)
-        go_to(following)
+        go_to(staff.queue.take_next(within_lab, section, only, after=result.id))
 
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(plain(view.student.name), anchor=False, width="stretch")
@@ -84,7 +89,12 @@ def _show_head(staff: Staff, view: SubmissionView, within_lab: str | None) -> No
         st.button(label, key="review-next", shortcut="N", type="primary", on_click=onward)
 
     when = local_time(result.submitted_at, staff.planning.course().settings.time_zone)
-    facts: list[Html | str] = [view.student.username, view.lab.title, f"attempt {result.attempt}", when]
+    facts: list[Html | str] = [
+        *filter(None, [view.student.username]),
+        view.lab.title,
+        f"attempt {result.attempt}",
+        when,
+    ]
     facts += [
         link(f"attempt {one.attempt}", "review", submission=one.id) for one in view.attempts if one.id != result.id
     ]
