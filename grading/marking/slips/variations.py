@@ -24,7 +24,7 @@ Variation: TypeAlias = tuple[Slip, Array]
 
 DEEPER = 0.85  # a slip's weight for each named value that it lies within, so that the plainest account wins
 NEGLIGIBLE = 0.03  # a term that a slip shrinks to this share is as good as left out, which is the plainer account
-_ROLES = {"+": "adding ", "-": "subtracting ", "*": "the factor ", "/": "dividing by "}
+_ROLES = {"+": "adding ", "-": "subtracting ", "*": "multiplying by ", "/": "dividing by "}
 _WORDS = {"sqrt": "the square root", "ln": "the logarithm", "exp": "the exponential", "^": "the power"}
 _WORDS |= {"abs": "the absolute value", "cos": "the cosine", "sin": "the sine", "log10": "the logarithm"}
 
