@@ -291,7 +291,7 @@ class Lab(LabFile):
     def as_of(self, revision: int) -> "Lab":
         """The lab as it is marked for work that was done on an earlier revision.
 
-        A later measurement becomes optional and a later answer a named value, so that formulas can still use both.
+        A later measurement becomes optional, and a later answer or uncertainty a named value, for formulas and texts.
         """
         if revision >= self.revision:
             return self
@@ -300,12 +300,25 @@ class Lab(LabFile):
         parts = {
             "revision": revision,
             "measurements": tuple(n.model_copy(update={"optional": True}) if n.since > revision else n for n in needs),
-            "values": {**self.values, **later},
+            "values": {**self.values, **later, **self.uncertainties},
             "answers": tuple(answer.as_of(revision) for answer in self.answers if answer.id not in later),
             "hand_fit": fit.as_of(revision) if (fit := self.hand_fit) and fit.since <= revision else None,
             "questions": tuple(question.as_of(revision) for question in self.questions if question.since <= revision),
         }
         return self.model_copy(update=parts)
+
+    @property
+    def uncertainties(self) -> dict[str, Value]:
+        """Those that the answers ask for, as named values."""
+        found = {}
+        for answer in (answer for answer in self.answers if answer.uncertainty):
+            label, formula = f"Uncertainty of {answer.label}", answer.uncertainty
+            found[answer.uncertainty_name] = (
+                Value(label=label, unit=answer.unit, formula=formula)
+                if isinstance(formula, str)
+                else Value(label=label, unit=answer.unit, quantity="standard_error", args={"name": answer.id})
+            )
+        return found
 
     @property
     def marked_items(self) -> dict[str, tuple[str, float]]:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from exercises.lab import Answer, Argument, Fact, Lab, Source, Value
+from exercises.lab import Fact, Lab, Source, Value
 from exercises.reference.checklist import checklist
 from exercises.reference.estimate import Estimate, combine
 from exercises.reference.formula import parse_formula
@@ -25,16 +25,7 @@ def definitions(lab: Lab) -> dict[str, Value | Fact]:
     """Every name that a formula or a text may use."""
     named: dict[str, Value | Fact] = {fact.id: fact for fact in lab.facts}
     named |= {**lab.values, **{answer.id: answer for answer in lab.answers}}
-    for answer in [value for value in named.values() if isinstance(value, Answer) and value.uncertainty]:
-        label = f"Uncertainty of {answer.label}"
-        if isinstance(answer.uncertainty, str):
-            named[answer.uncertainty_name] = Value(label=label, unit=answer.unit, formula=answer.uncertainty)
-        else:
-            arguments: dict[str, Argument] = {"name": answer.id}
-            named[answer.uncertainty_name] = Value(
-                label=label, unit=answer.unit, quantity="standard_error", args=arguments
-            )
-    return named
+    return named | lab.uncertainties
 
 
 def measurements_behind(lab: Lab, name: str) -> list[str]:

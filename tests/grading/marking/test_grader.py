@@ -181,6 +181,10 @@ class TestEveryLab:
         assert (grade.score, grade.max_score) == (lab.automatic_score, lab.max_score)
         assert grade_handin(worked_handin(lab, seed=3, slips=1)).score < grade.score
 
+    def test_work_on_the_first_revision_earns_all_of_its_automatic_marks(self, lab):
+        grade = grade_handin(worked_handin(lab.as_of(1), seed=3))
+        assert grade.score == grade.automatic_max == lab.as_of(1).automatic_score
+
     def test_an_empty_handin_scores_nothing(self, lab):
         grade = grade_handin(HandIn.from_work(lab.id, "s001", [], lab_revision=lab.revision))
         assert (grade.score, grade.max_score) == (0, lab.max_score)
