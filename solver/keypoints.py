@@ -15,7 +15,7 @@ from numpy.polynomial import polynomial
 from solver.curve import Array, Curve
 from solver.errors import DataError
 from solver.fitting import SingleDiodeFit, fit_curve
-from solver.fitting.fit import default_fit
+from solver.fitting.fit import default_fit, rough_fit
 from solver.notation import format_quantity
 from solver.robust import (
     despiked,
@@ -240,7 +240,7 @@ def _top_of_knee(points: _Points, knee: np.ndarray, peak: int) -> tuple[float, f
         v, i = v[:-1], i[:-1]  # The slope eases at the last point, so that is already past this knee.
     with suppress(DataError):
         held = {} if v.size > 6 else {"resistance_shunt": np.inf}
-        local = fit_curve(Curve(v, i), objective="current", fixed=held)
+        local = rough_fit(Curve(v, i), held)
         top = local.model.key_points()
         # Where the model of the whole curve agrees within the noise, it places the flat top better.
         leeway = 1.5 * local.rmse * top.vmp / np.sqrt(max(v.size - 5, 1)) + 1e-6

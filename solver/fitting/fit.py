@@ -102,6 +102,11 @@ def fit_curve(
 default_fit = once_per_curve(fit_curve)  # key points, methods and the grader all ask for it
 
 
+def rough_fit(curve: Curve, fixed: Mapping[str, float]) -> SingleDiodeFit:
+    """A diode curve through a few points, in half the time. Its shape is reliable, but its parameters are not."""
+    return _fit(curve, curve.kind, "current", fixed, {}, rough=True)
+
+
 def good_points(curve: Curve) -> Curve:
     """The curve in our signs, without the glitches and clipped points that the default fit leaves out."""
     fit, points = default_fit(curve), upright(curve)
@@ -115,6 +120,7 @@ def _fit(
     objective: ObjectiveName,
     fixed: Mapping[str, float],
     bounds: Mapping[str, tuple[float, float]],
+    rough: bool = False,
 ) -> SingleDiodeFit:
     if objective not in get_args(ObjectiveName):
         raise DataError(f"There is no objective called {objective!r}. Choose auto, current or implicit.")
@@ -134,7 +140,7 @@ def _fit(
         if objective == "auto":
             solution, misfit, clipped = fit_without_clipped(problem)
         else:
-            solution, clipped = least_squares(problem, objective == "implicit"), np.zeros(v.size, dtype=bool)
+            solution, clipped = least_squares(problem, objective == "implicit", rough), np.zeros(v.size, dtype=bool)
             misfit = lack_of_fit(solution, problem)
         used = np.flatnonzero(~clipped)[solution.kept]
         rmse = _rmse(problem, used, solution, objective) * scales.current
