@@ -13,6 +13,7 @@ from typing import Any
 from exercises.units import show
 from exercises.views.result import Control, Shown
 from grading.handin.attachments import in_words
+from hardware.simulator.devices import short_title
 from labs.parts.charts.cells import cell_text
 from labs.parts.charts.export import to_pdf
 from labs.parts.charts.overview import describe, overview
@@ -63,7 +64,7 @@ def _add_measurements(document: _Document, notebook: Notebook) -> None:
     rows, parts = [], list[Shown]()
     for measured in notebook.measured_devices:
         data = measured.data
-        name = f"{measured.name} (simulated)" if measured.device.simulated else measured.name
+        name = f"{short_title(measured.name)} (simulated)" if measured.device.simulated else measured.name
         known = data.measurements[0].conditions if data.measurements else Conditions()
         rows.append((name, known.cells_in_series, known.area_cm2, len(data.measurements)))
         parts += [replace(part, title=f"{name}: {part.title}") for part in overview(data.measurements)]
@@ -78,7 +79,7 @@ def _setting(control: Control, value: float | str | bool) -> str:
 
 
 def _add_analysis(document: _Document, notebook: Notebook, worked: MeasuredDevice) -> None:
-    document.add("heading", text=f"Analysis of {worked.name}")
+    document.add("heading", text=f"Analysis of {short_title(worked.name)}")
     listed = ([_text(m.name), _text(describe(m, notebook.lab.asked_settings))] for m in worked.data.measurements)
     document.table("", ["Measurement", "As recorded"], listed)
     for panel in notebook.lab.analysis:

@@ -118,7 +118,7 @@ def show_parts(parts: Sequence[Shown], *, narrow: bool = False) -> None:
     waiting: list[Figure | Table] = []
     figures = sum(isinstance(part, Figure) for part in parts)
     alone = figures == 1 and not narrow  # Across the whole page it would be too flat to read.
-    height = 380 if alone else 260 if narrow and figures > 1 else 320
+    height = 330 if alone else 260 if narrow and figures > 1 else 300
     for part in (*parts, ""):
         if not isinstance(part, str):
             waiting.append(part)
@@ -140,8 +140,8 @@ def _show_with_numbers_in_view(parts: Sequence[Shown], *, narrow: bool) -> None:
     if is_small and figures and narrow:
         show_table(tables[0])
         show_parts(rest, narrow=True)
-    elif is_small and figures == 1:
-        chart, side = st.columns([2, 1], gap="large")
+    elif len(tables) == 1 and len(tables[0].rows) <= 8 and figures in (1, 2) and not narrow:
+        chart, side = st.columns([2, 1 if is_small else 2], gap="large")
         with chart:
             show_parts(rest)
         with side:
@@ -157,14 +157,15 @@ def _show_parts(notebook: Notebook, place: str, panel: Panel, parts: Sequence[Sh
         return
     tooled = [number for number, part in enumerate(parts) if isinstance(part, Figure) and measured_labels(part)]
     chosen = _choose_chart(notebook, place, {number: parts[number] for number in tooled})
-    above = st.container() if narrow else None
+    above, side = st.container() if narrow else None, None
     for number, part in enumerate(parts):
         if isinstance(part, str):
             st.markdown(plain(part))
         elif not isinstance(part, Figure):
-            show_table(part)
+            with side or st.container():
+                show_table(part)
         elif number == chosen:
-            Tool(notebook, f"{place}/{number}", part).show(panel.tool, above)
+            side = Tool(notebook, f"{place}/{number}", part).show(panel.tool, above)
         elif number not in tooled:
             show_figure(part)
 

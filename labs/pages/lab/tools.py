@@ -37,8 +37,8 @@ class Tool:
     def mark(self, **changes: object) -> None:
         attempt(self.key("marks"), lambda value: self.notebook.remember(self.place, value), self.marked | changes)
 
-    def show(self, kind: str, above: DeltaGenerator | None) -> None:
-        """In a narrow column, what the tool reads goes `above` the charts. Otherwise it stands beside its own."""
+    def show(self, kind: str, above: DeltaGenerator | None) -> DeltaGenerator:
+        """In a narrow column, what the tool reads goes `above` the charts. Returns the column of its fields."""
         problem = None
         try:
             drawn = with_marks(self.figure, self.marked)
@@ -57,7 +57,7 @@ class Tool:
             else:
                 brush_range(replace(drawn.figure, title=""), key=chart_key, height=250, on_change=self._set_range)
             if drawn.residuals:
-                show_figure(drawn.residuals, height=150)
+                show_figure(drawn.residuals, height=140)
         with side:
             if kind == "pick":
                 self._ask_point()
@@ -72,6 +72,7 @@ class Tool:
                 st.button(
                     "Clear", key=self.key("clear"), type="tertiary", icon=":material/close:", on_click=self._clear
                 )
+        return side
 
     def _clear(self) -> None:
         self.mark(points=[], low=None, high=None, at=None, cleared=self.marked.get("cleared", 0) + 1)

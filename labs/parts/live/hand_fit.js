@@ -26,7 +26,7 @@ export default sceneOf("iv-hand-fit", (scene, data) => {
     scene.control(controls, control.id === "i0" ? { ...control, ...following } : control);
   }
   scene.button(controls, "Reset", () => scene.save(Object.fromEntries(data.controls.map((c) => [c.id, c.default]))));
-  const [model, misfit] = [new Plot(charts, 245), new Plot(charts, 150)];
+  const [model, misfit] = [new Plot(charts, 230), new Plot(charts, 145)];
   const [readings, verdict, circuit] = [box(side, ""), element(side, "p"), box(side, "iv-circuit")];
   positions.probe = Number((0.8 * data.voc).toPrecision(2));
   scene.slider(side, { id: "probe", label: "Operating point", unit: "V", low: 0, high: data.voc, step: data.voc / 200 });
