@@ -178,11 +178,12 @@ def _check_series(need: Need, chosen: Sequence[Observation]) -> Iterator[Check]:
         yield Check(True, "Measured.")
         return
     varied, count = SETTINGS[need.vary], len(chosen)
-    if count >= need.levels:
-        yield Check(True, f"Measured at {count} values of the {varied.title}.")
-    elif names := names_of_levels(need):
+    if names := names_of_levels(need):
         measured = {setting_of(o, need.vary) for o in chosen}
-        yield Check(False, f"Still to measure: {'; '.join(name for name in names if name not in measured)}.")
+        lacking = [name for name in names if name not in measured]
+        yield Check(not lacking, f"{'Still to measure' if lacking else 'Measured'}: {'; '.join(lacking or names)}.")
+    elif count >= need.levels:
+        yield Check(True, f"Measured at {count} values of the {varied.title}.")
     else:
         yield Check(False, f"Measure at {need.levels} or more values of the {varied.title}; you have {count}.")
     if need.covers:

@@ -16,6 +16,7 @@ from solver.figures import Trace
 from solver.figures.curves import guide, iv_figure, power_figure
 
 _PREDICTED = "Added up from A and B"
+_MOST_DOTS = 25
 
 
 def _curve(inputs: Inputs, connection: str) -> Curve:
@@ -30,6 +31,13 @@ def _by_current(curve: Curve) -> tuple[Array, Array]:
 
 def _traces(inputs: Inputs, names: list[Connection]) -> list[Trace]:
     return [Trace(connection_name(name), *by_voltage(_curve(inputs, name)), "joined") for name in names]
+
+
+def _thinned(trace: Trace) -> Trace:
+    """Few enough points to let a line show between them, with those nearest to the two axes."""
+    ends = [np.abs(trace.x).argmin(), np.abs(trace.y).argmin()]
+    kept = np.union1d(np.arange(0, trace.x.size, 1 + trace.x.size // _MOST_DOTS), ends)
+    return Trace(trace.label, trace.x[kept], trace.y[kept])
 
 
 @view
@@ -57,7 +65,7 @@ def added_up(inputs: Inputs) -> list[Shown]:
         Trace(_PREDICTED, voltages, in_parallel, "line"),
     )
     measured = _traces(inputs, ["in series", "in parallel"])
-    dots = (replace(trace, style="points") for trace in measured)
+    dots = map(_thinned, measured)
     return [
         iv_figure("Current against voltage", None, *dots, *predicted),
         power_figure("Power against voltage", *measured),

@@ -27,6 +27,12 @@ def _numbers(values: Array, first: int = 1) -> Array:
     return np.arange(first, first + values.size, dtype=float)
 
 
+def _mean_and_scatter(values: Array, unit: str) -> tuple[str, str]:
+    """With one prefix, so that they can be combined as they stand."""
+    factor, prefixed = si_prefix(values.mean(), unit)
+    return f"{values.mean() / factor:#.{DIGITS}g} {prefixed}", f"{values.std(ddof=1) / factor:.3g} {prefixed}"
+
+
 def _close_up(title: str, y: Axis, traces: Sequence[Trace]) -> Figure:
     x = replace(_READING, limits=(0, max(float(trace.x.max()) for trace in traces) + 1))
     return Figure(title, x, replace(y, limits=closely_around(*(trace.y for trace in traces))), tuple(traces))
@@ -54,9 +60,8 @@ def repeated_summary(inputs: Inputs, *, connection: Connection) -> list[Shown]:
     rows = []
     for name in ("isc", "voc", "pmp"):
         values, known = readings(inputs.observations, connection, name), QUANTITIES[name]
-        mean, scatter = float(values.mean()), float(values.std(ddof=1))
-        error = show(scatter / np.sqrt(values.size) / mean, "fraction", 3)
-        rows.append((known.short, show(mean, known.unit, DIGITS), show(scatter, known.unit, 3), error))
+        error = show(values.std(ddof=1) / np.sqrt(values.size) / values.mean(), "fraction", 3)
+        rows.append((known.short, *_mean_and_scatter(values, known.unit), error))
     factors = readings(inputs.observations, connection, "fill_factor")
     rows.append(("FF, reading by reading", "?", f"{factors.std(ddof=1):.5f}", "?"))
     headings = ("Quantity", "Mean", "Scatter s", "Standard error, over the mean")
@@ -77,10 +82,7 @@ def two_cells(inputs: Inputs) -> list[Shown]:
             x = _numbers(values, first)
             traces += [Trace(cell, x, values), Trace(cell, x[[0, -1]], np.full(2, values.mean()), "guide")]
             first += values.size
-    rows = tuple(
-        (f"{cell}, N = {values.size}", show(values.mean(), "W", DIGITS), show(values.std(ddof=1), "W", 3))
-        for cell, values in powers.items()
-    )
+    rows = tuple((f"{cell}, N = {values.size}", *_mean_and_scatter(values, "W")) for cell, values in powers.items())
     method = str(setting_of(sets[-1][-1], "method") or "")
     title = "Pmp, and its means" if len(sets) == 1 else "Pmp before (left) and after (right) your change"
     parts: list[Shown] = [

@@ -223,7 +223,9 @@ def test_the_added_up_curves_lie_on_the_measured_ones():
     panel = next(panel for panel in JOINED.analysis if panel.id == "test")
     series, parallel, *predicted = draw_panel(JOINED, panel, joined("panel-pair", 0).device).parts[0].traces
     for measured, added in zip((series, parallel), predicted, strict=True):
-        assert np.interp(added.x, measured.x, measured.y) == pytest.approx(added.y, abs=0.015 * measured.y.max())
+        order, inside = added.x.argsort(), (measured.x >= 0) & (measured.y >= 0)
+        predicted_there = np.interp(measured.x[inside], added.x[order], added.y[order])
+        assert predicted_there == pytest.approx(measured.y[inside], abs=0.015 * measured.y.max())
 
 
 def test_without_a_diode_the_shaded_panel_is_reversed_and_with_one_the_sun_costs_nothing():
