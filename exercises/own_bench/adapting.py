@@ -15,6 +15,7 @@ from exercises.own_bench.dependence import IRRADIANCE, Dependence, is_irradiance
 from exercises.own_bench.ranges import OutOfReach, Stretch, moved_need, stretch_of
 from exercises.reference.formula import parse_formula
 from exercises.work import SETTINGS, DeviceData
+from solver.measurements import Measurement
 
 MOST_WIDENING = 3.0  # times a tolerance; beyond that a wrong method would pass
 _ANY_BENCH = Bench(light="isc", light_range=(20, 100))
@@ -41,7 +42,16 @@ def work_on_bench(lab: Lab, device: DeviceData) -> tuple[Lab, DeviceData]:
         return lab, device
     if known := lab.own_bench.device(device.name):
         device = replace(device, area_cm2=known.area_cm2 or device.area_cm2, cells_in_series=known.cells_in_series)
-    return lab, replace(device, relative_light=lab.light_setting != IRRADIANCE)
+    if lab.light_setting == IRRADIANCE:
+        return lab, device
+    return lab, replace(device, measurements=tuple(map(_without_irradiance, device.measurements)), relative_light=True)
+
+
+def _without_irradiance(measurement: Measurement) -> Measurement:
+    """On a bench that knows none, one that a rig or a file states is only nominal."""
+    if not measurement.conditions.irradiance_w_m2:
+        return measurement
+    return replace(measurement, conditions=replace(measurement.conditions, irradiance_w_m2=None))
 
 
 def side_by_side(work: Sequence[tuple[Lab, DeviceData]]) -> tuple[Lab, list[DeviceData]]:

@@ -136,7 +136,7 @@ def _ask_devices(key: str, saved: Sequence[BenchDevice]) -> list[dict[str, objec
         with st.container(horizontal=True):
             label = f"Device {row + 1}"
             name = st.text_input(
-                label, own.name if own else "", max_chars=100, key=place, placeholder="its name", width=320
+                label, own.name if own else "", max_chars=100, key=place, placeholder="its name", width=260
             )
             if name.strip():
                 area = _number(f"{place}/area", "Area (cm²)", own.area_cm2 if own else None, "unknown")

@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 from pvlib.pvsystem import i_from_v, v_from_i
 
 from exercises.lab_file.catalogue import find_lab
+from tests.browser.test_by_hand import PASTE
 from tests.support.browser import click, fill, settle, type_rows, visit
 
 pytestmark = pytest.mark.browser
@@ -49,8 +50,12 @@ def describe_the_bench(page, url):
     expect(page.get_by_text("Curves at 5 lamp distances, from 20 cm to 45 cm")).to_be_visible()
 
 
-def type_curve(page, distance_cm):
-    type_rows(page, readings(distance_cm))
+def type_curve(page, distance_cm, *, key_by_key=True):
+    if key_by_key:
+        type_rows(page, readings(distance_cm))
+    else:  # the same cells at once, which spares the server a run for each
+        cells = "\n".join(map("\t".join, readings(distance_cm)))
+        page.get_by_label("Voltage (V), row 1", exact=True).evaluate(PASTE, cells)
     fill(page, "Lamp distance (cm)", str(distance_cm))
     click(page, "Add to my data")
     expect(page.get_by_text(f"12 points · {distance_cm} cm")).to_be_visible()
@@ -85,7 +90,7 @@ def test_two_labs_to_full_marks_from_typed_readings_and_lamp_distances(app, page
 
     visit(page, f"{app.url}/illumination?step=measure")
     for distance_cm in DISTANCES_CM:
-        type_curve(page, distance_cm)
+        type_curve(page, distance_cm, key_by_key=distance_cm == 45)
     answers = {f"{name}_change": f"{100 * (dim[name] / bright[name] - 1):.1f} %" for name in bright}
     answers["fill_factor_dim"] = f"{dim['pmp'] / (dim['isc'] * dim['voc']):.2f}"
     expect(hand_in(page, "illumination", answers)).to_have_text("10 of 10")

@@ -26,6 +26,8 @@ def show_intake(notebook: Notebook, device: DraftDevice, source: str) -> None:
     ask = [lab.light_setting if name == "irradiance_w_m2" else name for name in ask]
     kinds: set[str] = {kind for need in lab.measurements for kind in need.kinds}
     kinds |= {"repeats"} if _is_repeated(notebook) else set()
+    if any(need.vary == "isc_share" and "key-points" in need.kinds for need in lab.measurements):
+        kinds.add("repeats")  # the same columns: where Isc is the measure of the light, that needs none of its own
     key = widget_key(lab.id, source)
     details = _ask_labels(notebook)
 

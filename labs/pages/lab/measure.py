@@ -93,7 +93,6 @@ def _show_rig(notebook: Notebook, measured: MeasuredDevice) -> None:
 
     ids = [m.id for kept in notebook.draft.devices for m in kept.measurements] + [m.id for m in notebook.draft.removed]
     specimen = workspace.specimen(lab.id)
-    in_watts = lab.light_setting == "irradiance_w_m2"
     ask_light_level(lab, key)
     measuring_panel(
         key=key,
@@ -102,8 +101,8 @@ def _show_rig(notebook: Notebook, measured: MeasuredDevice) -> None:
         realistic=specimen.realistic,
         user=workspace.user.username,
         access=RigAccess() if device.simulated else RigAccess.for_visitor(workspace.in_class, workspace.rigs()),
-        controls=[name for name in lab.bench.controls if in_watts or name != "irradiance_w_m2"],
-        asks_irradiance=in_watts,
+        controls=lab.bench.controls,
+        asks_irradiance=lab.light_setting == "irradiance_w_m2",
         defaults=_starting_request(lab.measurements[0]),
         series=_series_buttons(notebook, measured),
         min_points=max(need.min_points for need in lab.measurements),
@@ -126,10 +125,11 @@ def _series_buttons(notebook: Notebook, measured: MeasuredDevice) -> list[Series
         return []
     if "repeats" in notebook.lab.bench.controls:
         return []  # How often to repeat, and how, is the student's decision.
+    set_by_hand = {notebook.lab.light_setting} - {"irradiance_w_m2"}  # no rig can be asked for a level in these
     done = {line.need.id for any_one in notebook.measured_devices for line in any_one.checklist if line.complete}
     return [
         Series(line.need.title, line.need.series, is_done=line.complete)
         for line in measured.checklist
         if not line.need.decide_first or line.need.id in done or notebook.rules.attempts_used
-        if len(line.need.series) > 1 or line.need.vary is None  # or else the student moves the lamp between curves
+        if line.need.vary not in set_by_hand
     ]

@@ -71,7 +71,8 @@ def measuring_panel(
     The simulator mounts the specimen of `device_id` that `seed` picks; with no `device_id` only the real rigs of
     `access` are on offer. `run` picks the noise, so it should grow with every measurement saved. `controls` are
     fields of `MeasurementRequest`, and `by_hand`. Points taken by hand go to `on_change` as JSON, to come back
-    as `initial` after a reload, and the student is told that `min_points` of them are needed.
+    as `initial` after a reload, and the student is told that `min_points` of them are needed. Without
+    `asks_irradiance`, nobody is asked for an irradiance that the rig can neither set nor sense.
     """
     if unknown := [name for name in controls if name not in CONTROLS]:
         raise ValueError(f"The panel has no control called {unknown[0]!r}. It has {', '.join(CONTROLS)}.")
@@ -149,7 +150,9 @@ def _offer(plan: Plan, handle: RigHandle, work: Work, mounted: DeviceType | None
     info = handle.info
     # Below many controls, the buttons would be off the screen.
     above = st.container(horizontal=True) if len(plan.controls) > 4 else None
-    request = request_controls(plan.key, plan.controls, plan.defaults, info, mounted)
+    sets_light = plan.asks_irradiance or Capability.LAMP in info.capabilities
+    controls = [name for name in plan.controls if sets_light or name != "irradiance_w_m2"]
+    request = request_controls(plan.key, controls, plan.defaults, info, mounted)
     chosen: Sequence[MeasurementRequest] = ()
     by_hand = False
     with above or st.container(horizontal=True):

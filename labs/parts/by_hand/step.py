@@ -16,13 +16,10 @@ from labs.parts.upload import Upload, paste_step
 from labs.parts.upload.review import Wanted, review
 from labs.parts.upload.steps import confirmed
 from solver.curve import MIN_POINTS, Conditions
-from solver.files import ReadOptions
 
 Save = Callable[[str, Any], None]
 
 _GRID = {kind: Path(__file__).with_name(f"grid.{kind}").read_text(encoding="utf-8") for kind in ("js", "css")}
-# Typed points come in any order, and a meter that shows 0.00 twice is at no limit.
-_AS_TYPED = ReadOptions(sweeps="merge", keep_clipped=True, decimal=".", delimiter="\t")
 _LONGEST_CELL = 40
 
 
@@ -99,7 +96,7 @@ def _typing(
     uploads = []
     needed = MIN_POINTS if "Voltage" in table.columns else 2
     if len(set(table.filled) - {row for row, _ in faults}) >= needed:
-        checked = review(key, table.to_bytes(), FILE_NAME, wanted, typed=_AS_TYPED)
+        checked = review(key, table.to_bytes(), FILE_NAME, wanted, typed=table.read_options)
         if checked.uploads and (known := checked.uploads[0].conditions.known()) != table.conditions:
             change(conditions=known)
         if checked.uploads and checked.uploads[0].labels != table.labels:

@@ -11,6 +11,7 @@ from pydantic import BaseModel, Field
 
 from solver.curve import Array
 from solver.errors import DataError
+from solver.files import ReadOptions
 from solver.files.layout.grid import OPEN_CIRCUIT
 from solver.units import convert, split_number
 
@@ -99,6 +100,13 @@ class HandTable(BaseModel, frozen=True):
                 fault = f"“{cell}” is not a number in {self.unit(column)}" if cell else f"{column} is missing"
                 found[row, column] = f"Row {row + 1}: {fault}."
         return found
+
+    @property
+    def read_options(self) -> ReadOptions:
+        """Typed points come in any order, and a meter that shows 0.00 twice is at no limit."""
+        options = ReadOptions(sweeps="merge", keep_clipped=True, decimal=".", delimiter="\t")
+        # With the column of Pmp left empty, key points would pass for an Isc-Voc series.
+        return options.changed(kind="key-points") if "Pmp" in self.columns else options
 
     def to_bytes(self) -> bytes:
         """The complete rows, as a file with decimal points."""

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from exercises.work import SETTINGS, setting_of
-from labs.parts.messages import plain
 from solver.curve import Conditions
 from solver.errors import DataError
 from solver.measurements import Measurement
@@ -16,6 +16,7 @@ from solver.quantities import QUANTITIES
 # Each condition that can be typed, and the step of its field.
 FIELDS = {"irradiance_w_m2": 100.0, "temperature_c": 1.0, "angle_deg": 5.0, "area_cm2": 1.0, "cells_in_series": 1}
 DEVICE_FIELDS = ("area_cm2", "cells_in_series")  # asked once for a file, and the others once for each curve
+_WIDTH = 170
 
 
 def field_label(name: str) -> str:
@@ -24,15 +25,13 @@ def field_label(name: str) -> str:
 
 
 def ask_conditions(
-    key: str, names: Collection[str], stated: Conditions, defaults: Conditions, title: str = ""
+    key: str, names: Collection[str], stated: Conditions, defaults: Conditions, row: DeltaGenerator | None = None
 ) -> Conditions:
     """What the student gives beyond, or in place of, what the file states. Raises `DataError` if it is impossible."""
     if not names:
         return Conditions()
     given: dict[str, Any] = {}
-    with st.container(horizontal=True, vertical_alignment="center"):
-        if title:
-            st.markdown(f"**{plain(title)}**", width=180)
+    with row or st.container(horizontal=True):
         for name, step in FIELDS.items():
             if name not in names:
                 continue
@@ -47,7 +46,7 @@ def ask_conditions(
                 format="%d" if is_count else "%g",
                 placeholder="unknown" if in_file is None else f"{in_file:g}",
                 key=_prefilled(f"{key}:{name}:{in_file}", start if start is None else type(step)(start)),
-                width=200,
+                width=_WIDTH,
             )
             if value != in_file:
                 given[name] = value
@@ -65,7 +64,7 @@ def ask_light_level(key: str, name: str, stated: Measurement, default: str | Non
         format="%g",
         placeholder="unknown",
         key=_prefilled(f"{key}:{name}:{in_file}", None if start is None else float(start)),
-        width=200,
+        width=_WIDTH,
     )
     if value is not None and value <= 0:
         raise DataError(f"The {setting.title} is {value:g} {setting.unit}. It must be above zero.")

@@ -149,11 +149,14 @@ def _choose(
         if measurement.kind in ("dark", "isc-voc", "flash"):  # these have no one irradiance
             fields = [one for one in fields if one != "irradiance_w_m2"]
         title = measurement.name if len(found) > 1 else ""
-        typed = ask_conditions(f"{key}:{index}", fields, measurement.conditions, wanted.defaults, title)
-        measurement = measurement.with_conditions(typed)
+        if title and fields:
+            st.markdown(f"**{plain(title)}**")
         labels: dict[str, str] = {}
-        for light in (light for light in ROW_LABELS if light in wanted.ask and measurement.kind == "light"):
-            labels |= ask_light_level(f"{key}:{index}", light, measurement, wanted.labels.get(light))
+        with (row := st.container(horizontal=True)):
+            for light in (light for light in ROW_LABELS if light in wanted.ask and measurement.kind == "light"):
+                labels |= ask_light_level(f"{key}:{index}", light, measurement, wanted.labels.get(light))
+        typed = ask_conditions(f"{key}:{index}", fields, measurement.conditions, wanted.defaults, row)
+        measurement = measurement.with_conditions(typed)
         for one in wanted.required:
             if (one in fields or one in DEVICE_FIELDS) and getattr(measurement.conditions, one) is None:
                 obstacle = obstacle or f"Fill in “{field_label(one)}” for {title or name}."

@@ -6,6 +6,7 @@ from labs.parts.by_hand import HandTable
 from labs.parts.by_hand.advice import advise
 from labs.parts.by_hand.table import LAYOUTS
 from labs.parts.charts.vega import spec
+from solver.files import read_bytes
 from tests.solver.files.samples import only
 
 ROWS = [("0", "31,2"), ("300 mV", "30.9"), ("", ""), (".45", "0.0284 A"), ("0.55", "14"), ("0.59", "0")]
@@ -34,7 +35,8 @@ def test_each_layout_reads_as_its_kind_and_opens_again(columns):
     table = HandTable(
         columns=columns, rows=list(zip(*(values.get(c, ["20", "40", "60"]) for c in columns), strict=True))
     )
-    assert {only(table.to_bytes()).kind} == LAYOUTS[columns]
+    (read,) = read_bytes(table.to_bytes(), "typed.tsv", table.read_options).measurements
+    assert read.kind == ("isc-voc" if LAYOUTS[columns] == {"isc-voc"} else "key-points")
     assert HandTable.from_bytes(table.to_bytes()).rows == table.rows
     assert advise(table).figure.traces[0].x.size == 3
 
