@@ -203,3 +203,14 @@ def test_every_control_changes_the_shapes_of_the_drawing(change):
         return [part.attrib for part in picture.iter() if part.tag.endswith(("}g", "}path", "}rect"))]
 
     assert shapes(MeasurementRequest(**change)) != shapes(MeasurementRequest())
+
+
+def test_a_real_rig_stops_before_each_repeated_reading(real):
+    asked = MeasurementRequest(connection="B alone", method="first method", repeats=2)
+    controls = ("connection", "method", "repeats")
+    _, page = real(Capability.SWEEP, Capability.LAMP, Capability.SENSORS, controls=controls, defaults=asked)
+    page.press("Measure")
+    for count in range(2):
+        assert len(page.measured) == count and "Take the device out" in page.text
+        page.press("Done, measure")
+    assert [(curve.kind, curve.labels["connection"]) for curve in page.measured] == [("light", "B alone")] * 2
