@@ -39,6 +39,7 @@ def test_a_lab_step_on_the_emulated_arduino_through_a_reload_and_a_pulled_cable(
         connect(page, uno)
         fill(page, "Area", "9")
         press(page, "Measure")
+        press(page, "Done, measure")
         expect(page.get_by_text("27 °C: now")).to_be_visible()
         page.reload()
         expect(page.get_by_role("button", name="Stop")).to_be_visible()
