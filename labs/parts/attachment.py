@@ -20,7 +20,7 @@ def show_attachment(content: bytes | None, key: str, *, width: int | None = None
     with refusals():
         pages = min(_picture(content, 0)[1], MAX_PAGES)
         with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
-            number = st.pagination(pages, key=f"{key}/page") if pages > 1 else 1
+            number = st.pagination(pages, key=f"{key}/page", width="stretch") if pages > 1 else 1
             if is_pdf(content):
                 st.download_button(
                     "Download the PDF",
@@ -32,6 +32,7 @@ def show_attachment(content: bytes | None, key: str, *, width: int | None = None
                     type="tertiary",
                     on_click="ignore",
                 )
-        with st.container(border=True, width=width or "stretch"):
+        # At full width a page is taller than the screen, so it scrolls by itself and the rubric stays in view.
+        with st.container(border=True, width=width or "stretch", height="content" if width else 620):
             caption = f"Page {number} of {pages}" if is_pdf(content) else "The photo"
             st.image(_picture(content, number - 1)[0], caption, width="stretch")

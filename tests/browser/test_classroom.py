@@ -11,7 +11,17 @@ import pytest
 from playwright.sync_api import expect
 
 from grading.marking.selftest import right_answers
-from tests.support.browser import LAPTOP, PATIENCE_S, RunningApp, click, fill, settle, visit, watch_outside_requests
+from tests.support.browser import (
+    LAPTOP,
+    PATIENCE_S,
+    RunningApp,
+    choose,
+    click,
+    fill,
+    settle,
+    visit,
+    watch_outside_requests,
+)
 from tests.support.course import CANVAS, LAB, hand_in, item, work, written_question
 from tests.support.oidc_provider import oidc_provider
 from tests.support.signin import classroom_of, join, member, set_up, setup_secret, sign_in, submit_form
@@ -54,12 +64,6 @@ def computer(browser):
 
 def follow(page, name):
     page.get_by_test_id("stMain").get_by_role("link", name=name).first.click()
-    settle(page)
-
-
-def choose(page, label, option):
-    page.get_by_role("combobox", name=label).click()
-    page.get_by_role("option", name=option).click()
     settle(page)
 
 
@@ -299,3 +303,37 @@ def test_what_is_typed_during_a_restart_is_what_is_handed_in(app, classroom, com
     settle(page)
     click(page, "Submit")
     assert item(workspace.results(LAB)[0], question.id).typed == "The old text. And a sentence more."
+
+
+def test_two_markers_at_one_submission_and_a_second_look(app, classroom, computer):
+    for name, role in (("teacher", "instructor"), ("helper", "assistant")):
+        member(classroom, name, role)
+    workspace, question = classroom.workspace(member(classroom, "s01", name="Student 01").user), written_question()
+    submission = hand_in(workspace)
+    teacher, student = computer(), computer()
+    sign_in(teacher, f"{app.url}/review", "teacher")
+    click(teacher, "Share out")
+    click(teacher, "Deal them out")
+    teacher.get_by_role("link", name="Student 01").click()
+    expect(teacher.get_by_text("helper is marking this one")).to_be_visible()
+    settle(teacher)
+    helper = classroom.staff(classroom.terminal().people.find("helper"))
+    helper.review.mark(submission.id, None, question.id, 1, comment="Half of it.")
+    click(teacher, "None", exact=True)
+    expect(teacher.get_by_text("helper has meanwhile given 1 of 2")).to_be_visible()
+    click(teacher, "Keep theirs")
+    expect(teacher.get_by_role("textbox", name="Comment for the student")).to_have_value("Half of it.")
+
+    sign_in(student, f"{app.url}/{LAB}?step=result", "s01")
+    student.get_by_text("Ask for a second look").click()
+    student.get_by_role("textbox", name="overlooked").fill(AWKWARD)
+    click(student, "Ask", exact=True)
+    visit(teacher, f"{app.url}/review")
+    follow(teacher, "Student 01")
+    expect(teacher.locator(".iv-answer").first).to_have_text(AWKWARD)
+    click(teacher, "Full", exact=True)
+    teacher.get_by_role("textbox", name="Your reply").fill("So it is.")
+    click(teacher, "Reply", exact=True)
+    student.reload()
+    expect(student.get_by_text("So it is.")).to_be_visible()
+    assert workspace.results(LAB)[0].share == 1

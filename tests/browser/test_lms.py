@@ -3,8 +3,10 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import LAPTOP, RunningApp, click, settle, visit
-from tests.support.course import LAB, hand_in, written_question
+from grading.marking.selftest import right_answers
+from tests.support.attachments import report
+from tests.support.browser import LAPTOP, RunningApp, choose, click, settle, visit
+from tests.support.course import LAB
 from tests.support.open_edx import open_edx
 from tests.support.signin import PASSWORD, classroom_of, member, sign_in, submit_form
 
@@ -49,6 +51,62 @@ def register(page, app, edx):
     click(page, "Register")
 
 
+def ask_for_a_report(page, app):
+    visit(page, f"{app.url}/questions?lab={LAB}")
+    choose(page, "Question", "Add a question")
+    page.get_by_text("A report (PDF)").click()
+    settle(page)
+    texts = {
+        "The question": "Attach your report.",
+        "Criterion 1": "States the method",
+        "Criterion 2": "Discusses the uncertainty",
+    }
+    for label, text in texts.items():
+        page.get_by_role("textbox", name=label).fill(text)
+    click(page, "Preview")
+    expect(page.get_by_text("As students see it, for 2 marks")).to_be_visible()
+    click(page, "Apply this change")
+
+
+def submit_with_a_report(page, workspace):
+    """Other tests type answers. Here they are saved directly, and the report and Submit go through the page."""
+    lab, (device,) = workspace.lab(LAB), workspace.draft(LAB).devices
+    for key, text in right_answers(lab, device.data()).items():
+        workspace.save_answer(LAB, device.name, key, text)
+    for question in lab.questions:
+        workspace.save_response(LAB, question.id, question.correct or "")
+    visit(page, page.url.partition("?")[0] + "?step=answer")
+    file = {
+        "name": f"{workspace.user.name}.pdf",
+        "mimeType": "application/pdf",
+        "buffer": report(f"Report {workspace.user.id}"),
+    }
+    page.locator(".st-key-card-question-added-1 input[type=file]").set_input_files(file)
+    expect(page.get_by_text("Page 1 of 2")).to_be_visible()
+    click(page, "Submit")
+    click(page, "Hand it in as it is")
+    expect(page.get_by_text("A PDF is attached")).to_be_visible()
+
+
+def mark_anonymously(page, app):
+    visit(page, f"{app.url}/review?lab={LAB}")
+    page.get_by_text("Mark anonymously").click()
+    settle(page)
+    choose(page, "What to mark", "Attach your report")
+    click(page, "Start with the oldest")
+    for criteria, onward in (
+        (("States the method", "Discusses the uncertainty"), "Next"),
+        (("States the method",), "Finish"),
+    ):
+        expect(page.get_by_text("Page 1 of 2")).to_be_visible()
+        assert "Student 0" not in page.content() and "@example.org" not in page.content()
+        for criterion in criteria:
+            page.get_by_text(criterion).click()
+            settle(page)
+        click(page, onward)
+    expect(page.get_by_text("No submission waits")).to_be_visible()
+
+
 def test_from_a_launch_to_the_scores(browser, page, tmp_path):
     with (
         RunningApp(tmp_path / "data", "--classroom", env={"NO_PROXY": "*"}) as app,
@@ -79,17 +137,26 @@ def test_from_a_launch_to_the_scores(browser, page, tmp_path):
         click(page, "Fetch the roster")
         expect(page.get_by_text("3 students newly linked")).to_be_visible()
 
-        with browser.new_context(viewport=LAPTOP) as context:
-            lab = launch(context, edx, "01")
-            lab.wait_for_url(f"{app.url}/{LAB}*")
-            settle(lab)
+        ask_for_a_report(page, app)
         staff = classroom.terminal()
-        with edx.down():
-            submission = hand_in(classroom.workspace(staff.people.find("01@example.org")))
-            hand_in(classroom.workspace(staff.people.find("02@example.org")), 1)
-            staff.review.mark(submission.id, None, written_question().id, 2)
-            visit(page, f"{app.url}/lms?tab=scores")
-            click(page, "Send now")
-            expect(page.get_by_text("down or busy")).to_be_visible()
-        click(page, "Send all again")
-        assert edx.scores() == {"edx-01": 100}
+        pair = [staff.people.find(f"{who}@example.org") for who in ("01", "02")]
+        staff.groups.place([user.id for user in pair], "A")
+        staff.planning.change_lab(LAB, teamwork="shared")
+        with browser.new_context(viewport=LAPTOP) as one, browser.new_context(viewport=LAPTOP) as other:
+            first, second = launch(one, edx, "01"), launch(other, edx, "02")
+            for window in (first, second):
+                window.wait_for_url(f"{app.url}/{LAB}*")
+                visit(window, f"{app.url}/{LAB}?step=measure")
+            click(first, "Measure", within=".st-key-step-measure")
+            expect(second.locator('[class*="st-key-measurement-"]')).to_have_count(1)
+            for window, user in zip((first, second), pair, strict=True):
+                submit_with_a_report(window, classroom.workspace(user))
+
+            with edx.down():
+                mark_anonymously(page, app)
+                visit(page, f"{app.url}/lms?tab=scores")
+                click(page, "Send now")
+                expect(page.get_by_text("down or busy")).to_have_count(2)
+            click(page, "Send all again")
+            # Eight automatic marks, none of two for the blank written answer, and two or one for the report.
+            assert edx.scores() == pytest.approx({"edx-01": 100 * 10 / 12, "edx-02": 100 * 9 / 12}, abs=0.001)

@@ -148,6 +148,12 @@ def click(page, label, *, exact=False, within="body"):
     settle(page)
 
 
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option).click()
+    settle(page)
+
+
 def fill(page, label, text):
     field = page.get_by_role("textbox", name=label).or_(page.get_by_role("spinbutton", name=label)).first
     field.fill(text)

@@ -79,8 +79,9 @@ class Queue(Service):
             entries = waiting(connection, self._store.clock(), lab_id, section, item_id)
             open_to_me = [e for e in entries if e.submission_id != after and self.is_open_to_me(e)]
             chosen = min(open_to_me, key=lambda e: (e.submission_id < after, e.marker is None), default=None)
-            self._hold(connection, chosen and chosen.submission_id, item_id)
-        return chosen and chosen.submission_id
+            taken = chosen.submission_id if chosen else None
+            self._hold(connection, taken, item_id)
+        return taken
 
     def is_open_to_me(self, entry: QueueEntry) -> bool:
         return entry.marker is None or entry.marker.id == self._user.id

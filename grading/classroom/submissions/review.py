@@ -197,9 +197,9 @@ def _partners(connection: sa.Connection, twins: sa.Select) -> list[tuple[int, Us
 
 def _require_seen(present: Mark, seen: Mark | None) -> None:
     if seen is None or (seen.marker, seen.at, seen.comment) != (present.marker, present.at, present.comment):
-        given = "no marks" if present.points is None else f"{present.points:.3g} marks"
+        given = "no marks" if present.points is None else f"{present.points:.3g} of {present.out_of or 0:.3g}"
         comment = f", with the comment “{present.comment}”" if present.comment else ""
-        raise ChangedElsewhere(f"Yours is not saved: {present.marker} has meanwhile given {given}{comment}.")
+        raise ChangedElsewhere(f"Yours is not saved: {present.marker} has meanwhile given {given}{comment or '.'}")
 
 
 def _same_student_and_lab(row: sa.Row) -> sa.ColumnElement[bool]:

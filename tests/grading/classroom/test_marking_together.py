@@ -36,7 +36,7 @@ def test_two_markers_who_start_together_get_different_submissions(staff, helper,
 def test_a_mark_that_its_marker_has_not_seen_is_not_erased(staff, helper, student):
     submission = hand_in(student).id
     staff.review.mark(submission, None, WRITTEN, 2, comment="Clear.", replacing=None)
-    with pytest.raises(ChangedElsewhere, match="teacher has meanwhile given 2 marks, with the comment “Clear"):
+    with pytest.raises(ChangedElsewhere, match="teacher has meanwhile given 2 of 2, with the comment “Clear"):
         helper.review.mark(submission, None, WRITTEN, 0, replacing=None)
     assert item(student.results(LAB)[0], WRITTEN).points == 2
     helper.review.mark(submission, None, WRITTEN, 1, replacing=helper.review.submission(submission).marks["", WRITTEN])
