@@ -1,4 +1,4 @@
-"""axe-core finds nothing on any page, in either theme. AXE_CORE names its axe.min.js, from the npm package."""
+"""axe-core finds nothing on any page, in either theme."""
 
 import os
 from pathlib import Path
@@ -11,6 +11,7 @@ from labs.pages.lab.steps import STEPS
 from labs.server.addresses import STAFF_PAGES
 from tests.support.browser import RunningApp, settle
 from tests.support.course import hand_in
+from tests.support.outside import ROOT
 from tests.support.signin import classroom_of, member, sign_in
 
 pytestmark = pytest.mark.browser
@@ -28,9 +29,9 @@ _IS_IN = """theme => getComputedStyle(document.querySelector('.stApp') ?? docume
 @pytest.fixture
 def audit(page):
     """Checks the open page in both themes, and fails the test at its end for whatever was found."""
-    script = Path(os.environ.get("AXE_CORE", "AXE_CORE"))
+    script = Path(os.environ.get("AXE_CORE", ROOT / ".venv/axe/node_modules/axe-core/axe.min.js"))
     if not script.is_file():
-        pytest.skip("needs axe-core: run `npm install axe-core`, and set AXE_CORE to its axe.min.js")
+        pytest.skip("needs axe-core, which .ci/run installs; or set AXE_CORE to its axe.min.js")
     page.add_init_script(path=script)
     found, themes = {}, ["dark", "light"]
 
