@@ -81,7 +81,9 @@ def test_illumination_on_the_simulator_through_a_restart(app, page, monkeypatch)
     click(page, "Next: read the theory")
     page.get_by_role("radiogroup").locator("label").first.click()
     click(page, "Next: take your measurements")
-    click(page, lab.measurements[0].title)
+    for request in lab.measurements[0].series:
+        fill(page, "Irradiance", f"{request.irradiance_w_m2:g}")
+        click(page, "Measure", exact=True, within=".st-key-step-measure")
     expect(page.locator('[class*="st-key-measurement-"]')).to_have_count(5)
     click(page, "Next: analyse")
     for panel in lab.analysis[1:]:

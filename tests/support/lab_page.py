@@ -85,7 +85,14 @@ class LabPage:
     def measure_everything(self):
         self.go("measure")
         for need in self.lab.measurements:
-            self.press(need.title if self.buttons(need.title) else "Measure")
+            if self.buttons(need.title):
+                self.press(need.title)
+                continue
+            for request in need.series:
+                for name in {need.vary, "wait_s"} & set(self.lab.bench.controls):
+                    field = next(one for one in self.app.number_input if one.key.endswith(f":{name}-typed"))
+                    field.set_value(float(getattr(request, name) or field.max))
+                self.press("Measure")
 
     def answer_rightly(self):
         device = self.draft.devices[0]
