@@ -25,6 +25,7 @@ class Widget:
     kind: str
     proto: Any
     fragment: str
+    path: tuple[int, ...]
 
     @property
     def key(self) -> str:
@@ -94,11 +95,13 @@ class Tab:
 
     async def _read_page(self) -> None:
         drawn: dict[str, Widget] = {}
-        errors = []
+        errors, paths = [], []
         while True:
             message = ForwardMsg.FromString(await self._socket.recv(decode=False))
             if message.metadata.cacheable:
                 self._cached[message.hash] = message
+            path = tuple(message.metadata.delta_path)
+            paths += [path] if path[:1] == (0,) else []  # 0 is the page itself, and the others are overlays
             message = self._cached.get(message.ref_hash, message)
             match message.WhichOneof("type"):
                 case "navigation":
@@ -110,14 +113,17 @@ class Tab:
                     if kind == "exception" or (kind == "alert" and element.format == Alert.ERROR):
                         errors.append(element.message if kind == "exception" else element.body)
                     elif getattr(element, "id", ""):
-                        drawn[element.id] = Widget(kind, element, message.delta.fragment_id)
+                        drawn[element.id] = Widget(kind, element, message.delta.fragment_id, path)
                 case "script_finished" if message.script_finished == ForwardMsg.FINISHED_EARLY_FOR_RERUN:
-                    drawn = {}
+                    drawn, paths = {}, []
                 case "script_finished":
                     break
         is_fragment = message.script_finished == ForwardMsg.FINISHED_FRAGMENT_RUN_SUCCESSFULLY
-        redrawn = {widget.fragment for widget in drawn.values()}
-        kept = {name: old for name, old in self._widgets.items() if is_fragment and old.fragment not in redrawn}
+        # A fragment replaces all that stood in its place, including the fragments within it.
+        place = paths[0] if is_fragment and paths else ()
+        while any(path[: len(place)] != place for path in paths):
+            place = place[:-1]
+        kept = {name: old for name, old in self._widgets.items() if old.path[: len(place)] != place}
         self._widgets = kept | drawn
         self._values = {name: value for name, value in self._values.items() if name in self._widgets}
         if errors:
