@@ -1,5 +1,6 @@
 """The lab file, formats 1 and 2. docs/writing-a-lab.md explains every key."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -236,6 +237,10 @@ class Question(Marked):
     @property
     def max_points(self) -> float:
         return sum(criterion.points for criterion in self.rubric) if self.is_written else self.points
+
+    def points_for(self, met: Collection[int]) -> float:
+        """The marks for meeting the rubric's criteria at these positions."""
+        return sum(criterion.points for position, criterion in enumerate(self.rubric) if position in met)
 
 
 class Picture(Part):

@@ -7,7 +7,7 @@ from typing import ClassVar, TypeAlias
 
 import numpy as np
 
-from hardware.request import CONNECTIONS, METHODS
+from hardware.request import CONNECTIONS, METHODS, TRACER_NAMES
 from hardware.sensor_log import listed
 from solver.curve import Conditions, Curve, Recording
 from solver.measurements import CONDITION_COLUMNS, KEY_POINT_COLUMNS, ROW_LABELS, KeyPointTable, Measurement
@@ -72,7 +72,7 @@ SETTINGS = {
     "load_ohm": Setting("load", "Ω", same_share=0.02),
     "added_resistance_ohm": Setting("added resistor", "Ω", same_share=0.02),
     "thermistor_ohm": Setting("thermistor resistance", "Ω", same_share=0.02),
-    "tracer": Setting("tracer circuit", choices=("source-meter", "resistor-box", "capacitor", "mosfet", "dc-dc")),
+    "tracer": Setting("tracer circuit", choices=TRACER_NAMES),
     "wiring": Setting("wiring", choices=("two-wire", "four-wire")),
     "connection": Setting("connection", choices=CONNECTIONS),
     "method": Setting("method", choices=METHODS),

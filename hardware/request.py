@@ -28,6 +28,7 @@ Method: TypeAlias = Literal[
     "first method", "placed against a stop", "shaded between readings", "finer meter", "own improvement"
 ]
 
+TRACER_NAMES: tuple[Tracer, ...] = get_args(Tracer)
 CONNECTIONS: tuple[Connection, ...] = get_args(Connection)
 METHODS: tuple[Method, ...] = get_args(Method)
 MOST_REPEATS = 20

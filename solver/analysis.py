@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from solver.errors import DataError
 from solver.fit_result import finite_or_none
 from solver.fitting import ObjectiveName, SingleDiodeFit, fit_curve
 from solver.fitting.fit import default_fit
+from solver.fitting.result import require_objective
 from solver.keypoints import curve_ends, key_points
 from solver.measurements import KEY_POINT_COLUMNS
 from solver.model_check import ModelCheck, model_check
@@ -72,8 +73,7 @@ def analyze(curve: Curve, *, objective: ObjectiveName = "auto") -> Analysis:
 
     Source: see `key_points` and `fit_single_diode`.
     """
-    if objective not in get_args(ObjectiveName):
-        raise DataError(f"There is no objective called {objective!r}. Choose auto, current or implicit.")
+    require_objective(objective)
     warnings = list(curve.warnings)
     points, fit, check, shape, refusal, ends = None, None, None, Shape(), None, dict[str, float]()
     if curve.kind == "light":

@@ -11,6 +11,12 @@ def require_positive(**values: float) -> None:
             raise DataError(f"{name} is {value:g}. It must be a positive number.")
 
 
+def require_positive_or_infinite(**values: float) -> None:
+    for name, value in values.items():
+        if not value > 0:
+            raise DataError(f"{name} is {value:g}. It must be positive, or infinite.")
+
+
 def require_not_negative(**values: float) -> None:
     for name, value in values.items():
         if not 0 <= value < math.inf:

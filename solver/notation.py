@@ -23,3 +23,8 @@ def format_quantity(value: float | None, unit: str = "", digits: int = 4) -> str
     rounded = float(f"{value:.{digits}g}")
     factor, prefixed = si_prefix(rounded, unit)
     return f"{rounded / factor:.{max(digits, 6)}g} {prefixed}".strip()
+
+
+def counted(count: int, thing: str) -> str:
+    """As in "1 row" and "3 rows"."""
+    return f"{count} {thing}{'' if count == 1 else 's'}"

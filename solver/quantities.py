@@ -94,3 +94,6 @@ QUANTITIES = {
     "junction_capacitance": Quantity("Junction capacitance", "Cj0", "F", "The depletion capacitance at 0 V."),
     "lifetime": Quantity("Carrier lifetime", "τ", "s", "The time that sets the diffusion capacitance."),
 }  # fmt: skip
+
+# The five parameters of a single diode as people quote them, with n in place of a.
+DIODE_PARAMETERS = ("photocurrent", "saturation_current", "ideality", "resistance_series", "resistance_shunt")

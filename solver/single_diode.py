@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 from scipy.special import wrightomega
 
-from solver.checks import require_not_negative, require_positive
+from solver.checks import require_not_negative, require_positive, require_positive_or_infinite
 from solver.curve import Array
 from solver.errors import DataError
 
@@ -72,8 +72,7 @@ class SingleDiode:
     def __post_init__(self) -> None:
         require_not_negative(photocurrent=self.photocurrent, resistance_series=self.resistance_series)
         require_positive(saturation_current=self.saturation_current, nNsVth=self.nNsVth)
-        if not self.resistance_shunt > 0:
-            raise DataError(f"resistance_shunt is {self.resistance_shunt:g}. It must be positive, or infinite.")
+        require_positive_or_infinite(resistance_shunt=self.resistance_shunt)
 
     def current(self, voltage: ArrayLike) -> Array:
         """The current at each terminal voltage."""

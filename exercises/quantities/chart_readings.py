@@ -5,12 +5,13 @@ import numpy as np
 from exercises.quantities.diode_plots import semilog_plot, straight_plot
 from exercises.quantities.flashes import flashes_of, samples_around
 from exercises.quantities.low_cost import light_series
-from exercises.quantities.trends import ASHRAE_LIMIT_DEG, along
+from exercises.quantities.trends import along
 from exercises.reference.inputs import Inputs
 from exercises.reference.keypoints import in_amperes, key_point
 from exercises.reference.readings import ByCursor, ByLine, ByPick, Mask, Reading, reading_of
 from solver.constants import STC_TEMPERATURE_C
 from solver.curve import Array, Curve
+from solver.methods.dependence import ASHRAE_LIMIT_DEG
 from solver.methods.levels import lit_points
 
 # How far a sensible range may reach: shares of Isc from open circuit, and of Voc from short circuit.

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from exercises.reference.checklist import HELD_SLACK
 from exercises.reference.estimate import Estimate, combine
 from exercises.reference.inputs import Inputs
 from exercises.reference.keypoints import in_amperes, key_point, reference_fit
@@ -15,12 +16,11 @@ MOST_REPEATS = 5
 # The moving averages that a student might settle on, as shares of the points.
 WIDTHS = {f"average {share}": share for share in (0.012, 0.02, 0.04, 0.065)}
 _HELD = (*LIGHT_SETTINGS, "temperature_c", "angle_deg", "added_resistance_ohm")
-_HELD_SLACK = 2.0
 
 
 def _same_conditions(first: Curve, second: Curve) -> bool:
     pairs = ((name, setting_of(first, name), setting_of(second, name)) for name in _HELD)
-    return all(a is None or b is None or SETTINGS[name].same_level(a, b, _HELD_SLACK) for name, a, b in pairs)
+    return all(a is None or b is None or SETTINGS[name].same_level(a, b, HELD_SLACK) for name, a, b in pairs)
 
 
 def curves_like(inputs: Inputs) -> list[Curve]:

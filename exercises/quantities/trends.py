@@ -14,8 +14,8 @@ from exercises.work import setting_of
 from solver import methods
 from solver.curve import Array
 from solver.errors import DataError
+from solver.methods.dependence import ASHRAE_LIMIT_DEG
 
-ASHRAE_LIMIT_DEG = 70.5
 _SHORTER_RANGES_DEG = {"one step less": 65.5, "two steps less": 60.5}
 
 

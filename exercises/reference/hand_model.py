@@ -3,8 +3,10 @@
 import math
 
 from exercises.reference.inputs import Inputs
-from exercises.reference.keypoints import in_amperes, key_point
+from exercises.reference.keypoints import in_amperes, key_point, reference_fit
 from solver.constants import thermal_voltage
+from solver.curve import Curve
+from solver.methods import rmse
 from solver.single_diode import SingleDiode
 
 
@@ -16,3 +18,8 @@ def hand_model(inputs: Inputs) -> SingleDiode:
     if inputs.chosen["tied"] and iph > voc / rsh:
         i0 = (iph - voc / rsh) / math.expm1(min(voc / a, 600))
     return SingleDiode(photocurrent=iph, saturation_current=i0, nNsVth=a, resistance_series=rs, resistance_shunt=rsh)
+
+
+def lowest_rmse(curve: Curve) -> float:
+    """The RMSE in A of the least-squares fit, which no setting of the sliders can beat."""
+    return rmse(curve.current, reference_fit(curve, "current").model.current(curve.voltage))

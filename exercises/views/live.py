@@ -8,6 +8,7 @@ from typing import Any
 
 from scipy.optimize import brentq
 
+from exercises.reference.hand_model import lowest_rmse
 from exercises.reference.inputs import Inputs
 from exercises.reference.keypoints import in_amperes, key_point, reference_fit
 from exercises.reference.registry import view
@@ -17,7 +18,6 @@ from solver.constants import thermal_voltage
 from solver.curve import Curve
 from solver.figures import Table
 from solver.figures.curves import guide, iv_figure, marks
-from solver.methods import rmse
 from solver.single_diode import SingleDiode
 
 
@@ -74,7 +74,7 @@ def _hand_fit_scene(inputs: Inputs) -> dict[str, Any]:
         **_points(curve),
         "thermal_voltage": inputs.cells_in_series * thermal_voltage(inputs.temperature_c),
         "voc": key_point(curve, "voc").value,
-        "best": rmse(curve.current, reference_fit(curve, "current").model.current(curve.voltage)),
+        "best": lowest_rmse(curve),
     }
 
 

@@ -65,7 +65,7 @@ class _Named(BaseModel):
         )
 
 
-class Member(_Named):
+class LmsMember(_Named):
     user_id: Id
     status: Text = "Active"
     lis_person_sourcedid: Text = ""

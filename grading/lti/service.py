@@ -9,7 +9,7 @@ from grading.classroom.service import IS_STUDENT, Service
 from grading.lti.accounts import ProofNeeded, linked_user, match_or_add, note_member
 from grading.lti.client import Services
 from grading.lti.keys import ToolKey
-from grading.lti.messages import Member
+from grading.lti.messages import LmsMember
 from grading.lti.outbox import Entry, Outbox, entries, fresh
 from grading.lti.platforms import LmsError, Platform, load_platform, load_platforms
 from grading.store import InvalidInput, NotFound
@@ -80,7 +80,7 @@ class Lms(Service):
         if not (course.connected and course.roster_url):
             raise InvalidInput("The LMS has not offered this course's roster. Switch that service on, and launch once.")
         try:
-            listed = [Member(**one) for one in Services(platform, ToolKey(self._store)).members(course.roster_url)]
+            listed = [LmsMember(**one) for one in Services(platform, ToolKey(self._store)).members(course.roster_url)]
         except ValidationError:
             raise LmsError("The LMS's roster has an entry without an id or roles. Nothing was changed.") from None
         students = {m.user_id: m.person for m in listed if m.takes_part and m.person.role == "student"}

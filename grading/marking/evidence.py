@@ -62,8 +62,7 @@ def band_position(lab: Lab, item: Item) -> float | None:
 
 def rubric_points(question: Question, item: Item, met: Collection[int]) -> float:
     """For the criteria at these positions, scaled to the marks that the instructor gave the question."""
-    earned = sum(criterion.points for position, criterion in enumerate(question.rubric) if position in met)
-    return item.max_points * earned / question.max_points if question.max_points else 0.0
+    return item.max_points * question.points_for(met) / question.max_points if question.max_points else 0.0
 
 
 def _as_measured(inputs: Inputs, need: Need) -> list[Shown]:

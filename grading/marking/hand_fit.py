@@ -4,7 +4,7 @@ import numpy as np
 
 from exercises.lab import HandFit
 from exercises.panels import panel_inputs
-from exercises.reference.hand_model import hand_model
+from exercises.reference.hand_model import hand_model, lowest_rmse
 from exercises.reference.inputs import Inputs, NotMeasured
 from exercises.reference.keypoints import key_point, reference_fit
 from exercises.reference.values import Reference
@@ -21,8 +21,7 @@ HALF_MARKS = 3.0  # times the goal
 def hand_fit_goal(reference: Reference, asked: HandFit) -> float:
     """The RMSE in A that earns full marks."""
     curve = _inputs(reference, asked, {}).curve
-    best = rmse(curve.current, reference_fit(curve, "current").model.current(curve.voltage))
-    return max(asked.within * key_point(curve, "isc").value, TIMES_THE_BEST * best)
+    return max(asked.within * key_point(curve, "isc").value, TIMES_THE_BEST * lowest_rmse(curve))
 
 
 def judge_hand_fit(reference: Reference, asked: HandFit, working: Working) -> Finding:

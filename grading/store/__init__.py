@@ -4,7 +4,7 @@ from grading.store.draft import Draft, DraftDevice, DraftMeasurement
 from grading.store.errors import ChangedElsewhere, InvalidInput, NotAllowed, NotFound, StoreError, SubmissionRefused
 from grading.store.marks import Progress, Receipt, Result, ResultItem
 from grading.store.rules import Rules
-from grading.store.specimens import Specimen
+from grading.store.specimens import SpecimenSeed
 from grading.store.store import Store
 from grading.store.teams import Team
 from grading.store.users import User
@@ -23,7 +23,7 @@ __all__ = [
     "Result",
     "ResultItem",
     "Rules",
-    "Specimen",
+    "SpecimenSeed",
     "Store",
     "StoreError",
     "SubmissionRefused",

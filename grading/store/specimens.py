@@ -13,30 +13,30 @@ from grading.store.users import SEED_BITS, new_seed
 
 
 @dataclass(frozen=True)
-class Specimen:
+class SpecimenSeed:
     """The arguments of `simulated_rig`. The device's true parameters follow from the `seed`, so never show it."""
 
     seed: int = field(repr=False)
     realistic: bool = True
 
 
-def load_specimen(connection: sa.Connection, course: Course, owner: Owner, lab_id: str) -> Specimen:
+def load_specimen(connection: sa.Connection, course: Course, owner: Owner, lab_id: str) -> SpecimenSeed:
     """The one stored for this lab or for a lab that it builds on; else one that follows from the owner's seed."""
     builds_on = {lab.id: lab.builds_on for lab in course.labs()}
     chain = [lab_id]
     while (earlier := builds_on.get(chain[-1])) and earlier not in chain:
         chain.append(earlier)
     rows = connection.execute(sa.select(specimens).where(specimens.c[owner.column] == owner.id))
-    stored = {row.lab: Specimen(row.seed, row.realistic) for row in rows}
+    stored = {row.lab: SpecimenSeed(row.seed, row.realistic) for row in rows}
     if found := next((stored[lab] for lab in chain if lab in stored), None):
         return found
     table = users if owner.column == "user_id" else groups
     seed = connection.scalar(sa.select(table.c.seed).filter_by(id=owner.id))
     digest = hashlib.sha256(f"{seed}/{chain[-1]}".encode()).digest()
-    return Specimen(int.from_bytes(digest) % 2**SEED_BITS)
+    return SpecimenSeed(int.from_bytes(digest) % 2**SEED_BITS)
 
 
-def save_specimen(connection: sa.Connection, owner: Owner, lab_id: str, specimen: Specimen, **more: object) -> None:
+def save_specimen(connection: sa.Connection, owner: Owner, lab_id: str, specimen: SpecimenSeed, **more: object) -> None:
     row = {**owner.key(lab_id), "seed": specimen.seed, "realistic": specimen.realistic, **more}
     put_by(connection, specimens, (owner.column, "lab"), **row)
 
@@ -51,4 +51,4 @@ def renew_specimen(connection: sa.Connection, owner: Owner, lab_id: str, *, bar_
     """Delete the draft, and draw another specimen. `bar_old_data` is for those who have seen the solutions."""
     connection.execute(sa.delete(drafts).filter_by(**owner.key(lab_id)))
     bar = {"after_submission": connection.scalar(sa.select(sa.func.max(submissions.c.id))) or 0} if bar_old_data else {}
-    save_specimen(connection, owner, lab_id, Specimen(new_seed()), **bar)
+    save_specimen(connection, owner, lab_id, SpecimenSeed(new_seed()), **bar)

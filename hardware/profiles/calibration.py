@@ -61,10 +61,6 @@ class Calibratable(Protocol):
     def release_load(self) -> None: ...
 
 
-def can_calibrate(rig: Rig) -> bool:
-    return isinstance(rig, Calibratable)
-
-
 def calibrate_zero(rig: Rig, channel: str) -> Correction:
     """Take the present reading as zero."""
     bench = _calibratable(rig, channel)

@@ -15,11 +15,9 @@ from solver.fitting import ObjectiveName, SingleDiodeFit
 from solver.hysteresis import scan_pairs
 from solver.measurements import CONDITION_COLUMNS, KEY_POINT_COLUMNS, IscVocSeries, KeyPointTable, Measurement
 from solver.notation import format_quantity
-from solver.quantities import QUANTITIES
+from solver.quantities import DIODE_PARAMETERS, QUANTITIES
 
 Printable = tuple[str, Sequence[str], Sequence[Sequence[str]]]
-
-_PARAMETERS = ("photocurrent", "saturation_current", "ideality", "resistance_series", "resistance_shunt")
 
 
 @dataclass
@@ -107,7 +105,7 @@ def _curve(analysis: Analysis, finding: Finding) -> None:
 def _fit_rows(curve: Curve, fit: SingleDiodeFit) -> list[Sequence[str]]:
     per_area = curve.current_unit == "A/cm2"
     rows: list[Sequence[str]] = []
-    for name in _PARAMETERS:
+    for name in DIODE_PARAMETERS:
         if name == "photocurrent" and curve.kind == "dark":
             continue
         interval = interval_text(fit, name, per_area)

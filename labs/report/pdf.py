@@ -126,7 +126,7 @@ def _add_answers(document: _Document, notebook: Notebook, worked: MeasuredDevice
         prompt = [*(_text("Prediction. ", "strong") if question is lab.prediction else []), *runs(question.prompt)]
         response = given(in_words(notebook.draft.responses.get(question.id, "")), question.options)
         if ticked := notebook.ticked(question, notebook.draft.responses.get(question.id, "")):
-            earned = sum(question.rubric[number].points for number in ticked)
+            earned = question.points_for(ticked)
             response += _text(f"\nBy the learner's own check: {marks(earned, question.max_points)}.", "emph")
         document.add("question", prompt=prompt, response=response)
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from solver.notation import counted
+
 
 @dataclass
 class Notes:
@@ -17,6 +19,9 @@ class Notes:
     def doubt(self, text: str) -> None:
         self.assumptions[text] = self.doubts[text] = None
 
+    def left_out_incomplete(self, lines: list[int]) -> None:
+        self.doubt(f"Left out {counted(len(lines), 'row')} with NaN, text or a gap for a value: line {listed(lines)}.")
+
     def branch(self) -> "Notes":
         """Notes for one of several measurements: it shares the assumptions, and has its own doubts."""
         return Notes(self.assumptions, dict(self.doubts))
@@ -28,7 +33,3 @@ def listed(items: Iterable[object], most: int = 6) -> str:
     if len(words) > most:
         return f"{', '.join(words[:most])} and {len(words) - most} more"
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count} {thing}{'' if count == 1 else 's'}"

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from solver.curve import Curve
 from solver.errors import DataError
-from solver.fitting.fit import default_fit, fit_curve, good_points
+from solver.fitting.fit import fit_curve, good_points
 from solver.fitting.result import ObjectiveName, SingleDiodeFit
 from solver.memory import once_per_curve
 
@@ -42,8 +42,3 @@ def spread_of(parameter_sets: Iterable[Mapping[str, float]]) -> dict[str, tuple[
         for name, value in parameters.items():
             values.setdefault(name, []).append(value)
     return {name: (min(found), max(found)) for name, found in values.items()}
-
-
-def model_spread(curve: Curve) -> dict[str, tuple[float, float]]:
-    """Each parameter's range over the default fit and `alternative_fits`."""
-    return spread_of(fit.parameters for fit in (default_fit(curve), *alternative_fits(curve).values()))

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +16,7 @@ from solver.fitting.misfit import Misfit, lack_of_fit
 from solver.fitting.parameters import NAMES, Scales, limits_from, to_model
 from solver.fitting.problem import Problem, Solution
 from solver.fitting.residuals import Distance
-from solver.fitting.result import ObjectiveName, SingleDiodeFit
+from solver.fitting.result import ObjectiveName, SingleDiodeFit, require_objective
 from solver.fitting.search import least_squares
 from solver.fitting.uncertainty import uncertainty, with_ideality
 from solver.memory import once_per_curve
@@ -122,8 +121,7 @@ def _fit(
     bounds: Mapping[str, tuple[float, float]],
     rough: bool = False,
 ) -> SingleDiodeFit:
-    if objective not in get_args(ObjectiveName):
-        raise DataError(f"There is no objective called {objective!r}. Choose auto, current or implicit.")
+    require_objective(objective)
     v, as_given, kind = orient(curve.voltage, curve.current, kind)
     order = voltage_order(v, as_given)
     v, i = v[order], as_given[order]

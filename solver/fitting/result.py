@@ -2,13 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, get_args
 
+from solver.errors import DataError
 from solver.fit_result import plain_data
 from solver.orientation import Kind
 from solver.single_diode import SingleDiode
 
 ObjectiveName: TypeAlias = Literal["auto", "current", "implicit"]
+
+
+def require_objective(objective: str) -> None:
+    if objective not in get_args(ObjectiveName):
+        raise DataError(f"There is no objective called {objective!r}. Choose auto, current or implicit.")
 
 
 @dataclass(frozen=True, kw_only=True)

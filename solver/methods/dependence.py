@@ -19,7 +19,7 @@ from solver.quantities import QUANTITIES
 
 _REFERENCE = {"irradiance_w_m2": STC_IRRADIANCE_W_M2, "temperature_c": STC_TEMPERATURE_C, "angle_deg": 0.0}
 _LEAST_TEMPERATURE_SPAN_K = 3.0
-_ASHRAE_LIMIT_DEG = 70.5
+ASHRAE_LIMIT_DEG = 70.5  # the model fails past 70°; the half degree keeps a reading taken at 70°
 
 
 def key_point_table(curves: Sequence[Curve]) -> KeyPointTable:
@@ -225,7 +225,7 @@ def fit_incidence(angle_deg: ArrayLike, isc: ArrayLike) -> IncidenceFit:
     angles, currents = paired(angle_deg, isc, ("angle", "Isc"))
     facing = np.abs(angles) < 90
     angles, currents = angles[facing], np.abs(currents[facing])
-    moderate = np.abs(angles) < _ASHRAE_LIMIT_DEG
+    moderate = np.abs(angles) < ASHRAE_LIMIT_DEG
     if np.unique(np.abs(angles)).size < 3 or np.abs(angles).max() < 45 or np.unique(np.abs(angles[moderate])).size < 2:
         raise DataError("The fit needs three or more angles, from near 0° to beyond 45°. Measure up to 80° if you can.")
     if not currents[moderate].all():

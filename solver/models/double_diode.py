@@ -7,9 +7,8 @@ from functools import reduce
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.checks import require_not_negative, require_positive
+from solver.checks import require_not_negative, require_positive, require_positive_or_infinite
 from solver.curve import Array
-from solver.errors import DataError
 from solver.single_diode import KeyPoints, junction_key_points
 
 
@@ -37,8 +36,7 @@ class DoubleDiode:
             resistance_series=self.resistance_series,
         )
         require_positive(saturation_current_1=self.saturation_current_1, nNsVth_1=self.nNsVth_1, nNsVth_2=self.nNsVth_2)
-        if not self.resistance_shunt > 0:
-            raise DataError(f"resistance_shunt is {self.resistance_shunt:g}. It must be positive, or infinite.")
+        require_positive_or_infinite(resistance_shunt=self.resistance_shunt)
 
     @property
     def _diodes(self) -> list[tuple[float, float]]:

@@ -16,10 +16,10 @@ from solver.fitting import fit_curve
 from solver.models.translation import SILICON_BAND_GAP_EV, DeviceModel
 from solver.models.uncertainty import covariance, rms
 from solver.orientation import orient
+from solver.quantities import DIODE_PARAMETERS
 from solver.single_diode import SingleDiode
 
-_DIODE_NAMES = ("photocurrent", "saturation_current", "ideality", "resistance_series", "resistance_shunt")
-NAMES = (*_DIODE_NAMES, "alpha_isc", "band_gap_ev", "delta", "m", "shunt_exponent")
+NAMES = (*DIODE_PARAMETERS, "alpha_isc", "band_gap_ev", "delta", "m", "shunt_exponent")
 _DEFAULTS = {"alpha_isc": 0.0, "band_gap_ev": SILICON_BAND_GAP_EV, "delta": 0.0, "m": 0.0, "shunt_exponent": 0.0}
 # Limits of the unknowns, which are Iph, ln I0, 1/n, Rs and 1/Rsh in the device's own scale, and then the rest.
 _LOW = np.array([1e-3, -300, 0.05, 0, 0, -0.01, 1e-3, -0.1, -3, -1])
@@ -134,7 +134,7 @@ def fit_device_model(
 
 
 def _model(values: Mapping[str, float], cells: int) -> DeviceModel:
-    diode = {name: values[name] for name in _DIODE_NAMES if name in values}
+    diode = {name: values[name] for name in DIODE_PARAMETERS if name in values}
     diode["nNsVth"] = diode.pop("ideality") * cells * thermal_voltage(STC_TEMPERATURE_C)
     rest = _DEFAULTS | dict(values)
     return DeviceModel(

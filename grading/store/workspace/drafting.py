@@ -30,7 +30,7 @@ class Drafting(CourseView):
 
     # The specimen and the partners
 
-    def specimen(self, lab_id: str) -> specimens.Specimen:
+    def specimen(self, lab_id: str) -> specimens.SpecimenSeed:
         """The simulated device of this lab: the user's own, or their group's."""
         with self._reading() as (connection, user):
             owner = Owner.of(self._team(connection, lab_id) or user)

@@ -5,6 +5,7 @@ import streamlit as st
 from labs.pages.lab.own_bench import show_left_out
 from labs.parts.messages import plain
 from labs.parts.notebook.work import Notebook
+from solver.notation import counted
 
 
 def show(notebook: Notebook) -> None:
@@ -24,12 +25,8 @@ def show(notebook: Notebook) -> None:
         else:
             st.markdown("Nothing but this page: the rig is simulated. A real rig or a file of your own works too.")
         st.markdown("**What you hand in**")
-        questions = f" and {_count(len(lab.questions), 'question')}" if lab.questions else ""
-        st.markdown(f"Your data, {_count(len(lab.answers), 'value')}{questions}. Everything is saved as you go.")
+        questions = f" and {counted(len(lab.questions), 'question')}" if lab.questions else ""
+        st.markdown(f"Your data, {counted(len(lab.answers), 'value')}{questions}. Everything is saved as you go.")
         show_left_out(lab)
     if lab.source:
         st.caption(f"Source: {lab.source}")
-
-
-def _count(number: int, thing: str) -> str:
-    return f"{number} {thing}{'' if number == 1 else 's'}"

@@ -24,6 +24,6 @@ def show_rubric(notebook: Notebook, question: Question, item: ResultItem) -> Non
         box = f"{key}/{number}/{hash(item.typed)}"
         st.checkbox(criterion.text, number in ticked, key=box, on_change=tick, args=(number,))
     if ticked:
-        earned = sum(question.rubric[number].points for number in ticked)
+        earned = question.points_for(ticked)
         st.caption(f"By your own check: {marks(earned, question.max_points)}. These are not added to your marks.")
     show_if_unsaved(key)

@@ -5,16 +5,15 @@ from typing import Any
 
 from exercises.views.result import Control
 from labs.pages.playground.setting import Setting
-from solver.quantities import QUANTITIES
+from solver.quantities import DIODE_PARAMETERS, QUANTITIES
 
-_SINGLE = ("photocurrent", "saturation_current", "ideality", "resistance_series", "resistance_shunt")
 _PARAMETERS = {
-    "three-parameter": _SINGLE[:3],
-    "four-parameter": _SINGLE[:4],
-    "five-parameter": _SINGLE,
-    "seven-parameter": ("delta_percent", "m", *_SINGLE),
-    "double-diode": ("saturation_current_2", "ideality_2", *_SINGLE),
-    "shaded-module": _SINGLE[3:],
+    "three-parameter": DIODE_PARAMETERS[:3],
+    "four-parameter": DIODE_PARAMETERS[:4],
+    "five-parameter": DIODE_PARAMETERS,
+    "seven-parameter": ("delta_percent", "m", *DIODE_PARAMETERS),
+    "double-diode": ("saturation_current_2", "ideality_2", *DIODE_PARAMETERS),
+    "shaded-module": DIODE_PARAMETERS[3:],
 }
 _SHADE = ("light_1", "light_2", "light_3", "cover", "bypass")
 # The label, the short name and the unit of what the solver's table of quantities lacks, or has under another name.

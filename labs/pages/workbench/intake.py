@@ -12,6 +12,7 @@ from labs.parts.messages import plain, show_refusal
 from labs.parts.upload import Upload, upload_step
 from labs.parts.upload.conditions import field_label
 from solver.errors import DataError
+from solver.notation import counted
 from solver.quantities import QUANTITIES
 
 _ASKED = ("cells_in_series", "temperature_c", "irradiance_w_m2", "area_cm2")
@@ -114,7 +115,7 @@ def show_data(desk: Desk) -> None:
             st.caption("No file at hand?", width="content")
             st.button("Try a simulated module", on_click=desk.start, args=(EXAMPLES[0],), icon=":material/science:")
         return
-    count = f"{len(desk.measurements)} measurement{'s' * (len(desk.measurements) > 1)}"
+    count = counted(len(desk.measurements), "measurement")
     first = desk.measurements[0]
     own = plain(first.name or first.source or count) if len(desk.measurements) == 1 else count
     title = f"Simulated example: {desk.example.title.lower()}, {count}" if desk.example else f"Your data: {own}"

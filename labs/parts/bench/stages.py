@@ -15,7 +15,7 @@ from labs.parts.charts.display import show_figure
 from labs.parts.messages import plain, refusals, show_refusal
 from solver.curve import MIN_POINTS, Array
 from solver.figures import Axis, Figure, Trace
-from solver.notation import format_quantity
+from solver.notation import counted, format_quantity
 
 
 def show_stage(
@@ -54,7 +54,7 @@ def _plot(key: str, points: Sequence[Point], request: MeasurementRequest) -> Non
     voltage, current = np.array(points).T
     x, y = ("Voc", "Isc") if request.kind == "isc-voc" else ("Voltage", "Current")
     traces = (Trace("Measured", voltage, current),)
-    title = f"{len(points)} point{'s' * (len(points) > 1)} so far"
+    title = f"{counted(len(points), 'point')} so far"
     axes = Axis(x, "V", limits=_from_zero(voltage)), Axis(y, "A", limits=_from_zero(current))
     show_figure(Figure(title, *axes, traces), key=f"{key}:live", height=280)
 

@@ -13,8 +13,9 @@ from solver.files.meaning.light_levels import light_columns, row_labels
 from solver.files.meaning.pairing import of_quantity
 from solver.files.meaning.sweeps import levels
 from solver.files.meaning.unnamed_columns import is_light_curve
-from solver.files.notes import Notes, counted, listed
+from solver.files.notes import Notes, listed
 from solver.measurements import KEY_POINT_COLUMNS, IscVocSeries, KeyPointTable, Measurement
+from solver.notation import counted
 from solver.quantities import QUANTITIES
 
 CONDITION_FIELDS = {"irradiance": "irradiance_w_m2", "temperature": "temperature_c", "angle": "angle_deg"}
@@ -78,7 +79,7 @@ def read_key_points(rows: Rows, columns: list[Column], context: Context, notes: 
         raise ReadError("No row of the table of key points is complete. Fill the gaps, or delete the empty columns.")
     if not complete.all():
         lines = (rows[~complete] + 1).tolist()
-        notes.doubt(f"Left out {counted(len(lines), 'row')} with NaN, text or a gap for a value: line {listed(lines)}.")
+        notes.left_out_incomplete(lines)
     values = {name: column[complete] for name, column in values.items()}
     stated = {field: statement for field, statement in context.stated.items() if field not in values}
     conditions = replace(context, stated=stated).conditions(notes)

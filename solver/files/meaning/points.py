@@ -13,7 +13,8 @@ from solver.files.meaning.columns import condition_values, current_unit, voltage
 from solver.files.meaning.context import Context
 from solver.files.meaning.pairing import Pair
 from solver.files.meaning.strays import stray_rows
-from solver.files.notes import Notes, counted, listed
+from solver.files.notes import Notes, listed
+from solver.notation import counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +68,7 @@ def read_points(table: NumberTable, rows: Rows, pair: Pair, context: Context, no
             f"Correct the NaN, text or gap in line {listed(lines)}."
         )
     if lines:
-        notes.doubt(f"Left out {counted(len(lines), 'row')} with NaN, text or a gap for a value: line {listed(lines)}.")
+        notes.left_out_incomplete(lines)
     if rest := int((~usable & ~damaged).sum()):
         notes.assume(f"Left out {counted(rest, 'row')} with no value in {other}.")
     usable &= ~stray_rows(table, rows, pair, voltage, current, notes)

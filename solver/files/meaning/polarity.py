@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.curve import Array
-from solver.files.notes import Notes, counted
+from solver.files.notes import Notes
 from solver.files.options import ReadOptions
+from solver.notation import counted
 from solver.orientation import Kind, orient
 
 _VOLTAGE_FLIPPED = "The sign of the voltage was flipped, so that forward bias is positive."

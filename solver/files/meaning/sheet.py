@@ -16,9 +16,10 @@ from solver.files.meaning.columns import table_columns, with_shared_units
 from solver.files.meaning.context import Context
 from solver.files.meaning.curves import read_sweeps
 from solver.files.meaning.key_points import holds_key_points, named_by_company, read_key_points
-from solver.files.notes import Notes, counted
+from solver.files.notes import Notes
 from solver.files.words.headings import parse_heading
 from solver.measurements import KEY_POINT_COLUMNS, KeyPointTable, Measurement
+from solver.notation import counted
 
 _TELLING = {"voltage", "current", "density", *KEY_POINT_COLUMNS}
 _EXAMPLE = "It should hold two columns of numbers, headed like “Voltage (V)” and “Current (mA)”."

@@ -20,7 +20,7 @@ _LEAST_VOLTS = 0.2  # less than any solar cell gives
 
 
 @dataclass(frozen=True)
-class Shape:
+class KneeShape:
     """A bent, falling curve. `lead` is Imp/Isc − Vmp/Voc: a solar cell's flatter branch is the one at Isc.
 
     It is zero for a curve that stops short of either end or is badly shunted, where it could mislead.
@@ -29,7 +29,7 @@ class Shape:
     lead: float
 
 
-def iv_shape(x: Array, y: Array) -> Shape | None:
+def iv_shape(x: Array, y: Array) -> KneeShape | None:
     """How the first sweep of y against x looks as an I-V curve, or `None` if it cannot be one."""
     usable = np.isfinite(x) & np.isfinite(y)
     x, y = x[usable], y[usable]
@@ -61,7 +61,7 @@ def iv_shape(x: Array, y: Array) -> Shape | None:
         return None
     sees_the_knee = v.size - 1 > knee > 0 and np.abs(np.diff(v - i)[knee - 1 : knee + 1]).max() < 0.5
     is_telling = reaches_the_ends and sees_the_knee and v[knee] * i[knee] > 0.5
-    return Shape(float(i[knee] - v[knee]) if is_telling else 0.0)
+    return KneeShape(float(i[knee] - v[knee]) if is_telling else 0.0)
 
 
 def is_light_curve(voltage: Array, current: Array) -> bool:

@@ -1,7 +1,7 @@
 """Every later version must open this database, which holds a group, a section's date and a request for solutions."""
 
 from grading.classroom import Classroom
-from grading.store import Specimen
+from grading.store import SpecimenSeed
 from tests.support.course import DEVICE, LAB, item
 from tests.support.outside import ROOT
 
@@ -15,7 +15,7 @@ def test_a_backup_of_format_2(store):
     partner, former = (classroom.workspace(staff.people.find(name)) for name in ("s02", "s03"))
     assert [member.username for member in partner.team(LAB).members] == ["s01", "s02"]
     assert (former.team(LAB), former.results(LAB)) == (None, [])
-    assert partner.specimen(LAB) == Specimen(3509308228850113116, realistic=True)
+    assert partner.specimen(LAB) == SpecimenSeed(3509308228850113116, realistic=True)
     assert partner.draft(LAB).device(DEVICE).answers["voc"] == "77 V"
     (result,) = partner.results(LAB)
     assert (result.score, result.late_penalty, item(result, "voc").points) == (6.75, 0.1, 0.5)

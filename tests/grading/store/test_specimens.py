@@ -2,7 +2,7 @@ import shutil
 
 from exercises.lab_file.catalogue import find_lab
 from grading.classroom import Classroom
-from grading.store import Specimen, Store
+from grading.store import SpecimenSeed, Store
 from grading.store.settings import Course
 from tests.grading.store.test_format_1 import FIXTURES
 from tests.support.course import DEVICE, LAB, enrol, hand_in
@@ -44,7 +44,7 @@ def test_work_under_way_keeps_the_device_of_format_1(tmp_path):
     with Store(shutil.copyfile(FIXTURES / "course.sqlite3", tmp_path / "course.sqlite3")) as store:
         classroom = Classroom(store)
         for workspace in (store.local_workspace(), classroom.workspace(classroom.terminal().people.find("s02"))):
-            assert workspace.specimen(LAB) == Specimen(workspace.seed, realistic=False)
+            assert workspace.specimen(LAB) == SpecimenSeed(workspace.seed, realistic=False)
             assert workspace.specimen("diagnosis").realistic
             workspace.new_specimen(LAB)
             assert workspace.specimen(LAB).realistic

@@ -70,6 +70,6 @@ def test_an_unreadable_saved_calibration_is_not_ignored(tmp_path, text, message)
 @pytest.mark.parametrize("kind", ["simulator", "ivswinger"])
 def test_a_rig_without_raw_readings_says_so(kind):
     with bench(kind) as made:
-        assert not calibration.can_calibrate(made.rig)
+        assert not isinstance(made.rig, calibration.Calibratable)
         with pytest.raises(RigError, match="cannot be calibrated"):
             calibration.calibrate_zero(made.rig, "voltage")
