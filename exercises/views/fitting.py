@@ -44,18 +44,24 @@ def _rounded_up(value: float) -> float:
     return next(step * decade for step in (1, 2, 5, 10) if step * decade >= value)
 
 
+def models_figure(curve: Curve, models: Mapping[str, Device]) -> Figure:
+    """Each model's curve, and last the measured points."""
+    low, high = min(curve.current.min(), 0), curve.current.max()
+    limits = (low - 0.05 * (high - low), high + 0.25 * (high - low))
+    current = axis("current", per_area=is_per_area(curve), limits=limits)
+    lines = (model_trace(label, model, curve) for label, model in models.items())
+    return Figure("Model and data", VOLTAGE, current, (*lines, measured(curve)))
+
+
 def fit_figures(curve: Curve, models: Mapping[str, Device]) -> list[Figure]:
     """One model over the points, and its residuals. Of several only the residuals, as their curves cover each other."""
     up = Axis("Measured − model", axis("current", per_area=is_per_area(curve)).unit)
     if len(models) > 1:
         traces = (Trace(label, curve.voltage, _residuals(curve, model)) for label, model in models.items())
         return [Figure("Residuals", VOLTAGE, up, tuple(traces))]
-    ((label, model),) = models.items()
-    low, high = min(curve.current.min(), 0), curve.current.max()
-    limits = (low - 0.05 * (high - low), high + 0.25 * (high - low))
-    current = axis("current", per_area=is_per_area(curve), limits=limits)
+    (model,) = models.values()
     return [
-        Figure("Model and data", VOLTAGE, current, (model_trace(label, model, curve), measured(curve))),
+        models_figure(curve, models),
         Figure("Residuals", VOLTAGE, up, (Trace("Measured", curve.voltage, _residuals(curve, model)),)),
     ]
 

@@ -13,7 +13,7 @@ from exercises.reference.inputs import Inputs
 from exercises.reference.keypoints import key_point, reference_fit
 from exercises.reference.values import Reference
 from exercises.views.curves import iv
-from exercises.views.fitting import fit_figures
+from exercises.views.fitting import models_figure
 from exercises.views.flashes import flash_records
 from exercises.views.low_cost import isc_against_voc
 from exercises.views.result import Shown
@@ -104,7 +104,7 @@ def _over_the_fit(inputs: Inputs, values: Mapping[str, float]) -> Figure:
                 resistance_series=values["resistance_series"],
                 resistance_shunt=values.get("resistance_shunt", values.get("rsh0", math.inf)),
             )
-    figure = fit_figures(inputs.curve, models)[0]
+    figure = models_figure(inputs.curve, models)
     *lines, measured = figure.traces
     return replace(figure, traces=(measured, *lines))
 
