@@ -21,7 +21,10 @@ Range = tuple[float, float]
 
 @dataclass(frozen=True)
 class WayOfKnowing:
-    """`setting` tells the light levels apart, and `axis` is the one that rises in proportion to the light."""
+    """How a bench measures its light.
+
+    `setting` tells the light levels apart, and `axis` is the one that rises in proportion to the light.
+    """
 
     title: str
     setting: str

@@ -122,7 +122,7 @@ def _with_shares(found: list[Observation]) -> list[Observation]:
 
 
 def _rough_isc(observation: Observation) -> float:
-    """Good enough to tell light levels apart, and quicker than a fit."""
+    """An estimate of Isc that is good enough to tell light levels apart, and quicker than a fit."""
     if isinstance(observation, Curve) and observation.kind == "light":
         return float(np.median(observation.current[np.argsort(np.abs(observation.voltage))[:3]]))
     return observation.values.get("isc", 0.0) if isinstance(observation, KeyPointRow) else 0.0

@@ -68,7 +68,10 @@ class Sweep:
         return found
 
     def _steps_in_wide_gaps(self, found: dict[int, Point]) -> list[int]:
-        """One round of the survey. Few rounds matter, since over a network each waits for the one before."""
+        """The drives for the next round of the survey.
+
+        Rounds are kept few, since over a network each waits for the one before.
+        """
         steps = sorted(found)
         gaps = self._gaps(np.array([found[step] for step in steps]))
         # Beside a stretch where the load does nothing, look closer: the curve ends somewhere in this gap.

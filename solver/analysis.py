@@ -27,7 +27,9 @@ _MOST_VOLTS_PER_CELL = 3.5
 
 @dataclass(frozen=True, kw_only=True)
 class Analysis:
-    """A part that could not be found is `None`, and `warnings` say why. `efficiency` runs from 0 to 1.
+    """The result of `analyze`.
+
+    A part that could not be found is `None`, and `warnings` say why. `efficiency` runs from 0 to 1.
 
     `ends` holds the `isc` or `voc` of a sweep that is too short for `key_points`. `model_check` compares other fits
     of the same points, if the residuals of this one follow a pattern.

@@ -34,7 +34,10 @@ class Slip:
 
 @dataclass(frozen=True)
 class Nudge:
-    """`place` is about where the next point should lie, as (volts, amperes). `done` says that none is needed."""
+    """Advice on the next point to measure.
+
+    `place` is about where the next point should lie, as (volts, amperes). `done` says that none is needed.
+    """
 
     text: str
     place: tuple[float, float] | None = None
@@ -85,7 +88,10 @@ def _clashes(points: Array, dark: bool) -> NDArray[np.intp]:
 
 
 def _mends(points: Array, at: int, dark: bool) -> list[tuple[float, Slip]]:
-    """Each shift of the decimal point or change of sign that puts a point in line, scored so that lower is better."""
+    """The corrections that would put a point on the curve: a shifted decimal point or a changed sign.
+
+    Each has a score, and lower is better.
+    """
     others = np.delete(points, at, axis=1)
     scales, found = _scales(others), []
     for column, factor in product((0, 1), _SLIPS):

@@ -137,7 +137,7 @@ class _Points:
 
     @property
     def trusted(self) -> KeyPoints | None:
-        """`modelled`, if the points show no departure from the model at all."""
+        """The fitted model's key points, but only if its residuals are nothing but noise."""
         return None if self.fit is None or self.fit.patterned else self.modelled
 
 

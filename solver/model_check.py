@@ -22,7 +22,10 @@ _MOST_POINTS = 300
 
 @dataclass(frozen=True)
 class ModelCheck:
-    """`fits` holds the parameters of each fit under a label. Two diodes have no one n or I0, and give none."""
+    """Other fits of the same points. `fits` holds the parameters of each under a label.
+
+    The double-diode fit has no single n or I0, so it lists neither.
+    """
 
     fits: Mapping[str, Mapping[str, float]]
     per_area: bool

@@ -11,7 +11,7 @@ MAD_TO_SIGMA = 1.4826
 
 
 def median(values: Array) -> float:
-    """Several times faster than `np.median` on a curve's worth of points."""
+    """The median, several times faster than `np.median` for the few hundred points of a curve."""
     ordered = np.sort(values)
     return float(ordered[(values.size - 1) // 2] + ordered[values.size // 2]) / 2
 

@@ -23,7 +23,7 @@ _STRETCHES = 60
 
 @dataclass(frozen=True)
 class Shape:
-    """`steps` are the voltages at which the current has dropped to a lower plateau."""
+    """The result of `curve_shape`. `steps` are the voltages at which the current has dropped to a lower plateau."""
 
     steps: tuple[float, ...] = ()
     s_shaped: bool = False

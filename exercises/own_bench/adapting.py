@@ -29,7 +29,7 @@ def with_bench(lab: Lab, bench: Bench | None) -> Lab:
 
 
 def lab_for(lab: Lab, *, simulated: bool) -> Lab:
-    """`lab` may itself be one that was fitted to the bench."""
+    """The lab as it is asked of one device. `lab` may itself be one that was fitted to the bench."""
     written = lab.as_written or lab
     return written if simulated or written.own_bench is None else on_own_bench(written, written.own_bench)
 
@@ -48,7 +48,7 @@ def work_on_bench(lab: Lab, device: DeviceData) -> tuple[Lab, DeviceData]:
 
 
 def _without_irradiance(measurement: Measurement) -> Measurement:
-    """On a bench that knows none, one that a rig or a file states is only nominal."""
+    """Drop the stated irradiances: on a bench with no meter for W/m², they are only nominal."""
     if not measurement.conditions.irradiance_w_m2:
         return measurement
     return replace(measurement, conditions=replace(measurement.conditions, irradiance_w_m2=None))
@@ -119,7 +119,7 @@ class _Adapter:
         return any(need in self.stretches and self.stretches[need].varied == IRRADIANCE for need in source.of)
 
     def _idle_areas(self) -> set[str]:
-        """Nobody is asked for an area that only an answer which is left out would need."""
+        """The values that rest on an area which only a left-out answer needs. Nobody is asked for such an area."""
         wanted = {name for answer in self.answers for name in self.dependence.behind(answer.id)}
         lost = {name for beyond in self.beyond for name in self.dependence.behind(beyond)}
         areas = {name for name in lost - wanted if self.dependence.values[name].quantity == "area"}
@@ -160,7 +160,10 @@ class _Adapter:
         )
 
     def _tolerance(self, answer: Answer) -> Tolerance:
-        """A shorter range shrinks what is measured but not the error of reading it. Fewer points add to the noise."""
+        """The answer's tolerance, widened for a shorter range or fewer points.
+
+        A shorter range shrinks what is measured but not the error of reading it. Fewer points add to the noise.
+        """
         spanned = (s.shrinking for need, s in self.stretches.items() if self.dependence.spans(answer.id, need))
         shorter = min(max(spanned, default=1.0), MOST_WIDENING)
         behind = {need for value in self.dependence.readings(answer.id) for need in value.of}

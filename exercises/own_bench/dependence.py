@@ -13,7 +13,7 @@ class Dependence:
         self.values = {name: value for name, value in definitions(lab).items() if isinstance(value, Value)}
 
     def behind(self, name: str) -> set[str]:
-        """The value itself, and all that it is worked out from."""
+        """The named value, and all the values that it is worked out from."""
         found, waiting = set(), [name]
         while waiting:
             if (one := waiting.pop()) in self.values and one not in found:
@@ -22,7 +22,7 @@ class Dependence:
         return found
 
     def readings(self, name: str) -> list[Value]:
-        """Those behind it that are taken from measurements."""
+        """The values behind the named one that are taken straight from measurements."""
         return [value for one in self.behind(name) if (value := self.values[one]).of]
 
     def spans(self, name: str, need_id: str) -> bool:

@@ -59,7 +59,7 @@ def _span(setting: str, ends: Range) -> float:
 
 
 def stretch_of(need: Need, bench: Bench) -> Stretch | None:
-    """`None` if the series can stay as the lab plans it."""
+    """How a series must be moved to fit the bench; `None` if it can stay as the lab plans it."""
     setting = bench.light_setting if need.vary == IRRADIANCE else need.vary
     if need.vary is None or setting not in bench.ranges:
         return None
@@ -107,7 +107,10 @@ def series_text(need: Need, stretch: Stretch) -> str:
 
 
 def _held(name: str, bench: Bench) -> str | None:
-    """Isc cannot show that the light was held, since it follows the angle and the temperature too."""
+    """The setting that stands for a held one on this bench, or `None` if there is none.
+
+    Isc cannot show that the light was held, since it follows the angle and the temperature too.
+    """
     return name if name != IRRADIANCE else None if bench.light == "isc" else bench.light_setting
 
 

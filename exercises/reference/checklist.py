@@ -27,7 +27,10 @@ class Check:
 
 @dataclass(frozen=True)
 class Selection:
-    """One observation, or for a series one per level in rising order. The one chosen counts, else the latest.
+    """The measurements that count for one line of the checklist.
+
+    That is one observation, or for a series one per level in rising order. The one that the student chose counts, else
+    the latest. Of repeated measurements, all count.
 
     Of repeated measurements, all count.
     """
@@ -156,7 +159,7 @@ def _what_is_missing(need: Need, found: Sequence[Observation], suitable: Sequenc
 
 
 def names_of_levels(need: Need) -> tuple[str, ...]:
-    """Those of a series that goes through a list of names, each of which is needed."""
+    """The levels of a series that goes through a list of names, such as connections. Each is needed."""
     allowed = need.where.get(need.vary or "", ())
     return tuple(map(str, allowed)) if len(allowed) == need.levels and isinstance(allowed[0], str) else ()
 

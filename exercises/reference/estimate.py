@@ -11,7 +11,9 @@ OTHER_FIT = "other fit: "  # starts the name of a choice that arises because the
 
 @dataclass(frozen=True)
 class Estimate:
-    """`choices` holds the value under each other honest way of working (another window, objective or reading).
+    """A reference value, and how far it can honestly move.
+
+    `choices` holds the value under each other honest way of working (another window, objective or reading).
     `noise` holds the value with each source of noise moved by one standard error.
 
     Estimates that share a name in either move together when they are combined.

@@ -16,7 +16,7 @@ Result = TypeVar("Result")
 
 
 def fingerprint(value: object) -> Hashable:
-    """Equal for equal content: measurements, devices, and containers of them."""
+    """A cache key that is equal for equal content: of measurements, devices, and containers of them."""
     if isinstance(value, np.ndarray):
         return hashlib.blake2b(value.tobytes(), digest_size=16).digest()
     if is_dataclass(value):

@@ -55,7 +55,7 @@ class OwnReading:
 
     @property
     def source(self) -> object:
-        """Equal for two values that are read off the same line or point."""
+        """A key that is equal for two values which are read off the same line or point."""
         return self.line or self.fault
 
 

@@ -45,7 +45,7 @@ class Registry:
 
 
 class Quantities(Registry):
-    """Also knows each quantity's unit, and which of them need no measurement."""
+    """The registry of quantities. It also knows each one's unit, and which of them need no measurement."""
 
     def __init__(self, package: str) -> None:
         super().__init__(package)

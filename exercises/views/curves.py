@@ -38,7 +38,7 @@ def zoomed(figure: Figure) -> Figure:
 
 
 def setting_text(observation: Observation, name: str) -> str:
-    """The irradiance gives way to whatever else is known of the light."""
+    """A measurement's setting as text. Without an irradiance, the lux or the lamp's distance stands in for it."""
     if name in LIGHT_SETTINGS:
         known = (other for other in (name, *LIGHT_SETTINGS, "isc_share") if setting_of(observation, other) is not None)
         name = next(known, name)

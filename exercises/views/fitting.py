@@ -54,7 +54,10 @@ def models_figure(curve: Curve, models: Mapping[str, Device]) -> Figure:
 
 
 def fit_figures(curve: Curve, models: Mapping[str, Device]) -> list[Figure]:
-    """One model over the points, and its residuals. Of several only the residuals, as their curves cover each other."""
+    """The charts of one model over the points, and of its residuals.
+
+    Several models get only the residuals, as their curves would cover each other.
+    """
     up = Axis("Measured − model", axis("current", per_area=is_per_area(curve)).unit)
     if len(models) > 1:
         traces = (Trace(label, curve.voltage, _residuals(curve, model)) for label, model in models.items())

@@ -50,7 +50,7 @@ def load(inputs: Inputs) -> list[Shown]:
 
 
 def cell_of(model: SingleDiode) -> dict[str, Any]:
-    """As equations.js takes it."""
+    """A diode's parameters in the form that equations.js takes."""
     return {
         "photocurrent": model.photocurrent,
         "diodes": [[model.saturation_current, model.nNsVth]],

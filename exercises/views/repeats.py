@@ -28,7 +28,7 @@ def _numbers(values: Array, first: int = 1) -> Array:
 
 
 def _mean_and_scatter(values: Array, unit: str) -> tuple[str, str]:
-    """With one prefix, so that they can be combined as they stand."""
+    """The mean and the scatter as text with the same SI prefix, so that they can be combined as they stand."""
     factor, prefixed = si_prefix(values.mean(), unit)
     return f"{values.mean() / factor:#.{DIGITS}g} {prefixed}", f"{values.std(ddof=1) / factor:.3g} {prefixed}"
 

@@ -74,7 +74,7 @@ def public_key(platform: Platform, key_id: object) -> dict[str, Any] | None:
 
 
 class Services:
-    """One errand's calls to one LMS. Access tokens are not kept beyond it."""
+    """A short series of calls to one LMS. Access tokens are not kept beyond it."""
 
     def __init__(self, platform: Platform, key: ToolKey) -> None:
         self._platform = platform

@@ -66,5 +66,5 @@ class ToolKey:
 
 @lru_cache(maxsize=4)
 def _imported(pem: str) -> RSAKey:
-    """Checking a private key takes far longer than signing with it."""
+    """The parsed private key. It is cached, since checking a key takes far longer than signing with it."""
     return RSAKey.import_key(pem)

@@ -56,7 +56,7 @@ class Launches:
         self._key = ToolKey(store)
 
     def begin(self, request: Mapping[str, str], launch_url: str) -> Login:
-        """Stores nothing, since anybody may ask."""
+        """Answer the LMS's login request. This stores nothing, since anybody may ask."""
         with self._store.database.reading() as connection:
             platforms = load_platforms(connection).values()
         issuer, client = request.get("iss"), request.get("client_id")

@@ -26,7 +26,10 @@ Id = Annotated[str, BeforeValidator(_as_text), Field(min_length=1, max_length=25
 
 
 def role_of(roles: list[str]) -> Role | None:
-    """Only roles in this very course count: who teaches elsewhere in the university may be a student here."""
+    """The ivlab role for a person's LMS roles.
+
+    Only roles in this very course count: who teaches elsewhere in the university may be a student here.
+    """
     here = {role.removeprefix(_MEMBERSHIP).lstrip("#/") for role in roles}
     # An assistant is an "Instructor" too, with a sub-role.
     if any(role.startswith(("Instructor#TeachingAssistant", "Instructor#Grader")) for role in here):

@@ -33,7 +33,9 @@ _SCALES: dict[str, tuple[Callable[[float], float], Callable[[float], float]]] = 
 
 @dataclass(frozen=True)
 class Band:
-    """On the scale of comparison: the data allow `below` and `above` the centre, and marks stop at `cap`.
+    """The accepted range around a reference value.
+
+    On the scale of comparison: the data allow `below` and `above` the centre, and marks stop at `cap`.
 
     Where the model fails, marks reach as far as the other honest `fits` do, below and above, whatever the cap.
     """

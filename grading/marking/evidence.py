@@ -61,7 +61,7 @@ def band_position(lab: Lab, item: Item) -> float | None:
 
 
 def rubric_points(question: Question, item: Item, met: Collection[int]) -> float:
-    """For the criteria at these positions, scaled to the marks that the instructor gave the question."""
+    """The marks for the criteria at these positions, scaled to what the instructor made the question worth."""
     return item.max_points * question.points_for(met) / question.max_points if question.max_points else 0.0
 
 

@@ -34,7 +34,7 @@ class Judge:
         self._charged: set[object] = set()  # poor lines and picks that have cost marks already
 
     def items(self) -> list[Item]:
-        """In the lab's order, because an answer may carry an earlier one forward."""
+        """The marked answers, judged in the lab's order because an answer may carry an earlier one forward."""
         return [self._item(answer) for answer in self._reference.lab.answers]
 
     def _item(self, answer: Answer) -> Item:
@@ -137,7 +137,10 @@ class Judge:
         return Finding("partial" if is_near else "wrong", text, mistake)
 
     def _followed(self, answer: Answer, routes: Sequence[Route], value: float) -> Finding | None:
-        """The finding if the answer follows from the student's own numbers: was what they read sensible?"""
+        """The finding for an answer that follows from the student's own numbers.
+
+        Its marks depend on whether those numbers were read sensibly.
+        """
         followed = [route for route in routes if self._band(answer, route.result).accepts(value)]
         for route in followed:
             if all(own.source in self._charged for own in route.faults):

@@ -43,7 +43,7 @@ class OwnWork:
         self._readings: dict[str, OwnReading | None] = {}
 
     def routes(self, answer: Answer, earlier: Mapping[str, Estimate]) -> Iterator[Route]:
-        """From earlier answers and chart readings together, then from either alone."""
+        """Each way to work an answer out: from earlier answers and chart readings together, then from either alone."""
         seen = []
         for typed, with_readings in ((earlier, True), (earlier, False), ({}, True)):
             formula = (answer.formula if with_readings else answer.follows) or answer.formula or answer.follows

@@ -61,7 +61,7 @@ class Item(BaseModel):
     solution: str = ""
 
     def without_review(self) -> Self:
-        """As a learner alone sees it, who has nobody to wait for: what cannot be marked is not right yet."""
+        """The item as it is shown in self-study: with nobody to review it, a doubtful value counts as wrong."""
         if self.verdict != "needs_review" or self.kind == "written":
             return self
         feedback = self.feedback.replace(", or leave it for review", "").replace(" It needs a person.", "")

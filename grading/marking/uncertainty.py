@@ -47,7 +47,7 @@ def with_uncertainty(
 def _fair_sizes(
     reference: Reference, answer: Answer, given: Mapping[str, Estimate], routes: Iterable[Route]
 ) -> list[float]:
-    """That of the reference, and that which the student's own numbers or lines give."""
+    """The uncertainties to accept: the reference's, and those that the student's own numbers or lines give."""
     fair = [reference.estimate(answer.uncertainty_name)]
     if isinstance(answer.uncertainty, str):
         with suppress(DataError):

@@ -29,7 +29,10 @@ class PartnerNews:
 
 
 def _goes_with_the_answers(scratch_key: str) -> bool:
-    """The rest of the scratch pad is the state of one student's page, such as a table half typed."""
+    """Whether a key of the scratch pad is shared wherever the answers are.
+
+    The rest of the pad is the state of one student's page, such as a table half typed.
+    """
     return scratch_key in (CHOSEN, SETTLED) or scratch_key.startswith(("panel/", "answers/"))
 
 

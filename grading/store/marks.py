@@ -42,7 +42,7 @@ def rescaled(points: float, out_of: float | None, worth: float) -> float:
 
 
 def same_answer(item: Item, other: Item) -> bool:
-    """Whether a person's mark for one holds for the other, in another attempt."""
+    """Whether two attempts give the same answer to an item, so that a person's mark for one holds for the other."""
     if (key_of(item), item.kind, item.typed, item.verdict) != (key_of(other), other.kind, other.typed, other.verdict):
         return False
     # A value that the grader could not judge was marked by looking at the data.

@@ -21,7 +21,7 @@ class SpecimenSeed:
 
 
 def load_specimen(connection: sa.Connection, course: Course, owner: Owner, lab_id: str) -> SpecimenSeed:
-    """The one stored for this lab or for a lab that it builds on; else one that follows from the owner's seed."""
+    """The specimen stored for this lab or for one that it builds on; else one that follows from the owner's seed."""
     builds_on = {lab.id: lab.builds_on for lab in course.labs()}
     chain = [lab_id]
     while (earlier := builds_on.get(chain[-1])) and earlier not in chain:
@@ -42,7 +42,7 @@ def save_specimen(connection: sa.Connection, owner: Owner, lab_id: str, specimen
 
 
 def keep_specimen(connection: sa.Connection, course: Course, owner: Owner, lab_id: str) -> None:
-    """Once it has been measured, a lab's specimen no longer follows that of the lab it builds on."""
+    """Store the lab's present specimen, so that once measured it no longer follows the lab that it builds on."""
     if connection.scalar(sa.select(specimens.c.id).filter_by(**owner.key(lab_id))) is None:
         save_specimen(connection, owner, lab_id, load_specimen(connection, course, owner, lab_id))
 

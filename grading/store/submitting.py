@@ -56,14 +56,14 @@ def rules_of(connection: sa.Connection, course: Course, user: User, lab_id: str,
 def own_results(
     connection: sa.Connection, course: Course, user: User, which: stored.Condition
 ) -> Mapping[str, Sequence[Result]]:
-    """By lab, with nothing withheld."""
+    """The user's results by lab, with nothing withheld."""
     found = stored.load_results(connection, course, sa.and_(submissions.c.user_id == user.id, which))
     is_alone = user.role == "learner"
     return {lab: list(map(_in_self_study, results)) if is_alone else results for (_, lab), results in found.items()}
 
 
 def _in_self_study(result: Result) -> Result:
-    """Nobody reviews an answer or marks a written one, so nothing is pending and the total leaves the latter out."""
+    """A result as self-study shows it: nothing waits for a marker, and the total leaves out written answers."""
     items = tuple(item.without_review() for item in result.items)
     return replace(result, items=items, max_score=marks_available(items, in_class=False), pending=0, pending_points=0.0)
 

@@ -11,7 +11,10 @@ SETTLED = "settled"  # set once the student has seen the other devices' values, 
 
 
 def worked_device(draft: Draft, complete: Collection[str] = ()) -> str | None:
-    """Of the measured devices: the settled one, else one with answers, the one chosen, or the first complete one."""
+    """The measured device whose answers are handed in.
+
+    It is the settled one, else one with answers, else the one chosen, else the first complete one.
+    """
 
     def claim(device: DraftDevice) -> tuple[bool, ...]:
         is_settled, is_chosen = (device.name == draft.scratch.get(key) for key in (SETTLED, CHOSEN))
@@ -22,7 +25,7 @@ def worked_device(draft: Draft, complete: Collection[str] = ()) -> str | None:
 
 
 def work_on(editor: DraftEditor, draft: Draft, name: str) -> None:
-    """The other devices' answers are put aside, and come back when their device is worked again."""
+    """Make this the worked device. The others' answers are put aside, and come back when they are worked again."""
     if (settled := draft.scratch.get(SETTLED)) not in (None, name):
         raise NotAllowed(f"You have seen the values of the other devices, so {settled} stays the one that you work.")
     for device in draft.devices:

@@ -66,7 +66,7 @@ class ArduinoRig(BenchDriver[ArduinoProfile, Port]):
         return self._described({capability for capability, present in has.items() if present}, details)
 
     def _choose(self, key: str, needs: dict[str, set[str]]) -> str:
-        """What the profile asks for or, for `auto`, the first choice whose parts are there."""
+        """The option that the profile asks for or, for `auto`, the first one whose parts the board has."""
         asked = getattr(self.profile.wiring, key)
         if asked == "auto":
             return next(choice for choice, parts in needs.items() if parts <= self._parts)

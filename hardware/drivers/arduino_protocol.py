@@ -43,7 +43,10 @@ def encode(body: str) -> bytes:
 
 
 def decode(line: bytes) -> Answer | None:
-    """`None` unless the line ends in a sound frame. What is left of an earlier frame may come before it."""
+    """The message in a line, or `None` unless the line ends in an undamaged frame.
+
+    What is left of an earlier frame may come before it.
+    """
     match = _LINE.search(line)
     if not match or binascii.crc_hqx(match[1], 0xFFFF) != int(match[5], 16):
         return None
@@ -118,7 +121,7 @@ class Sketch:
         return was_ahead
 
     def keep_alive(self) -> None:
-        """Any request shows the board that its host is there, so a busy conversation needs no other."""
+        """Ping the board if the line has been quiet. Any request shows the board that its host is still there."""
         if time.monotonic() - self._answered_at > (_IDLE_AHEAD_S if self._ahead else _IDLE_S):
             self.ask("PING")
 

@@ -105,18 +105,18 @@ _relays: dict[str, Relay] = {}
 
 
 def relay_of(user: str) -> Relay:
-    """Each user has one, and there is no other way to name it, so nobody can reach another's board."""
+    """This user's relay. It can be reached only by their id, so nobody can reach another's board."""
     return _relays.setdefault(user, Relay())
 
 
 class BrowserPort:
-    """A `Port`, and a `DistantPort`."""
+    """A serial port behind a user's relay. It implements both `Port` and `DistantPort`."""
 
     def __init__(self, user: str) -> None:
         self._user, self._relay, self._opening = user, relay_of(user), 0
 
     def locate(self) -> str:
-        """With the user's name in it, so that each keeps a calibration of their own."""
+        """The port's address. It holds the user's name, so that each user keeps a calibration of their own."""
         return f"{BROWSER} of {self._user}"
 
     def open(self, baud: int) -> None:

@@ -20,7 +20,7 @@ _GRID = np.concatenate([np.linspace(-1.3, 0, 700, endpoint=False), np.linspace(0
 
 @dataclass(frozen=True)
 class Trial:
-    """What one reading meets: a share of the light, extra warmth, and the factors by which the meters are off."""
+    """The errors of one repeated reading: its share of the light, extra warmth, and the meters' scale factors."""
 
     light: float = 1.0
     warming_k: float = 0.0
@@ -59,7 +59,7 @@ class Pair:
         )
 
     def trial(self, method: Method | None, random: Generator) -> Trial:
-        """A cell is put in the holder afresh. With no `method` the bench is as exact as it is for other devices."""
+        """Draw the errors of putting a cell in the holder afresh. With no `method` there are none of these."""
         if method is None:
             return Trial()
         placing = 0.02 if self.uneven_beam and method != "placed against a stop" else 0.003

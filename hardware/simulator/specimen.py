@@ -38,7 +38,10 @@ def random_stream(*key: object) -> Generator:
 
 @dataclass(frozen=True)
 class Specimen:
-    """`severity` runs from 0 to 1, and sizes whichever fault is present. Without a `network` it is a single diode."""
+    """One simulated device.
+
+    `severity` runs from 0 to 1, and sizes whichever fault is present. Without a `network` it is a single diode.
+    """
 
     device: DeviceType
     model: DeviceModel

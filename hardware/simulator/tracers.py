@@ -29,7 +29,7 @@ class Circuit(Protocol):
 
 @dataclass(frozen=True)
 class Source:
-    """A lit device, with what lies between the voltmeter and the load."""
+    """A lit device, with the resistance that lies between the voltmeter and the load."""
 
     circuit: Circuit
     lead_ohm: float

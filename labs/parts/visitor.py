@@ -25,7 +25,7 @@ class Visitor:
 
     @property
     def id(self) -> str:
-        """Tells visitors apart, as the holder of a rig's lock for one."""
+        """A key that tells visitors apart, for example as the holder of a rig's lock."""
         return self.workspace.user.username
 
     @property

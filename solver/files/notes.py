@@ -8,7 +8,10 @@ from solver.notation import counted
 
 @dataclass
 class Notes:
-    """`doubts` are the assumptions that could change a result. They stay with the measurement as warnings."""
+    """What was assumed.
+
+    `doubts` are the assumptions that could change a result. They stay with the measurement as warnings.
+    """
 
     assumptions: dict[str, None] = field(default_factory=dict)
     doubts: dict[str, None] = field(default_factory=dict)

@@ -22,7 +22,7 @@ class Outline:
 
 
 def outline_bytes(data: bytes, options: ReadOptions) -> Outline:
-    """Empty for a file that cannot even be split into cells."""
+    """The `Outline` of a file's content. It is empty for a file that cannot even be split into cells."""
     try:
         grids, _ = load_grids(data, options.changed(sheet=None))
         sheets = tuple(grid.name for grid in grids if grid.name)

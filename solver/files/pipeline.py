@@ -171,7 +171,7 @@ def _without_summaries(found: list[Measurement], notes: Notes) -> list[Measureme
 
 
 def _named(found: list[Measurement], stem: str) -> list[Measurement]:
-    """Names that tell the measurements of one file apart."""
+    """The measurements of one file, with names that tell them apart."""
     if len(found) == 1:
         return [replace(found[0], name=stem)]
     counts = Counter(m.name for m in found)

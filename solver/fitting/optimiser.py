@@ -46,7 +46,10 @@ def minimise(
 
 
 def _advance(parameters: Array, step: Array, limits: Limits) -> Array:
-    """Apply a step so that the knee voltage a·depth changes linearly. The data fix it far better than a or depth."""
+    """Apply a step so that the knee voltage a·depth, where depth = −ln I0, changes linearly.
+
+    The data fix that product far better than a or depth alone.
+    """
     a, depth, change = parameters[A], parameters[DEPTH], step[A]
     share = min(1.0, (-0.6 if change < 0 else 1.5) * a / change) if change else 1.0
     moved = parameters + share * step

@@ -39,7 +39,9 @@ def _parameters(model: FlashModel) -> dict[str, float]:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FlashFit(NormalErrors):
-    """`fitted` holds the model's values at the samples in `measured`, from the largest load to the smallest.
+    """The result of `fit_quasi_stationary` or `fit_dynamic`.
+
+    `fitted` holds the model's values at the samples in `measured`, from the largest load to the smallest.
 
     Standard errors are those of the noise. They leave out the error of the method, such as the capacitance that a
     quasi-stationary fit ignores.
@@ -64,7 +66,10 @@ class FlashFit(NormalErrors):
 
     @cached_property
     def standard_errors(self) -> dict[str, float]:
-        """For each parameter. To first order, so that error over value is also the error of ln I0 and of ln Rsh."""
+        """The standard error of each parameter.
+
+        They are of first order, so error over value is also the error of ln I0 and of ln Rsh.
+        """
         errors = self._errors(lambda model: _parameters(model) | {"resistance_shunt": 0.0})
         shunt = self.model.resistance_shunt
         return errors | {"resistance_shunt": self.shunt_conductance_error * shunt**2 if shunt < math.inf else math.inf}
@@ -87,7 +92,7 @@ class FlashFit(NormalErrors):
         return self.model.nNsVth / (cells * thermal_voltage(temperature))
 
     def key_points(self, irradiance_w_m2: float = STC_IRRADIANCE_W_M2) -> KeyPoints:
-        """Of the steady curve rebuilt at this irradiance and the temperature of the measurement."""
+        """The key points of the steady curve, rebuilt at this irradiance in W/m² and the measured temperature."""
         return self.model.at(irradiance_w_m2).key_points()
 
     def key_point_errors(self, irradiance_w_m2: float = STC_IRRADIANCE_W_M2) -> dict[str, float]:
@@ -103,7 +108,7 @@ class FlashFit(NormalErrors):
 
     @property
     def samples_used(self) -> int:
-        """A record of more than 256 usable samples counts as its averaged blocks."""
+        """How many samples were fitted. Where a long record was averaged in blocks, each block counts as one."""
         return sum(len(trace) for trace in self.measured)
 
     @property
@@ -116,7 +121,7 @@ class FlashFit(NormalErrors):
 
     @property
     def rmse(self) -> float:
-        """Of the irradiance in W/m² for the quasi-stationary fit, else of the current in A."""
+        """The RMSE: of the irradiance in W/m² for the quasi-stationary fit, else of the current in A."""
         return rms(np.concatenate(self._misfits("current" if self.model.capacitance else "irradiance_w_m2")))
 
     @cached_property

@@ -112,7 +112,7 @@ def noise(values: Array) -> float:
 
 
 def _tidy(trace: FlashTrace, number: int) -> FlashTrace:
-    """In time order, with every channel positive, and with a name."""
+    """The trace in time order, with every channel positive, and with a name."""
     name = trace.name or f"Flash {number}"
     order = np.argsort(trace.time_s)
     if np.any(np.diff(trace.time_s[order]) == 0):
@@ -129,7 +129,10 @@ def _tidy(trace: FlashTrace, number: int) -> FlashTrace:
 
 
 def _at_ceiling(values: Array, highest_of_all: float) -> Array:
-    """A maximum that repeats exactly is the end of the range, unless a small signal has only a few levels."""
+    """Which samples the oscilloscope clipped.
+
+    A maximum that repeats exactly is the end of its range, unless a small signal has only a few levels.
+    """
     top = values == values.max()
     coarse = values.max() < highest_of_all and np.unique(values).size < 10
     return top & (top.sum() > 1 and values.max() > 0 and not coarse)

@@ -16,7 +16,10 @@ STEADY_COUNT = 5
 
 
 class Scaled(NamedTuple):
-    """`log_diode` is ln of the diode's current at the highest voltage, which unlike ln I0 hardly depends on a."""
+    """The model's parameters in scaled units.
+
+    `log_diode` is ln of the diode's current at the highest voltage, which unlike ln I0 hardly depends on a.
+    """
 
     conversion: float
     log_diode: float

@@ -33,12 +33,15 @@ class TwoPointPlot:
     i1: float
 
     def line(self) -> Line:
-        """X against Y, since the noise is in X: its intercept is Rs and its slope a."""
+        """The line of X against Y, that way round since the noise is in X. Its intercept is Rs and its slope a."""
         return _checked(fit_line(self.y, self.x, weights=self.weights))
 
 
 def two_point_plot(branch: DiodeBranch, window: Window | None = None) -> TwoPointPlot:
-    """Of the points in a range of volts. Point 1 is the mean of the highest, since its noise enters every X and Y."""
+    """The `TwoPointPlot` of the points in a range of volts.
+
+    Point 1, (V1, I1), is the mean of the highest points, since its noise enters every X and Y.
+    """
     used = branch.inside(window) if window else slice(None)
     v, i, sigma = branch.voltage[used], branch.diode_current[used], branch.sigma[used]
     share = i / i.max()

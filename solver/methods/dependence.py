@@ -83,7 +83,10 @@ def series_against(table: KeyPointTable, against: str, **held: float) -> KeyPoin
 
 @dataclass(frozen=True)
 class TemperatureCoefficient:
-    """`absolute` is in the quantity's unit per kelvin, and `relative` in 1/K: multiply by 100 for %/K."""
+    """How a quantity changes with temperature.
+
+    `absolute` is in the quantity's unit per kelvin, and `relative` in 1/K: multiply by 100 for %/K.
+    """
 
     line: Line
 
@@ -194,7 +197,10 @@ def relative_changes(table: KeyPointTable, against: str) -> Figure:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class IncidenceFit:
-    """`modifier` is Isc/(Isc(0°)·cos θ) at each of `angle_deg`: what is left after the cosine law."""
+    """The result of `fit_incidence`.
+
+    `modifier` is Isc/(Isc(0°)·cos θ) at each of `angle_deg`: what is left after the cosine law.
+    """
 
     a_r: float
     b0: float

@@ -33,7 +33,10 @@ class Chords:
 
 @dataclass(frozen=True, eq=False)
 class DiodeBranch:
-    """Id = Isc − I − V/Rsh0 (Isc is 0 in the dark) at the points where it stands clear of the noise."""
+    """The current through the diode alone, at the points where it stands clear of the noise.
+
+    Id = Isc − I − V/Rsh0, with Isc = 0 in the dark.
+    """
 
     voltage: Array
     current: Array
@@ -50,7 +53,10 @@ class DiodeBranch:
         return used
 
     def straight_window(self) -> Window:
-        """The widest range at high current over which V = c + a·ln Id + Rs·Id holds within the noise."""
+        """The range of voltage in which the Werner and dark plots are straight.
+
+        It is the widest range at high current over which V = c + a·ln Id + Rs·Id holds within the noise.
+        """
         descending = np.sort(self.diode_current)[::-1]
         least = descending[min(5, descending.size - 1)]
         windows, estimates, margins = [], [], []

@@ -15,7 +15,7 @@ _TRUSTED_CHANGE = 0.3
 
 
 def _change(curve: Curve, irradiance_w_m2: float, temperature_c: float, rs: float) -> tuple[float, float]:
-    """G2/G1 and T2 − T1."""
+    """The ratio G2/G1 of the irradiances, and the difference T2 − T1 of the temperatures."""
     measured = curve.conditions
     if not measured.irradiance_w_m2 or measured.temperature_c is None:
         raise DataError("A curve can be translated only if its irradiance and its temperature are known. Give both.")

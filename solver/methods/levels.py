@@ -124,7 +124,10 @@ def pseudo_fill_factor(series: IscVocSeries, isc: float) -> float:
 
 @dataclass(frozen=True, kw_only=True)
 class IscVocFit:
-    """`line` is ln Isc against Voc per cell. `window` is the range of the device's Voc that it was fitted over."""
+    """The result of `isc_voc`.
+
+    `line` is ln Isc against Voc per cell. `window` is the range of the device's Voc that it was fitted over.
+    """
 
     ideality: float
     saturation_current: float
@@ -136,7 +139,10 @@ class IscVocFit:
 
 
 def _straight_part(voc: Array, log_isc: Array) -> Window:
-    """From the brightest level down to where a shunt or a second diode bends the line."""
+    """The straight part of ln Isc against Voc: from the brightest level down to where the line bends.
+
+    A shunt or a second diode bends it in dim light.
+    """
     counts = [n for n in range(min(4, voc.size), voc.size + 1) if np.ptp(voc[-n:]) > 0]
     if voc.size < 6 or not counts:
         return span(voc)

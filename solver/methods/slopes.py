@@ -43,7 +43,7 @@ class Slopes:
 
 
 def _points(curve: Curve, window: Window) -> tuple[Array, Array]:
-    """The points in a window. It may lie further into reverse bias than the trend reaches."""
+    """The points in a window of voltage, which may lie further into reverse bias than the smoothed curve reaches."""
     source = trend_of(curve) if min(window) > -trend_of(curve).voltage.max() else upright(curve)
     # A window that ends on a reading keeps it, whatever rounding did to either.
     slack = 1e-12 * float(np.ptp(curve.voltage))

@@ -27,7 +27,10 @@ _NOTES = {
 
 @dataclass(frozen=True, kw_only=True)
 class ThesisModule:
-    """`printed` holds the thesis's Rs in ohms by method id; for `mpp-match` that is the first step, not the root."""
+    """One module of the thesis, with its key points and results.
+
+    `printed` holds the thesis's Rs in ohms by method id; for `mpp-match` that is the first step, not the root.
+    """
 
     maker: str
     name: str

@@ -27,7 +27,9 @@ _PATH_POINTS = 4001
 
 @dataclass(frozen=True, eq=False)
 class Trend:
-    """`voltage` and `current` are the measured points, less glitches, in order from short to open circuit.
+    """A curve's points, the smooth path through them, and their noise.
+
+    `voltage` and `current` are the measured points, less glitches, in order from short to open circuit.
 
     `smooth_*` are the same points moved onto the path, and `path_*` sample the path finely. `model` is the
     fitted diode, if one describes the curve. It only points out glitches and limits windows, and shapes no value.
@@ -74,7 +76,7 @@ def _off_the_path(v: Array, i: Array) -> NDArray[np.bool_]:
 
 
 def _noise(spline: BSpline, u: Array, residual: Array) -> tuple[float, float]:
-    """The flat part of the curve shows the noise in current, and the steep part that in voltage."""
+    """The noise in voltage, from the steep part of the curve, and that in current, from the flat part."""
     slope = spline(u, 1)
     sizes = _MEDIAN_TO_SIGMA * np.abs(residual) / (1 + np.abs(slope))
     steep, flat = (float(np.median(sizes[side] if side.sum() >= 8 else sizes)) for side in (slope < 0, slope >= 0))

@@ -22,7 +22,9 @@ from solver.methods.trend import trend_of
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class WernerAnalysis:
-    """In A, V, Ω and S. `resistance_series` keeps its sign: a negative one means that the method failed.
+    """The result of `werner`.
+
+    In A, V, Ω and S. `resistance_series` keeps its sign: a negative one means that the method failed.
 
     `line` is that of G/Id against G, whose points are `conductance` and `diode_current`. `panels` are the
     I-V curve, G against V, the semilog curve and G/Id against G; `bare_panels` hold their measured points only.
@@ -151,7 +153,10 @@ def werner(
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class RocAnalysis:
-    """In A, V and Ω. `resistance_series` keeps its sign: a negative one means that the method failed."""
+    """The result of `werner_roc`.
+
+    In A, V and Ω. `resistance_series` keeps its sign: a negative one means that the method failed.
+    """
 
     resistance_series: float
     nNsVth: float

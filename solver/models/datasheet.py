@@ -36,13 +36,13 @@ class _Corner:
         return float(diode), float(shunt)
 
     def excess_slope(self, rs: float, a: float) -> float:
-        """Zero when dP/dV = 0 at the corner."""
+        """How far the curve's slope at the maximum power point is from that which makes dP/dV = 0 there."""
         diode, shunt = self.through_points(a, rs)
         conductance = diode / a * math.exp((self.v + self.i * rs - 1) / a) + shunt
         return conductance * (self.v - self.i * rs) - self.i
 
     def diode(self, a: float, isc: float, voc: float) -> SingleDiode | None:
-        """The device, in A and V, that peaks at the corner; `None` if it would need a negative resistance."""
+        """The diode, in A and V, whose power peaks at this point; `None` if it would need a negative resistance."""
         largest_rs = (1 - self.v) / self.i * (1 - 1e-9)
         if not self.excess_slope(0, a) <= 0 < self.excess_slope(largest_rs, a):
             return None
@@ -59,7 +59,7 @@ class _Corner:
         )
 
     def largest_a(self) -> float:
-        """The softest knee that still reaches the corner, where Rs or 1/Rsh has fallen to zero."""
+        """The largest a = n·Ns·k·T/q whose curve can still peak at this point. There Rs or 1/Rsh has fallen to zero."""
         low, high = 1 / _SHARPEST_KNEE, 1 / _SOFTEST_KNEE
         for _ in range(30):
             middle = math.sqrt(low * high)
@@ -68,7 +68,10 @@ class _Corner:
 
 
 def _unit_doubts(isc: float, voc: float, cells: int, alpha_isc: float, beta_voc: float | None) -> Iterator[str]:
-    """Coefficients larger than solar cells have. Datasheets print them in %/K, and they are often copied so."""
+    """Messages about temperature coefficients that are too large for a solar cell.
+
+    Datasheets print them in %/K, and they are often copied so where A/K and V/K are meant.
+    """
     suspects = [("alpha_isc", alpha_isc, "A/K", "Isc", isc)] if abs(alpha_isc) > _MOST_ALPHA * isc else []
     # A cell loses about 2 mV per kelvin. A low Voc makes that a large share, so both must be exceeded.
     if beta_voc is not None and -beta_voc > max(_MOST_BETA * voc, _MOST_VOLTS_PER_KELVIN * cells):

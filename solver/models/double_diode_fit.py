@@ -40,7 +40,9 @@ _SHAPE_NAMES = {NAMES[k] for k in _SHAPE}
 
 @dataclass(frozen=True, kw_only=True)
 class DoubleDiodeFit(NormalErrors):
-    """`parameters` and `standard_errors` are in SI units under `NAMES`, with idealities per cell.
+    """The result of `fit_double_diode`.
+
+    `parameters` and `standard_errors` are in SI units under `NAMES`, with idealities per cell.
 
     `rmse` is in A: of the implicit equation under that objective, else of the solved current.
     """
@@ -173,7 +175,7 @@ class _Problem:
         return np.column_stack([*columns, -conductance * i, -vj]) * factor[:, None]
 
     def starts(self, inverse_a: float, rs: float) -> list[Array]:
-        """The best few of a grid around the single diode."""
+        """Starting values: the best few of a grid around the single-diode fit."""
         some = slice(None, None, 1 + self.v.size // 300)
         sample = _Problem(self.v[some], self.i[some], self.weights[some], self.objective, self.low, self.high)
         candidates = set()
@@ -186,7 +188,7 @@ class _Problem:
         return [np.array(x) for cost, x in ranked[:4] if cost < 1e30]
 
     def complete(self, shape: Array, weights: Array) -> tuple[Array, Array]:
-        """The best linear unknowns for this shape, and the residuals of the implicit equation."""
+        """The unknowns that enter linearly, solved for this `shape` (1/a1, 1/a2, Rs), and the implicit residuals."""
         x = shape.copy()
         vj = self.v + self.i * x[5]
         diodes = [np.exp(-b) - np.exp(np.minimum(b * (vj - 1), 50)) for b in x[[2, 4]]]
@@ -197,7 +199,10 @@ class _Problem:
         return np.clip(x, self.low, self.high), columns @ linear - self.i * weights
 
     def settle(self, start: Array) -> Array:
-        """Search the shape alone (variable projection). Among all seven unknowns the way is a long, curved valley."""
+        """Improve a start by searching 1/a1, 1/a2 and Rs alone, and solving for the rest (variable projection).
+
+        A search among all seven unknowns is slow, since the minimum lies in a long, curved valley.
+        """
         free = [k for k in _SHAPE if self.low[k] < self.high[k]]
         conductance = _scaled_model(start).junction_conductance(self.v + self.i * start[5])
 
@@ -295,7 +300,7 @@ def _limits(
 
 
 def _dark_weights(current: Array) -> Array:
-    """For an error of 1 % of the reading, plus the noise seen among the smallest currents."""
+    """The weights of a dark curve's points: an error of 1 % of the reading, plus the noise of the smallest currents."""
     smallest = current[: max(current.size // 3, 5)]
     noise = np.median(np.abs(np.diff(smallest, 3))) / 3
     return 1 / np.hypot(current, max(100 * noise, 1e-8))

@@ -28,7 +28,9 @@ _HIGH = np.array([np.inf, 5, 20, np.inf, np.inf, 0.01, 10, 0.1, 3, 3])
 
 @dataclass(frozen=True, kw_only=True)
 class DeviceModelFit(NormalErrors):
-    """`parameters` and `standard_errors` are under `NAMES`, at standard conditions. A held one has no error.
+    """The result of `fit_device_model`.
+
+    `parameters` and `standard_errors` are under `NAMES`, at standard conditions. A held one has no error.
 
     `rmse` is the error of the solved current in A over all curves, and `rmse_by_curve` is for each.
     """
@@ -177,7 +179,7 @@ def _sweep(curve: Curve, number: int) -> _Sweep:
 
 
 def _not_shown_by(sweeps: Sequence[_Sweep], parameters: int, fixed: Mapping[str, float]) -> tuple[set[str], list[str]]:
-    """The parameters that the model lacks, or that need a condition to vary which does not."""
+    """The parameters to hold: those that the model lacks, and those whose condition is the same in all curves."""
     unseen, warnings = (set() if parameters == 7 else {"delta", "m"}), []
     light, heat = np.log([sweep.irradiance for sweep in sweeps]), np.array([sweep.temperature for sweep in sweeps])
     for steady, condition, names in (

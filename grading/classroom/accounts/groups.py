@@ -46,7 +46,7 @@ def load_groups(connection: sa.Connection, which: sa.ColumnElement[bool] | None 
 def stop_sharing(
     connection: sa.Connection, course: Course, students: Iterable[User], lab_ids: Sequence[str], now: datetime
 ) -> None:
-    """Each keeps a copy of the group's work in these labs."""
+    """End the sharing of work in these labs. Each member keeps a copy of the group's work."""
     for student, lab_id in itertools.product(students, lab_ids):
         if team := team_of(connection, course, student, lab_id):
             take_a_copy(connection, course, student, team, lab_id, now)

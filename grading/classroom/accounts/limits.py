@@ -46,5 +46,5 @@ def forgive(connection: sa.Connection, username: str, rows: list[int] | None = N
 
 
 def _account(username: str) -> str:
-    """Hashed, as people type their password into the wrong box."""
+    """The key of an account's failed tries. It is hashed, as people type their password into the wrong box."""
     return f"account/{digest(login_of(username))}"

@@ -176,7 +176,7 @@ def _stop_other_writers(target: sa.Connection) -> None:
 
 
 def _move_counters_on(target: sa.Connection) -> None:
-    """PostgreSQL, unlike SQLite, does not notice ids that were given explicitly."""
+    """Move PostgreSQL's id sequences past the restored rows. Unlike SQLite, it ignores ids given explicitly."""
     if target.dialect.name == "postgresql":
         for table in (table for table in tables.metadata.sorted_tables if "id" in table.c):
             counter = sa.func.pg_get_serial_sequence(table.name, "id")

@@ -15,7 +15,7 @@ def item_points(lab: Lab, options: GradingOptions) -> dict[str, float]:
 
 
 def check_options(lab: Lab, options: GradingOptions) -> None:
-    """A misspelt id would change nothing, silently."""
+    """Refuse options for an item that the lab lacks, since a misspelt id would silently change nothing."""
     for given, known in ((options.points, list(item_titles(lab))), (options.tolerances, [a.id for a in lab.answers])):
         if unknown := [key for key in given if key not in known]:
             raise InvalidInput(f"Lab {lab.id} has no item {unknown[0]!r}. Use one of {', '.join(known)}.")

@@ -36,7 +36,10 @@ When = datetime | date | str | None
 
 
 def moment_in(time_zone: str, when: When, *, end_of_day: bool) -> datetime | None:
-    """A time without a zone is the course's own, and a date alone is its first or its last second."""
+    """A date or time as an exact moment.
+
+    A time without a zone is in the course's zone, and a date alone means its first or its last second.
+    """
     if isinstance(when, str):
         text = when.strip()
         try:

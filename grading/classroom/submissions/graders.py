@@ -28,7 +28,7 @@ class _Grader:
         self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
 
     def grade(self, handin: HandIn, lab: Lab, options: GradingOptions) -> Graded:
-        """If the process has died, this one does the work."""
+        """Grade one hand-in in the worker process, or in this process if the worker has died."""
         assert self._process.stdin and self._process.stdout
         try:
             pickle.dump((handin, lab, options), self._process.stdin)

@@ -35,7 +35,10 @@ class Imported:
 
 
 def _owner(directory: Directory, name: str, handin: HandIn) -> User | None:
-    """Anyone can type another's name into a hand-in, so it must agree with the name of its file."""
+    """Whose hand-in this is.
+
+    Anyone can type another's name into a hand-in, so it must agree with the name of its file.
+    """
     stated = directory.find(handin.student)
     by_file = next(filter(None, (_named_by(directory, part) for part in name.split("/"))), None)
     if stated and by_file and stated != by_file:

@@ -26,7 +26,9 @@ from grading.store.tables import comments, marks, scores, submissions, users
 
 @dataclass(frozen=True, kw_only=True)
 class SubmissionView:
-    """`automatic` is the grader's word, `marks` are people's, and `result` is what the two come to.
+    """One submission as a marker sees it.
+
+    `automatic` is the grader's word, `marks` are people's, and `result` is what the two come to.
 
     `partners` have handed in this very submission with the student, and get the same marks.
     """

@@ -47,7 +47,7 @@ def name_slip(recipes: Sequence[Recipe], typed: Typed, is_right: Callable[[float
 
 
 def _right_but_for_its_factor(value: float, right: float, unit: str, is_right: Callable[[float], bool]) -> Slip | None:
-    """A lost sign or prefix, which is plain to see even where honest values spread widely."""
+    """Recognise a lost sign or SI prefix, which is plain to see even where honest values spread widely."""
     factors = {-1.0: "sign"}
     if unit not in ("", "°", "°C", FRACTION) and "%" not in unit:
         factors |= dict.fromkeys((1e3, 1e-3, 1e6, 1e-6), "prefix")
@@ -86,7 +86,10 @@ class _Candidates:
         return result
 
     def _bell(self, beyond: Array, spread: Array | float) -> Array:
-        """Flat within the rounding of what was typed, and then with the long tails of Student's t (3 degrees)."""
+        """The density of a typed number about a slip's result.
+
+        It is flat within the rounding of what was typed, and then has the long tails of Student's t (3 degrees).
+        """
         return 1 / (2 * self.rounding + 2.72 * spread) / (1 + (beyond / spread) ** 2 / 3) ** 2
 
     def best_for(self, value: float, right: float, scale: float) -> Slip | None:
@@ -110,7 +113,10 @@ class _Candidates:
 
 
 def _guess_density(away: Array) -> Array:
-    """Some guesses are near the right value, some anywhere within a factor of 12 or of 120, and a few far beyond."""
+    """The density of a mere guess.
+
+    Some guesses are near the right value, some anywhere within a factor of 12 or of 120, and a few far beyond.
+    """
     within = 0.35 * (np.abs(away) < 2.5) / 5 + 0.25 * (np.abs(away) < 4.8) / 9.6
     return 0.35 * _normal(away, 0.8) + within + 0.05 * _normal(away, 8.0)
 

@@ -15,7 +15,10 @@ from solver.curve import Array
 
 
 def line_steps(way: ByLine, own: DrawnLine | None, result: Array) -> Step:
-    """From the student's `own` line, or else from one that gives `result`, the samples of the reference."""
+    """The steps from a line's slope and intercept to a quantity.
+
+    From the student's `own` line, or else from one that gives `result`, the samples of the reference.
+    """
     slope, intercept = (constant(own.slope), constant(own.intercept)) if own else _line_that_gives(way, result)
     x = own.x if own else way.x[way.usual]
 

@@ -41,7 +41,10 @@ _OF_KEY_POINTS = {
 
 @dataclass(frozen=True, eq=False)
 class Neighbour:
-    """`name` goes into the slip's id and `text` into its feedback. `weight` says how readily it is taken."""
+    """A value that may be mistaken for an ingredient.
+
+    `name` goes into the slip's id and `text` into its feedback. `weight` says how readily it is taken.
+    """
 
     name: str
     text: str
@@ -80,7 +83,7 @@ class Neighbours:
         return self._found[step.name]
 
     def exchanges(self) -> Iterator[Exchange]:
-        """For the whole recipe, and for each part of it such as a denominator."""
+        """The possible `Exchange`s, for the whole recipe and for each part of it such as a denominator."""
         groups = {
             frozenset(inner.name for inner in step.walk() if inner.quantity) for step in self._recipe.result.walk()
         }
@@ -225,5 +228,5 @@ class Neighbours:
 
 
 def _share_a_word(first: str, second: str) -> bool:
-    """As `isc` and `rated_isc` do."""
+    """Whether two names have a word in common, as `isc` and `rated_isc` do."""
     return bool(set(first.split("_")) & set(second.split("_")))

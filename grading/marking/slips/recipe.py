@@ -24,7 +24,10 @@ _LONGEST_FORMULA = 40  # characters, for one to be spelled out in place of a nam
 
 
 class Recipe:
-    """The student's `typed` answers stand in for the reference, and so does what `read` finds on their charts."""
+    """Lays out how a lab's values are worked out, as `Step`s.
+
+    The student's `typed` answers stand in for the reference, and so does what `read` finds on their charts.
+    """
 
     def __init__(
         self,
@@ -47,7 +50,7 @@ class Recipe:
         )
 
     def named(self, name: str) -> Step:
-        """Raises `DataError` if the data do not give it."""
+        """The step that gives the lab's value of this name. Raises `DataError` if the data do not give it."""
         if name not in self._steps:
             value = self.reference.definitions[name]
             own = self._read(value) if isinstance(value, Value) else None
@@ -64,7 +67,7 @@ class Recipe:
         return self._steps[name]
 
     def samples(self, value: Value) -> Array:
-        """Of a value that the lab need not name."""
+        """What each sampled student would get for a value, which need not be one that the lab names."""
         own = self._read(value)
         return samples_of(Estimate(own.value) if own else self.reference.value_of(value))
 
@@ -84,7 +87,10 @@ class Recipe:
         return " ".join(f"at {level if isinstance(level, str) else show(level, unit, 3)}" for level, unit in levels)
 
     def _working_of(self, step: Step, own: OwnReading | None) -> Step | None:
-        """`None` for what is simply read, and for an earlier answer, whose slips are found where it is marked."""
+        """The steps by which a value is worked out.
+
+        `None` for what is simply read, and for an earlier answer, whose slips are found where it is marked.
+        """
         value, is_asked = step.definition, step.name == self.answer.id
         if not isinstance(value, Value) or step.name in self._typed or (isinstance(value, Answer) and not is_asked):
             return None

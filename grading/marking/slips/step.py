@@ -44,7 +44,7 @@ class Step:
 
     @cached_property
     def names(self) -> frozenset[str]:
-        """Of this step and all within it."""
+        """The names of the values in this step and in all steps within it."""
         return frozenset([self.name]).union(*(part.names for part in self.parts))
 
     def walk(self) -> Iterator["Step"]:

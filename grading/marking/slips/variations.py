@@ -134,7 +134,7 @@ def _inverted(step: Step, weight: float = 0.6) -> Slip:
 
 
 def _name(step: Step) -> str:
-    """Short, and the same for every student."""
+    """A short name of the step for a slip's id, the same for every student."""
     names = [inner.name for inner in step.walk() if inner.name]
     return step.name or " ".join([step.kind if step.kind.isalpha() else "term", *names[:1]])
 

@@ -36,7 +36,7 @@ _SYMBOLS = {"isc", "voc", "imp", "vmp", "pmp", "rs", "rsh", "rs0", "rsh0"}
 
 @dataclass(frozen=True)
 class Slip:
-    """`weight` says how common it is, beside 1 for an everyday slip."""
+    """A named mistake. `weight` says how common it is, beside 1 for an everyday slip."""
 
     id: str
     feedback: str
@@ -53,7 +53,7 @@ def found_slip(name: str, what: str, weight: float) -> Slip:
 
 
 def listed_slip(mistake: Mistake) -> Slip:
-    """The lab's author knows it, so it outweighs one that is merely found."""
+    """A slip that the lab file lists. It outweighs one that is found by varying the formula."""
     usual = KNOWN[mistake.id][1] if mistake.id in KNOWN else f"{mistake_title(mistake.id)}."
     return Slip(mistake.id, mistake.feedback or usual, 3.0)
 

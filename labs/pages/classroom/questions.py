@@ -79,7 +79,7 @@ def _weight(course: Course, lab: Lab, question: Question | None) -> float:
 
 
 def _free_id(course: Course, lab: Lab) -> str:
-    """Never that of a dropped question, whose answers are still in the drafts."""
+    """An id for a new question. It is never that of a dropped one, whose answers are still in the drafts."""
     taken = {*lab.marked_items, *course.of(lab.id).questions}
     return next(name for number in count(1) if (name := f"added-{number}") not in taken)
 

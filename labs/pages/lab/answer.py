@@ -105,7 +105,7 @@ def _show_answer(notebook: Notebook, worked: MeasuredDevice, answer: Answer) -> 
 
 
 def _show_last_verdict(notebook: Notebook, worked: MeasuredDevice, answer: Answer, text: str | None) -> None:
-    """While an answer is as it was last submitted, so that the student sees which ones to improve."""
+    """Show an answer's last verdict while it is unchanged, so that the student sees which ones to improve."""
     for item in notebook.results[0].items if notebook.results and text else ():
         if (item.kind, item.id, item.device, item.typed) == ("answer", answer.id, worked.name, text):
             word, colour, icon = VERDICTS[item.verdict]

@@ -40,7 +40,7 @@ def _advice(line: Selection) -> list[str]:
 
 
 def _minimum(need: Need) -> str:
-    """Said before anything is measured, so that nobody finds out after the work is done."""
+    """How many points and levels are needed. It is said beforehand, so that nobody finds out after the work."""
     parts = []
     if need.repeats > 1:
         parts.append(f"at least {need.repeats} readings of each")

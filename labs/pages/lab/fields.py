@@ -111,7 +111,10 @@ class Field:
         state.saved, state.changed_in = text, None
 
     def _take(self, stored: str) -> None:
-        """The widget is replaced, not set: a browser that had not heard of the new text would send back the old."""
+        """Show the stored text in the field.
+
+        The widget is replaced, not set: a browser that had not heard of the new text would send back the old.
+        """
         self._state.saved, self._state.in_conflict = stored, False
         self._state.renewals += 1
         forget_unsaved(self._name)

@@ -80,7 +80,7 @@ _show_task = st.fragment(_show_step, key=TASK_FRAGMENT)
 
 
 def _turn_to(step: str) -> None:
-    """The whole lab is run, even if the tap came with a change in one of its smaller fragments."""
+    """Go to a step. The whole lab is redrawn, even if the tap came with a change in one of its smaller fragments."""
     go_to(step)
     st.rerun(_LAB_FRAGMENT)
 

@@ -109,7 +109,7 @@ def _offer_solutions(notebook: Notebook) -> None:
 
 
 def _offer_practice(notebook: Notebook) -> None:
-    """Once its solution has been seen, a specimen has nothing more to teach."""
+    """Offer a new specimen, since one whose solution has been seen has nothing more to teach."""
     rules, devices = notebook.rules, notebook.draft.devices
     is_simulated = bool(devices) and all(device.simulated for device in devices)
     if not (rules.show_solution and rules.can_submit and is_simulated) or notebook.team:

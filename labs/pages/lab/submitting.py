@@ -23,7 +23,7 @@ class _Press:
 
 
 def _press(notebook: Notebook, with_blanks: bool) -> None:
-    """Only noted here, since a field that was left by the same tap may not have been saved yet."""
+    """Note that Submit was pressed. Submitting waits, since a field left by the same tap may not be saved yet."""
     st.session_state["submitting"] = _Press(notebook, with_blanks)
     st.rerun()
 

@@ -81,7 +81,7 @@ def _findings(probe: RigSession) -> Mapping[str, Finding]:
 
 
 def _picture(probe: RigSession | None) -> None:
-    """The wires of a failed check pulse."""
+    """The wiring picture, in which the wires of a failed check pulse."""
     failed = [name for name, finding in _findings(probe).items() if finding.state == "fail"] if probe else []
     pulses = "".join(f".{name} {{ animation: suspect .8s infinite alternate }}" for name in failed)
     st.image(PICTURE.read_text(encoding="utf-8").replace("</style>", f"{pulses}</style>"), width="stretch")

@@ -24,7 +24,10 @@ _Chosen = TypeVar("_Chosen", bound=Measurement)
 
 @dataclass
 class Desk:
-    """`version` rises with each change, which renews the widgets whose values belong to the old data."""
+    """The measurements on one user's workbench.
+
+    `version` rises with each change, which renews the widgets whose values belong to the old data.
+    """
 
     measurements: list[Measurement] = field(default_factory=list)
     left_out: set[int] = field(default_factory=set)

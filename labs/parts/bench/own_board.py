@@ -47,7 +47,7 @@ def keep_relay(key: str, session: RigSession) -> bool:
 
 
 class _Upload:
-    """In a thread, since a click elsewhere on the page would stop the script and leave half a sketch."""
+    """Uploads the sketch in a thread, since a click on the page would stop the script and leave half a sketch."""
 
     def __init__(self, port: Port) -> None:
         self.doing, self.done = "Starting", 0.0

@@ -21,7 +21,7 @@ def sentence_case(text: str) -> str:
 
 
 def kept(key: str) -> dict[str, Any]:
-    """The controls give way to prompts and sweeps, and must come back as they were."""
+    """Widget arguments that keep its value while a prompt or a sweep hides it."""
     return {"key": key, "persist_state": "page"}
 
 

@@ -22,7 +22,7 @@ _VALUE = re.compile(r"[-−]?\d\S* \S{1,8}")
 
 
 def _arrow(rows: list[Spec]) -> bytes:
-    """A row per point, from a row per trace."""
+    """A chart's data as an Arrow table with a row per point, from a row per trace."""
     owners = pa.array(np.repeat(np.arange(len(rows)), [len(row["x"]) for row in rows]))
     columns = {name: pa.array(np.concatenate([row[name] for row in rows], dtype=np.float64)) for name in POINT_FIELDS}
     for name in ("trace", "label", "colour", "shape"):

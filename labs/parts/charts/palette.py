@@ -36,7 +36,7 @@ def _ramp(count: int) -> list[str]:
 
 
 def _is_series(labels: Sequence[str]) -> bool:
-    """Too many to tell apart, or labels such as "200 W/m²" that differ only in a number."""
+    """Whether the labels get a colour ramp: they are many, or differ only in a number, as "200 W/m²" does."""
     return len(labels) > len(DISTINCT) or (len(labels) > 3 and len({_NUMBER.sub("", label) for label in labels}) == 1)
 
 

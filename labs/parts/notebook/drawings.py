@@ -67,7 +67,7 @@ class MeasuredDevice:
 
     @property
     def unstated(self) -> list[str]:
-        """The simulator states everything itself."""
+        """What the student has yet to enter about the device. The simulator states everything itself."""
         return [] if self.device.simulated else _unstated(self)
 
     @property

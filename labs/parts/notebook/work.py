@@ -48,7 +48,7 @@ class Notebook:
 
     @property
     def student_name(self) -> str:
-        """The first release kept a learner's name in each lab's scratch pad."""
+        """The student's name. Drafts in database format 1 hold a learner's name in each lab's scratch pad."""
         user = self.workspace.user
         return user.name or user.username or self.scratch.get("student") or ""
 

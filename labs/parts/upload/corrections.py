@@ -101,7 +101,7 @@ def _show_controls(key: str, options: ReadOptions, outline: Outline) -> None:
 
 
 def _select(key: str, options: ReadOptions, name: str, label: str, shown: Mapping[str, str]) -> None:
-    """The options are the truth, and the control is set from them: a question's answer changes them too."""
+    """A select box for one reading option. It is set from the options, which a question's answer changes too."""
     widget, value = f"{key}:{name}", getattr(options, name)
     is_several = isinstance(value, tuple)
     chosen = list(value) if is_several else [value] * (value is not None)

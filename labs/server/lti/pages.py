@@ -23,7 +23,7 @@ def refusal(reason: str, status: int) -> HTMLResponse:
 
 
 def own_window(course: str, login: Mapping[str, str]) -> HTMLResponse:
-    """In a frame, browsers block cookies and the serial port. The same sign-in therefore starts in a new window."""
+    """A page that restarts the sign-in in a new window, since in a frame browsers block cookies and serial ports."""
     body = (
         f"{_heading(course, 'The lab opens in its own window')}<p>Your marks come back to this course.</p>"
         f'<form method="post" action="{LTI_LOGIN}" target="_blank">{_hidden({**login, "own_window": "1"})}'

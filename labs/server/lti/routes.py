@@ -106,7 +106,7 @@ class LtiRoutes:
         return pages.back_to_lms(*deep_links.answer(self._store, visit["note"], chosen, launch_url))
 
     def _begun(self, nonce: str) -> str:
-        """A cookie for each launch, so that two tabs do not disturb each other."""
+        """The name of a launch's cookie. Each launch has its own, so that two tabs do not disturb each other."""
         return self._site.cookie(f"lti_{nonce}")
 
 

@@ -67,7 +67,10 @@ class SignedInOnly:
         return None
 
     async def _page(self, scope: Scope, receive: Receive, send: Send) -> None:
-        """Callbacks and fragments run without the top of the script, so a check there would come too late."""
+        """Check the sign-in at each message of a page's websocket.
+
+        Callbacks and fragments run without the top of the script, so a check there would come too late.
+        """
         token = self._token(scope)
         MutableHeaders(scope=scope)[IDENTITY_HEADER] = hashlib.sha256(token.encode()).hexdigest()
         user: User | None = None

@@ -27,7 +27,10 @@ Item = TypeVar("Item")
 
 @dataclass(frozen=True)
 class Sheet:
-    """Cells are trimmed, and a row ends at its last filled cell. `notes` say what was guessed."""
+    """The rows of text in one sheet.
+
+    Cells are trimmed, and a row ends at its last filled cell. `notes` say what was guessed.
+    """
 
     name: str
     rows: list[list[str]]
@@ -60,7 +63,7 @@ def trimmed(cells: Iterable[str]) -> list[str]:
 
 
 def spread_sample(items: Sequence[Item], size: int = 200) -> list[Item]:
-    """The first items, as many again from all over the rest, and the last few."""
+    """A sample of a long list: its first items, as many again from all over the rest, and the last few."""
     tail = max(size, len(items) - size // 4)
     return [*items[:size], *items[size : tail : max(1, len(items) // size) | 1], *items[tail:]]
 
@@ -78,7 +81,7 @@ def split_lines(text: str) -> list[str]:
 
 
 def declared_delimiter(lines: list[str]) -> str | None:
-    """Excel's `sep=;` on the first line, which is blanked."""
+    """The delimiter that a first line such as Excel's `sep=;` declares. That line is blanked."""
     match = _DECLARED.fullmatch(lines[0].strip(" "))
     if match:
         lines[0] = ""
@@ -97,7 +100,10 @@ def split_cells(lines: Sequence[str], delimiter: str) -> Iterator[list[str]]:
 
 
 def _split_quoted(lines: Sequence[str], delimiter: str) -> Iterator[list[str]]:
-    """A quoted cell may run over a few lines, but a stray quote must not swallow the data below it."""
+    """Split lines that hold quotes.
+
+    A quoted cell may run over a few lines, but a stray quote must not swallow the data below it.
+    """
     number = 0
     while number < len(lines):
         line, span = lines[number], 1
@@ -126,7 +132,7 @@ def _quoted_span(lines: Sequence[str], start: int, delimiter: str) -> int:
 
 
 def numeric_delimiter(lines: Sequence[str]) -> str:
-    """The most trusted delimiter that splits most lines into numbers."""
+    """The first delimiter, in order of trust, that splits most lines into numbers."""
     sample = [line[:2000] for line in spread_sample(lines)]
     counts = {}
     for delimiter in DELIMITERS:

@@ -10,7 +10,10 @@ _SAMPLE = 20_000
 
 
 def guess_encoding(data: bytes) -> str:
-    """Windows' Western code page unless the text looks wrong in it: statistics mislead on a few short words."""
+    """The likeliest legacy code page.
+
+    Windows' Western one is taken unless the text looks wrong in it, since statistics mislead on a few short words.
+    """
     telling = b"\n".join(line for line in data[: 50 * _SAMPLE].splitlines() if not line.isascii())[:_SAMPLE]
     if _is_mostly_utf8(telling):
         return "utf-8"
@@ -37,7 +40,10 @@ def mended_utf8(data: bytes) -> str:
 
 
 def _is_mostly_utf8(data: bytes) -> bool:
-    """Other encodings form valid UTF-8 only by chance, and then seldom Latin letters."""
+    """Whether this is UTF-8 with a few stray bytes.
+
+    Other encodings form valid UTF-8 only by chance, and then seldom give Latin letters.
+    """
     text, stray = _STRAY_BYTE.subn("", data.decode("utf-8", errors="surrogateescape"))
     sound = [character for character in text if not character.isascii()]
     is_latin = all(character < "\u0180" for character in sound)
@@ -45,7 +51,7 @@ def _is_mostly_utf8(data: bytes) -> bool:
 
 
 def _by_script(data: bytes) -> str | None:
-    """Korean, Chinese and Russian, each of which keeps its common letters in one range of bytes."""
+    """Recognise Korean, Chinese or Russian, each of which keeps its common letters in one range of bytes."""
     if not re.search(rb"[\x80-\xff]{3}", data):
         return None
     if not re.search(rb"[\x80-\xa7\xa9-\xbf\xe0-\xff]", data) and re.search(rb"[\xc0-\xdf]{6}", data):

@@ -57,7 +57,10 @@ def log_rows(lines: Sequence[str]) -> list[list[str]] | None:
 
 
 def _in_record_order(lines: Sequence[str], names: list[str]) -> list[str]:
-    """A copy may begin in the middle of a record. Records start after the lines that hold no value."""
+    """The names of a log's values, in the order in which one record prints them.
+
+    A copied log may begin in the middle of a record. Records start after the lines that hold no value.
+    """
     firsts = [next((name for name, _ in _pairs(line) if name in names), None) for line in lines[:400]]
     starts = Counter(name for before, name in pairwise(firsts) if name and not before)
     first = starts.most_common(1)[0][0] if starts else names[0]

@@ -19,7 +19,7 @@ def stacked(headings: list[str], labels: Iterable[tuple[str, str]], columns: Ite
 
 
 def unpacked_lines(lines: list[str], delimiters: str) -> list[list[str]] | None:
-    """`unpacked` for a text, whose delimiter must be told from the one inside its cells."""
+    """As `unpacked`, for lines of text. The delimiter between cells must be told from that inside their lists."""
     for delimiter in delimiters:
         if _heading_row(list(split_cells(lines[:30], delimiter))) is not None:
             return unpacked(list(split_cells(lines, delimiter)))

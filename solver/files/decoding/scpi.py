@@ -32,7 +32,7 @@ def reply_rows(text: str) -> tuple[list[str], str] | None:
 
 
 def _period(values: np.ndarray) -> int:
-    """How many values make a reading: each is then most like the one that many places before it."""
+    """How many values make one reading: the shift by which the sequence is most like itself."""
     scaled = np.arcsinh(values)
     periods = [period for period in range(1, 7) if values.size >= MIN_POINTS * period]
     return min(periods, key=lambda period: np.abs(scaled[period:] - scaled[:-period]).mean(), default=1)

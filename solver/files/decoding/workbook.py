@@ -62,7 +62,7 @@ def _check_archive(data: bytes) -> None:
 
 
 def _check_farthest_cell(xml: bytes) -> None:
-    """The parser allocates the whole rectangle, so one stray cell far away would exhaust the memory."""
+    """Refuse a sheet with a cell very far out, as the parser would allocate the whole rectangle up to it."""
     height, column_names = 0, set()
     for match in _FILLED_CELL.finditer(xml):
         column_names.add(match[1])

@@ -35,7 +35,10 @@ _CHUNK_ROWS = 1024
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """`values` is NaN wherever a cell is no number. `texts` holds the first rows and every row with text."""
+    """One sheet as arrays.
+
+    `values` is NaN wherever a cell is no number. `texts` holds the first rows and every row with text.
+    """
 
     name: str
     values: Array
@@ -106,7 +109,10 @@ def _decimal_mark(number: str) -> str:
 
 
 def text_chunks(lines: list[str], delimiter: str, thousands: dict[int, str]) -> Iterator[Chunk]:
-    """Stretches of plain numbers go through NumPy's parser, which is several times faster than a cell at a time."""
+    """The rows of a text, a chunk at a time.
+
+    Stretches of plain numbers go through NumPy's parser, which is several times faster than a cell at a time.
+    """
     yield list(split_cells(lines[:PREVIEW_ROWS], delimiter))
     can_be_plain = delimiter != ", " and not thousands[0] and not any(thousands.values())
     for start in range(PREVIEW_ROWS, len(lines), _CHUNK_ROWS):

@@ -46,7 +46,7 @@ class Body:
 
 
 def find_headings(grid: Grid, above: list[int], rows: NDArray[np.intp], columns: list[int]) -> HeadingRows:
-    """`above` are the filled rows between the previous table and this one."""
+    """The headings of a block of numbers. `above` are the filled rows between the previous table and this one."""
     if not above or not columns:
         return HeadingRows()
     if listed := _listed_headings(grid, above):
@@ -101,7 +101,7 @@ def _listed_headings(grid: Grid, above: list[int]) -> HeadingRows | None:
 
 
 def _with_unit_line(grid: Grid, above: list[int], names: dict[int, str]) -> dict[int, str]:
-    """LabVIEW gives the units on a line of their own, far above the names."""
+    """Add the units that LabVIEW gives on a line of their own, far above the names."""
     for row in above:
         cells = grid.cells(row)
         if len(cells) > 1 and _UNIT_LINE.fullmatch(cells[0]):
@@ -179,7 +179,7 @@ def _is_heading(names: dict[int, str], columns: list[int], near: bool) -> bool:
 
 
 def _over_numbers(names: dict[int, str], columns: list[int]) -> bool:
-    """`Voltage, 200, 400, 600`: one voltage column, and curves named by numbers."""
+    """Whether the headings are like `Voltage, 200, 400, 600`: one voltage column, and curves named by numbers."""
     first = parse_heading(names.get(columns[0], ""))
     return first.quantity == "voltage" and len(columns) > 2 and set(columns) <= set(names)
 
@@ -200,7 +200,7 @@ def _is_units(names: dict[int, str], columns: list[int]) -> bool:
 
 
 def _suits(units: dict[int, str], names: dict[int, str]) -> bool:
-    """Whether these can be the names' units. The words of a title such as `Second cell` cannot."""
+    """Whether a row can hold the units of these column names. The words of a title such as `Second cell` cannot."""
     for at, joined in _joined(names, units).items():
         before, after = parse_heading(names.get(at, "")), parse_heading(joined)
         if before.quantity in ("voltage", "current") and (

@@ -74,7 +74,10 @@ def _text_grid(name: str, lines: list[str], options: ReadOptions) -> tuple[Grid,
 
 
 def _has_number_pairs(lines: list[str], delimiter: str) -> bool:
-    """Judged on a sample, so that a long text is refused without being taken apart."""
+    """Whether any line holds two numbers.
+
+    Judged on a sample, so that a long text is refused without being taken apart.
+    """
     rows = split_cells([line[:2000] for line in spread_sample(lines, 2000)], delimiter)
     return any(sum(map(is_reading, row)) > 1 for row in rows)
 

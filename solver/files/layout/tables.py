@@ -84,7 +84,7 @@ def find_tables(grid: Grid) -> list[NumberTable]:
 
 
 def _is_title(headings: HeadingRows) -> bool:
-    """`Sweep 2, T=45C` between two blocks names quantities too, but no columns."""
+    """Whether a line between two blocks is a title such as `Sweep 2, T=45C`, which names quantities but no columns."""
     names = headings.names.values()
     quantities = {parse_heading(name).quantity for name in names}
     return quantities <= {None, "group", "index", "time", *_SETTINGS} and any(re.search(r"[ =:]\d", n) for n in names)

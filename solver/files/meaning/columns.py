@@ -24,7 +24,7 @@ _OVERFLOW = 9e37  # SCPI instruments write 9.9e37 for overflow and 9.91e37 for "
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`values` are in the heading's unit, and NaN where a row has none."""
+    """One column of a table. `values` are in the heading's unit, and NaN where a row has none."""
 
     position: int
     heading: Heading
@@ -175,7 +175,7 @@ def voltage_unit(column: Column, given: str | None, notes: Notes) -> Unit:
 
 
 def current_unit(column: Column, given: str | None, size: float, notes: Notes) -> Unit:
-    """`size` is the column's short-circuit value, or its largest if there is none."""
+    """The unit of a column of currents. `size` is the column's short-circuit value, or its largest if there is none."""
     heading = column.heading
     if given:
         return _given_unit(given, ("current", "density"), CURRENT_UNITS)
@@ -198,7 +198,7 @@ def current_unit(column: Column, given: str | None, size: float, notes: Notes) -
 
 
 def doubt_the_area(isc: float, conditions: Conditions, notes: Notes) -> None:
-    """Instruments write a default area when nobody has entered one."""
+    """Warn if the stated area is too small for the current: instruments write a default when nobody enters one."""
     suns, area = max(1.0, (conditions.irradiance_w_m2 or 0) / 1000), conditions.area_cm2
     if area and isc > _MOST_AMPERES_PER_CM2 * area * suns:
         notes.doubt(

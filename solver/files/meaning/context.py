@@ -20,7 +20,10 @@ _ISC_VOC = re.compile(r"(?<![a-z])([ij]sc|suns)[-_ ]?[vu]oc(?![a-z])")
 
 @dataclass(frozen=True)
 class Context:
-    """`words` are the file's name and the text above the table. `share` is (this curve, curves side by side)."""
+    """What is known about one table.
+
+    `words` are the file's name and the text above the table. `share` is (this curve, curves side by side).
+    """
 
     options: ReadOptions
     given: Conditions
@@ -29,7 +32,7 @@ class Context:
     share: tuple[int, int] = (0, 1)
 
     def with_text(self, lines: Sequence[str]) -> "Context":
-        """Statements nearer to the numbers win."""
+        """A copy that also knows what these lines state. Statements nearer to the numbers win."""
         words = f"{self.words[:5000]}\n{fold(' '.join(lines))}"
         return replace(self, stated={**self.stated, **find_statements(lines)}, words=words)
 
@@ -51,7 +54,7 @@ class Context:
         return values[0] if len(values) == 1 else values[position] if len(values) == count else None
 
     def conditions(self, notes: Notes, from_columns: Mapping[str, float] | None = None) -> Conditions:
-        """What the user gave, else the table's columns, else the file's statements."""
+        """The measurement's conditions: what the user gave, else the table's columns, else the file's statements."""
         conditions = self.given
         for field, value in (from_columns or {}).items():
             if getattr(conditions, field) is None:

@@ -12,7 +12,7 @@ from solver.measurements import FlashTrace
 
 
 def is_flash(points: Points, settings: dict[str, Column], context: Context) -> bool:
-    """Into a fixed load, voltage and current fade together with the light."""
+    """Whether this is a flash into a fixed load, in which voltage and current fade together with the light."""
     if context.options.kind is not None or not {"time", "irradiance"} <= settings.keys():
         return context.options.kind == "flash"
     light = np.nan_to_num(settings["irradiance"].values[points.at])

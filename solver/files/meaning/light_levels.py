@@ -27,12 +27,12 @@ def light_columns(columns: Iterable[Column]) -> dict[str, tuple[Column, Array]]:
 
 
 def level_labels(columns: Iterable[Column], at: np.ndarray) -> dict[str, str]:
-    """The one level of a curve that is made of these rows."""
+    """The lamp's distance or the illuminance of the curve in these rows, as labels."""
     levels = {name: values[at] for name, (_, values) in light_columns(columns).items()}
     return {name: f"{np.nanmedian(values):g}" for name, values in levels.items() if np.isfinite(values).any()}
 
 
 def row_labels(columns: Iterable[Column], at: np.ndarray) -> dict[str, str]:
-    """The level of each of these rows, with spaces between."""
+    """The lamp's distance or the illuminance of each of these rows, as labels with spaces between values."""
     levels = light_columns(columns).items()
     return {ROW_LABELS[name]: " ".join(f"{value:g}" for value in values[at]) for name, (_, values) in levels}

@@ -14,7 +14,10 @@ from solver.files.options import ReadOptions
 
 @dataclass(frozen=True)
 class Pair:
-    """`other` holds the current, or the load resistance. `area_cm2` is known if a density stands beside it."""
+    """The two columns of one curve.
+
+    `other` holds the current, or the load resistance. `area_cm2` is known if a density stands beside it.
+    """
 
     voltage: Column
     other: Column

@@ -15,7 +15,7 @@ _NO_READING = (999, 999.9, 999.99, 9999, 9999.9, 99999)  # what loggers write, w
 
 
 def stray_rows(table: NumberTable, rows: Rows, pair: Pair, voltage: Array, current: Array, notes: Notes) -> Mask:
-    """One such row would turn the curve over, or cut it in two."""
+    """Find the rows that are no readings. One of them could flip the curve's signs, or cut it into two sweeps."""
     usable = np.isfinite(voltage) & np.isfinite(current)
     strays = np.zeros(rows.size, bool)
     if usable.sum() <= MIN_POINTS:

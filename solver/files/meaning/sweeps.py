@@ -33,7 +33,7 @@ def _overlap(a: Array, b: Array) -> bool:
 
 
 def are_sweeps(voltage: Array, groups: list[Rows]) -> bool:
-    """Whether each group is a curve of its own, and not a stretch or a sprinkling of one curve."""
+    """Whether each group of rows is a curve of its own, and not a part or scattered points of one curve."""
     if len(groups) < 2 or sum(group.size for group in groups if group.size >= MIN_POINTS) < 0.9 * voltage.size:
         return False
     whole = [voltage[group] for group in groups if group.size >= MIN_POINTS]
@@ -89,7 +89,7 @@ def cuts_at_turns(voltage: Array) -> list[int]:
 
 
 def legs_differ(voltage: Array, current: Array, cuts: list[int], finely: bool) -> bool:
-    """Whether the sweeps between the cuts are curves of their own: far apart, or with a hysteresis above the noise."""
+    """Whether a sweep and its way back are two curves: far apart, or with a hysteresis above the noise."""
     voltage, current, kind = orient(voltage, current)
     legs = [
         (np.sort(v), i[np.argsort(v)]) for v, i in zip(np.split(voltage, cuts), np.split(current, cuts), strict=True)

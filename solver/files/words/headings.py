@@ -25,7 +25,7 @@ _LOOKS_LIKE_UNIT = re.compile(r"[^\s\d]{0,2}[av](/.{1,6})?|.?ah|adc|counts?|raw|
 
 @dataclass(frozen=True)
 class Heading:
-    """`odd_unit` is what stands in the place of a unit and is not one that fits."""
+    """A column's quantity and unit. `odd_unit` is what stands in the place of a unit and is not one that fits."""
 
     text: str
     quantity: str | None = None

@@ -52,7 +52,10 @@ _SYMBOLS = {_FIELDS[quantity]: symbol for quantity, symbol in _DEFAULT_UNITS.ite
 
 @dataclass(frozen=True)
 class Statement:
-    """`values` has several entries where a line gives one for each curve. `doubt` says what had to be guessed."""
+    """A condition that the file states.
+
+    `values` has several entries where a line gives one for each curve. `doubt` says what had to be guessed.
+    """
 
     field: str
     values: tuple[float, ...]
@@ -66,7 +69,7 @@ class Statement:
 
 
 def find_statements(lines: Iterable[str]) -> dict[str, Statement]:
-    """The firmest statement of each condition, by the name of its field, and the first of several as firm."""
+    """The most trustworthy statement of each condition, by its field in `Conditions`. Of equals, the first wins."""
     best: dict[str, tuple[Statement, int]] = {}
     for line in lines:
         for statement, rank in _statements(" ".join(line[:400].split())):

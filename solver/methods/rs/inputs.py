@@ -109,7 +109,10 @@ class RsData:
 
     @property
     def fit(self) -> SingleDiodeFit:
-        """Its a is for any number of cells, but its ideality only for those that the curve states."""
+        """The single-diode fit of the curve.
+
+        Its a holds whatever the number of cells. Its ideality is right only if the curve states its cells in series.
+        """
         source = self.curve or self.dark
         if source is None:
             raise MissingData("Needs a whole curve.")
@@ -121,7 +124,7 @@ class RsData:
 
 
 def _brightest(curves: Sequence[Curve]) -> Curve:
-    """Of those within 5 % of the brightest, the nearest to 25 °C: a temperature series has no brightest curve."""
+    """The brightest curve. Of several within 5 % of it, as in a temperature series, the one nearest to 25 °C."""
 
     def isc(curve: Curve) -> float:
         try:
@@ -200,7 +203,7 @@ class Worksheet:
             self.warnings.append(f"The {name} and the light curve are {gap:.1f} K apart, which shifts the result.")
 
     def key_points(self) -> KeyPoints:
-        """Those given, else the curve's."""
+        """The key points that were given, or else those of the brightest curve."""
         if self.data.key_points is None and self.data.curve is None:
             raise MissingData("Needs Isc, Voc, Imp and Vmp, or a curve measured in the light.")
         return self._noted(self.data.key_points) if self.data.key_points else self.curve_key_points()
@@ -209,7 +212,10 @@ class Worksheet:
         return self._noted(light_key_points(self.curve()))
 
     def voltage_at_imp(self, key: KeyPoints) -> float:
-        """Vmp as read off the curve. A gap of a few millivolts needs a point that lies exactly on it."""
+        """The voltage of the smoothed curve at Imp.
+
+        Methods that measure a gap of a few millivolts use it in place of Vmp, which need not lie exactly on the curve.
+        """
         path = trend_of(self.curve())
         covered = path.path_current.min() < key.imp < path.path_current.max()
         return self.note("vmp", "Vmp", path.voltage_at(key.imp) if covered else key.vmp, "V")
@@ -239,7 +245,7 @@ class Worksheet:
         return self.note("nNsVth", "a = n·Ns·k·T/q", a, "V")
 
     def shunt_conductance(self) -> float:
-        """From the shunt given, else from the slope at short circuit."""
+        """1/Rsh in S, from the shunt resistance that was given, or else from the slope at short circuit."""
         if self.data.shunt is not None:
             return 1 / self.note("resistance_shunt", "Rsh", self.data.shunt, "Ω")
         if self.data.curve is None:

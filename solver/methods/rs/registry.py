@@ -13,7 +13,10 @@ from solver.notation import format_quantity
 
 @dataclass(frozen=True)
 class RsMethod:
-    """`equation` is LaTeX. `thesis_number` is the method's number in Sadia et al. 2021."""
+    """One method of finding Rs, with what it needs and assumes.
+
+    `equation` is LaTeX. `thesis_number` is the method's number in Sadia et al. 2021.
+    """
 
     id: str
     compute: Callable[[Worksheet], Estimate]
@@ -124,7 +127,7 @@ class RsResult:
     figures: tuple[Figure, ...] = ()
 
     def table(self) -> Table:
-        """The working, a step to a row."""
+        """The method's intermediate values as a table, with a row for each step."""
         steps = [*self.numbers.values(), *([] if self.estimate is None else [Number("Rs", self.estimate, self.unit)])]
         rows = tuple((step.label, format_quantity(step.value, step.unit)) for step in steps)
         return Table(RS_METHODS[self.method].title, ("Step", "Value"), rows)
