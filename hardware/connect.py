@@ -16,9 +16,11 @@ SIMULATED = "simulated"
 SPEC_FORMS = "simulated, arduino:PORT, ivswinger:PORT, nidaq:DEVICE, visa:RESOURCE or PROFILE.toml"
 
 
-def connect(spec: str, *, device_id: str = "c-Si", seed: Seed = 0) -> Rig:
-    """The rig that `spec` names, not yet open. `device_id` and `seed` are for the simulator."""
-    return SimulatedRig(device(device_id), seed=seed) if is_simulated(spec) else build_rig(profile_of(spec))
+def connect(spec: str, *, device_id: str = "c-Si", seed: Seed = 0, realistic: bool = False) -> Rig:
+    """The rig that `spec` names, not yet open. The other arguments are for the simulator."""
+    if is_simulated(spec):
+        return SimulatedRig(device(device_id), seed=seed, realistic=realistic)
+    return build_rig(profile_of(spec))
 
 
 def is_simulated(spec: str) -> bool:
@@ -31,9 +33,11 @@ def lock_name(spec: str) -> str:
 
 
 @contextmanager
-def using(spec: str, *, user: str | None = None, device_id: str = "c-Si", seed: Seed = 0) -> Iterator[Rig]:
+def using(
+    spec: str, *, user: str | None = None, device_id: str = "c-Si", seed: Seed = 0, realistic: bool = False
+) -> Iterator[Rig]:
     """An open rig that nobody else can take, and that is made safe however the block ends."""
-    rig = connect(spec, device_id=device_id, seed=seed)
+    rig = connect(spec, device_id=device_id, seed=seed, realistic=realistic)
     if is_simulated(spec):
         with _opened(rig):
             yield rig

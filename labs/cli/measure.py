@@ -57,6 +57,9 @@ def measure(
     stray_light: Annotated[
         bool, typer.Option("--stray-light", help="Let room light in.", rich_help_panel=_SET_UP)
     ] = False,
+    realistic: Annotated[
+        bool, typer.Option("--realistic", help="Simulate the device as the labs do: no single diode.")
+    ] = False,
 ) -> None:
     """Measure on a simulated or real rig, and write a curve file."""
     from hardware.connect import is_simulated, using
@@ -80,7 +83,9 @@ def measure(
     _require_writable(output)
     if not is_simulated(rig) and (cell is not None or seed is not None):
         print("--cell and --seed are for the simulator, and are not used.", file=sys.stderr)
-    with using(rig, device_id=cell or "c-Si", seed=seed or 0) as opened:
+    if realistic and not is_simulated(rig):
+        print("--realistic is for the simulator, and is not used.", file=sys.stderr)
+    with using(rig, device_id=cell or "c-Si", seed=seed or 0, realistic=realistic) as opened:
         measurement = _measure_keeping_points(opened, request, output)
     write_curve(measurement, output)
     _summarise(measurement, output)

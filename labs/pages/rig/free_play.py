@@ -25,6 +25,7 @@ from solver.quantities import QUANTITIES
 
 _SHOWN = 8
 _MOST_MATCHES = 200
+_REALISTIC = "Adds a second diode and a distributed resistance, so that the methods disagree as on a real cell."
 
 
 def free_play(user: str) -> None:
@@ -38,14 +39,16 @@ def free_play(user: str) -> None:
         specimen = number.number_input("Specimen", 1, 9999, key="rig:specimen", help=explanation)
         if device_id == CEC_PREFIX and not (device_id := _cec_choice()):
             return
+        realistic = st.toggle("Realistic device, as in the labs", key="rig:realistic", help=_REALISTIC)
         # Never a student's own seed: the truth of this specimen is on show.
         seed = f"free play {specimen}"
-        kept = st.session_state.setdefault(f"rig:kept:{device_id}:{specimen}", [])
+        kept = st.session_state.setdefault(f"rig:kept:{device_id}:{specimen}:{realistic}", [])
         hidden = {"points", "fault"} if device(device_id).hides_fault else {"points"}
         measuring_panel(
             f"rig:play:{device_id}",
             device_id=device_id,
             seed=seed,
+            realistic=realistic,
             user=user,
             on_measured=kept.append,
             controls=[name for name in CONTROLS if name not in (*hidden, "wait_s")],
@@ -55,7 +58,7 @@ def free_play(user: str) -> None:
         with st.expander("Datasheet", expanded=not kept):
             show_table(_datasheet(device(device_id)))
         with st.expander("Reveal what is inside this specimen"):
-            _truth(device_id, seed)
+            _truth(device_id, seed, realistic)
 
 
 def _cec_choice() -> str:
@@ -80,8 +83,8 @@ def _datasheet(mounted: DeviceType) -> Table:
     return Table("", ("Nominal", "At 1000 W/m², 25 °C", "With temperature"), rows)
 
 
-def _truth(device_id: str, seed: str) -> None:
-    rig = simulated_rig(device_id, seed)
+def _truth(device_id: str, seed: str, realistic: bool) -> None:
+    rig = simulated_rig(device_id, seed, realistic=realistic)
     if rig.device.hides_fault:
         secret = (
             f"Its fault: **{HIDDEN_FAULT_TITLES[rig.hidden_fault]}**." if rig.hidden_fault else "It is **healthy**."
@@ -90,6 +93,8 @@ def _truth(device_id: str, seed: str) -> None:
     model = rig.true_model()
     rows = tuple((QUANTITIES[name].label, QUANTITIES[name].text(value)) for name, value in model.to_pvlib().items())
     show_table(Table("", ("True parameter", "At 1000 W/m², 25 °C"), rows))
+    if realistic:
+        st.caption("This device is no single diode. The table gives the one with its Isc, Voc and Rs in full sun.")
 
 
 def show_results(key: str, kept: list[Measurement]) -> None:

@@ -2,6 +2,9 @@ import sys
 
 import pytest
 
+from hardware.measuring import measure
+from hardware.request import MeasurementRequest
+from hardware.simulator import simulated_rig
 from labs.cli.main import main
 from solver.files import read_curves, read_file
 from solver.keypoints import key_points
@@ -17,6 +20,16 @@ def ivlab(monkeypatch, capsys):
         return ended.value.code, *capsys.readouterr()
 
     return run
+
+
+def test_the_realistic_cell_is_measured_only_when_asked_for(ivlab, tmp_path):
+    def voltages(*flags):
+        assert ivlab(*flags, "-o", tmp_path / "curve.csv")[0] == 0
+        return read_curves(tmp_path / "curve.csv")[0].voltage
+
+    plain, realistic = (measure(simulated_rig(realistic=flag), MeasurementRequest()).voltage for flag in (False, True))
+    assert voltages() == pytest.approx(plain) and voltages("--realistic") == pytest.approx(realistic)
+    assert realistic != pytest.approx(plain)
 
 
 def test_the_simulated_cell_is_written_with_its_conditions_and_the_same_for_a_seed(ivlab, tmp_path):
