@@ -39,7 +39,19 @@ class MovableLamp(Protocol):
 
 
 def measure(rig: Rig, request: MeasurementRequest, observer: Observer | None = None) -> Measurement:
-    """One measurement on an open rig. The lamp and heater stay on for the next, unless it fails or is stopped."""
+    """One measurement on an open rig. The lamp and heater stay on for the next, unless it fails or is stopped.
+
+    Args:
+        rig: A simulated or real rig.
+        request: What to measure, and the conditions in W/m², °C and degrees.
+        observer: Follows the progress, and can stop the measurement.
+
+    Returns:
+        A `Curve`, or the other kind of measurement that the request asks for, in V and A, with its conditions.
+
+    Raises:
+        RigError: The rig cannot do this, failed or was stopped. Its `points` were measured before.
+    """
     observer = observer or Observer()
     if refusal := why_not(rig.info, request):
         raise RigError(refusal)

@@ -13,7 +13,7 @@ from solver.notation import format_quantity
 Kind: TypeAlias = Literal["light", "dark", "isc-voc", "flash"]
 Tracer: TypeAlias = Literal["source-meter", "resistor-box", "capacitor", "mosfet", "dc-dc"]
 Fault: TypeAlias = Literal["shade", "bad-contact", "shunt"]
-# These two are stored as they are shown.
+# The values of the next two are both shown to students and stored as labels in their files.
 Connection: TypeAlias = Literal[
     "A alone",
     "B alone",

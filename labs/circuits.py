@@ -156,7 +156,15 @@ CIRCUITS = tuple(_DRAWINGS)
 
 @cache
 def circuit_svg(name: str, ink: str = "#1E2A30") -> str:
-    """One of `CIRCUITS`, on no background. With `ink="currentColor"` it suits a lab's folder."""
+    """Draw a circuit diagram, on no background.
+
+    Args:
+        name: One of `CIRCUITS`.
+        ink: The colour of lines and text. `currentColor` follows the page's theme, and so suits a lab's folder.
+
+    Returns:
+        The text of an SVG file.
+    """
     if name not in _DRAWINGS:
         raise DataError(f"There is no circuit called {name!r}. Choose from {', '.join(CIRCUITS)}.")
     sheet = _Sheet()

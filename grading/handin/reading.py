@@ -24,7 +24,17 @@ MAX_COLLECTION_BYTES = 1000 * MEGABYTE
 
 
 def read_handin(path: str | PathLike[str]) -> HandIn:
-    """Read a zip, a folder, or the `submission.json` of a folder."""
+    """Read a hand-in (docs/hand-ins.md).
+
+    Args:
+        path: A zip, a folder, or the `submission.json` of a folder.
+
+    Returns:
+        A `HandIn`, with the raw files and the answers as typed.
+
+    Raises:
+        HandInError: It cannot be read.
+    """
     path = Path(path)
     try:
         if path.is_file() and _is_manifest(path.name):

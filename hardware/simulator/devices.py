@@ -135,7 +135,7 @@ _CATALOGUE = (
         short_title="Summhammer's module",
         model=_silicon(SUMMHAMMER_DYNAMIC.at(STC_IRRADIANCE_W_M2), 82, 21.0),
         area_cm2=82 * 175.5,
-        # The first specimens had one cell's Cj0 for the whole module. Work begun on them must keep it.
+        # The plain device takes one cell's Cj0 for the whole module's. Stored work depends on it, so it must stay.
         measured_capacitance=Capacitance(junction_f=43.41e-6, lifetime_s=152.21e-6, built_in_v=82 * 0.85),
     ),
     DeviceType(

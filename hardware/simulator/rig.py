@@ -314,10 +314,17 @@ class SimulatedRig:
 
 
 def simulated_rig(device_id: str = "c-Si", seed: Seed = 0, *, run: int = 0, realistic: bool = False) -> SimulatedRig:
-    """One student's bench, open. The same `seed` is the same specimen; another `run` has other noise.
+    """Mount a device on the simulated bench. docs/simulator.md gives the models and their sources.
 
-    `device_id` is a key of `DEVICES`, or `cec:NAME`. The device is a single diode, unless it is `realistic`: then it
-    has a second diode, a distributed resistance and, for a-Si, a collection that depends on the voltage.
+    Args:
+        device_id: A key of `DEVICES` or `PAIRS`, or `cec:NAME`.
+        seed: Picks the specimen; `None` is the nominal one.
+        run: Picks the noise.
+        realistic: Gives the device a second diode, a distributed resistance and, for a-Si, a collection that depends
+            on the voltage. Otherwise it is a single diode.
+
+    Returns:
+        An open `SimulatedRig`, for `hardware.measuring.measure`.
     """
     rig = SimulatedRig(device(device_id), seed=seed, run=run, realistic=realistic)
     rig.open()

@@ -31,8 +31,8 @@ class ReadOptions(BaseModel):
     decimal: Literal[".", ","] | None = None
     delimiter: Literal[",", ";", "\t", " ", "|"] | None = None
     encoding: str | None = None
-    # Work that was stored without this names its curves by their place in the coarse division, which keeps
-    # hysteretic scans, and sweeps that only an unknown setting tells apart, together.
+    # A hand-in without this option numbers its curves by the coarse division. That makes one curve of
+    # hysteretic scans, and of sweeps that only an unknown setting tells apart.
     division: Literal["fine", "coarse"] | None = None
 
     def to_dict(self) -> dict[str, Any]:

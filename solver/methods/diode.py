@@ -17,7 +17,7 @@ from solver.robust import widest_consistent
 # The regions tried start at these shares of the highest diode current.
 _REGION_SHARES = (0.5, 0.35, 0.25, 0.15, 0.1, 0.05, 0.025)
 _STRAIGHT_ENOUGH = 0.02
-# A chord is widened until its slope is this precise, and dropped if it never reaches the second figure.
+# A chord is widened until its slope is this precise, and dropped if it never reaches the second, looser limit.
 _CHORD_PRECISION, _WORST_CHORD = 0.02, 0.25
 
 
@@ -89,7 +89,7 @@ class DiodeBranch:
             v, diode, log, variance, path = (running_mean(column, run) for column in columns)
             dv, di, dlog = (mean[run:] - mean[:-run] for mean in (v, diode, log))
             with np.errstate(divide="ignore", invalid="ignore"):
-                # Judged on the smooth curve, or a chord that noise made longer would be taken for a better one.
+                # Judge the chord on the smoothed curve, or one that noise had lengthened would seem more precise.
                 error = np.sqrt(np.abs(variance[run:] + variance[:-run]) / run) / np.abs(path[run:] - path[:-run])
                 trial = np.array([(v[run:] + v[:-run]) / 2, di / dlog, di / dv, error])
             slots = found[:, run - 1 : count - run]

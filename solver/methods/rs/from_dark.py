@@ -54,7 +54,7 @@ def dark_light(sheet: Worksheet) -> Estimate:
     reached = -dark.path_current.min()
     if reached < 0.9 * key.isc:
         raise DataError(f"The dark current reaches only {reached / key.isc:.0%} of Isc. Drive it up to Isc.")
-    # A sweep set to end at Isc stops a little either side of it; its last tenth then gives the way.
+    # A sweep set to end at Isc stops a little either side of it; its last tenth is then extrapolated.
     top = min(key.isc, reached)
     rise = (dark.voltage_at(-top) - dark.voltage_at(-0.9 * top)) / (0.1 * top)
     at_isc = sheet.note("vd_isc", "Vd(Isc)", dark.voltage_at(-top) + rise * (key.isc - top), "V")
