@@ -14,9 +14,11 @@ def weakness(reference: Reference, answer: Answer) -> str:
     for selection in selections:
         if selection.observations and selection.advice:
             return selection.advice
-    curves = [o for selection in selections for o in selection.observations if isinstance(o, Curve)]
-    if any(map(_is_noisy, curves)):
-        return "The readings scatter. Measure again with more points, or with less noise."
+    for selection in selections:
+        prescribed = {request.tracer for request in selection.need.series if request.tracer}  # noise and all
+        curves = (o for o in selection.observations if isinstance(o, Curve))
+        if any(_is_noisy(curve) for curve in curves if curve.labels.get("tracer") not in prescribed):
+            return "The readings scatter. Measure again with more points, or with less noise."
     return ""
 
 

@@ -75,10 +75,10 @@ def test_few_wild_guesses_are_blamed_on_a_slip():
     assert sum(item.mistake is not None for item in items) <= 7
 
 
-@pytest.mark.parametrize(("lab_id", "answer"), [("analytical", "saturation_current"), ("angle", "b0")])
+@pytest.mark.parametrize(("lab_id", "answer"), [("analytical", "saturation_current"), ("angle", "b0"), ("tracers", "pmp")])
 def test_the_default_sweep_is_never_blamed(lab_id, answer):
     right = Reference(find_lab(lab_id), simulated(lab_id)).estimate(answer).value
-    for factor in (1, 0.4, 1.6, 9.4):
+    for factor in (1, 0.4, 1.02, 1.6, 9.4):
         item = mark(lab_id, answer, f"{factor * right:.3g}")
         assert item.verdict != "needs_review" and "pin" not in item.feedback and "again with" not in item.feedback
 
