@@ -76,7 +76,9 @@ def flash_halving_time(inputs: Inputs) -> Estimate:
 def flash_reading(inputs: Inputs, *, name: Channel, share: float) -> Estimate:
     """time_s, voltage, current or irradiance_w_m2 of the sample at which the light is this share of its peak."""
     flash = flashes_of(inputs)[-1]
-    return Estimate(float(getattr(flash, name)[_nearest_sample(flash, share)]))
+    readings, nearest = getattr(flash, name), _nearest_sample(flash, share)
+    beside = {f"sample {step:+d}": nearest + step for step in (-1, 1) if 0 <= nearest + step < readings.size}
+    return Estimate(float(readings[nearest]), {way: float(readings[k]) for way, k in beside.items()})
 
 
 @quantity.giving("V/s")

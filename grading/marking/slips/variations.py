@@ -10,6 +10,7 @@ import numpy as np
 
 from exercises.lab import Value
 from exercises.reference.solver_formulas import SOLVER_FORMULAS
+from exercises.reference.values import shown_values
 from exercises.units import FRACTION
 from grading.marking.slips.neighbours import Neighbours
 from grading.marking.slips.recipe import Recipe
@@ -52,10 +53,21 @@ def variations(recipe: Recipe) -> Iterator[Variation]:
                     _swapped(inner, other.name, other.text, other.weight),
                     result.with_replaced({inner.name: other.samples}),
                 )
+    yield from _other_numbers_in_sight(recipe)
     for exchange in neighbours.exchanges():
         yield found_slip(exchange.name, exchange.text, exchange.weight), result.with_replaced(exchange.replacements)
     for part in result.parts:
         yield from _within(part, neighbours)
+
+
+def _other_numbers_in_sight(recipe: Recipe) -> Iterator[Variation]:
+    """Another answer, or a number that the page shows, typed as it is although its unit differs."""
+    lab, result = recipe.reference.lab, recipe.result
+    for name in sorted({answer.id for answer in lab.answers if not answer.options} | shown_values(lab)):
+        with suppress(DataError):
+            if name not in result.names and (other := recipe.named(name)).unit != result.unit:
+                text = f"for {other.text}, which is another kind of quantity"
+                yield found_slip(f"{name} as {result.name}", text, 0.4), other.samples
 
 
 def _of_the_result(recipe: Recipe) -> Iterator[Variation]:
@@ -109,6 +121,7 @@ def _of_an_ingredient(step: Step, neighbours: Neighbours) -> Iterator[Variation]
     if unit == "°C":
         yield known_slip("celsius", 3.0), x - ZERO_CELSIUS_K
         yield known_slip("kelvin", 0.5), x + ZERO_CELSIUS_K
+        yield found_slip("0 celsius", "with 0 °C, or 273 K, in place of the temperature", 0.7), constant(0)
     elif unit in ("cm²", "mm²", "m²"):
         yield from (
             (known_slip("area-unit", weight), x * 10.0**n)
@@ -154,6 +167,12 @@ def _of_a_sum(step: Step, first: Step, second: Step) -> Iterator[Variation]:
     a, b = first.samples, second.samples if step.kind == "+" else -second.samples
     yield _left_out(second, 1.2, step.kind), a
     yield _left_out(first, 0.5), b
+    if first.text == "1" and step.kind == "-":
+        yield found_slip("one minus left out", f"with {second.text} in place of {step.text}", 1.0), second.samples
+    if second.kind in ("*", "/"):
+        joined = apply(step.kind, [first.samples, second.parts[0].samples])
+        text = f"if {step.text} is worked from left to right, with the sum first"
+        yield found_slip("brackets", text, 0.7), apply(second.kind, [joined, second.parts[1].samples])
     wrongly = "subtracted where it should be added" if step.kind == "+" else "added where it should be subtracted"
     yield found_slip(f"sign of {_name(second)}", f"if {second.text} is {wrongly}", 0.9), a - b
     if step.kind == "+":
@@ -179,9 +198,10 @@ def _of_a_product(step: Step, first: Step, second: Step) -> Iterator[Variation]:
         yield _inverted(first), b / a
     else:
         yield found_slip(f"{_name(step)} upside down", f"if {step.text} is upside down", 0.8), 1 / step.samples
-    for position, part in enumerate(step.parts):
+    for position, named in enumerate(step.parts):
+        part = named.parts[0] if named.kind == NAMED and named.parts else named
         if part.kind in ("+", "-"):
-            slip = found_slip("brackets", f"if the brackets round {part.text} are left out", 0.6)
+            slip = found_slip("brackets", f"if the brackets round {part.text} are left out", 1.0)
             left, right = (inner.samples for inner in part.parts)
             joined = (left, right * b) if position == 0 else (apply(step.kind, [a, left]), right)
             yield slip, apply(part.kind, joined)
@@ -194,6 +214,8 @@ def _of_a_solver_formula(step: Step) -> Iterator[Variation]:
             (_left_out(part, 0.5), constant(0)),
             (_inverted(part), 1 / part.samples),
         ]
+        if part.unit == "cm²":
+            changes.append((_left_out(part), constant(1e4)))  # a formula that works in m²
         if part.unit == "°C":
             changes = [(_left_out(part, 0.5), constant(1 - ZERO_CELSIUS_K))]
         for slip, samples in changes:

@@ -75,7 +75,9 @@ def test_few_wild_guesses_are_blamed_on_a_slip():
     assert sum(item.mistake is not None for item in items) <= 7
 
 
-@pytest.mark.parametrize(("lab_id", "answer"), [("analytical", "saturation_current"), ("angle", "b0"), ("tracers", "pmp")])
+@pytest.mark.parametrize(
+    ("lab_id", "answer"), [("analytical", "saturation_current"), ("angle", "b0"), ("tracers", "pmp")]
+)
 def test_the_default_sweep_is_never_blamed(lab_id, answer):
     right = Reference(find_lab(lab_id), simulated(lab_id)).estimate(answer).value
     for factor in (1, 0.4, 1.02, 1.6, 9.4):
