@@ -29,6 +29,7 @@ from solver.methods import (
 )
 from solver.methods.smoothing import shape_warnings
 from solver.notation import format_quantity
+from solver.quantities import DIODE_PARAMETERS, QUANTITIES
 
 
 def voltage_window(desk: Desk, label: str, voltage: np.ndarray) -> Window | None:
@@ -141,13 +142,10 @@ def slopes(desk: Desk, findings: Findings) -> None:
         findings.warn(f"There are no analytical parameters. {error}")
         return
     findings.show(found.figure, iv_figure("The curve rebuilt", curve, model_trace("Analytical", model, curve)))
+    five = model.to_pvlib() | {"ideality": ideality_factor(model.nNsVth, known.cells_in_series, known.temperature_c)}
     findings.values(
         "The five parameters, from the slopes and the key points",
-        Value("Photocurrent Iph", model.photocurrent, unit["A"]),
-        Value("Saturation current I0", model.saturation_current, unit["A"]),
-        Value("Ideality n, per cell", ideality_factor(model.nNsVth, known.cells_in_series, known.temperature_c)),
-        Value("Series resistance Rs", model.resistance_series, unit["Ω"]),
-        Value("Shunt resistance Rsh", model.resistance_shunt, unit["Ω"]),
+        *(Value(QUANTITIES[n].label, five[n], unit.get(QUANTITIES[n].unit, "")) for n in DIODE_PARAMETERS),
         Value("Fill factor, measured", 100 * key.fill_factor, "%"),
         Value("Fill factor with no resistances (Green)", 100 * green_fill_factor(key.voc, model.nNsVth), "%"),
     )

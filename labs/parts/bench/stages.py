@@ -14,7 +14,8 @@ from labs.parts.bench.resistor_box import resistor_box
 from labs.parts.charts.display import show_figure
 from labs.parts.messages import plain, refusals, show_refusal
 from solver.curve import MIN_POINTS, Array
-from solver.figures import Axis, Figure, Trace
+from solver.figures import Figure, Trace
+from solver.figures.axes import axis
 from solver.notation import counted, format_quantity
 
 
@@ -52,10 +53,11 @@ def watch(key: str, job: Job, request: MeasurementRequest | None = None) -> None
 
 def _plot(key: str, points: Sequence[Point], request: MeasurementRequest) -> None:
     voltage, current = np.array(points).T
-    x, y = ("Voc", "Isc") if request.kind == "isc-voc" else ("Voltage", "Current")
+    is_series = request.kind == "isc-voc"
+    x, y = ("voc", "isc") if is_series else ("voltage", "current")
     traces = (Trace("Measured", voltage, current),)
     title = f"{counted(len(points), 'point')} so far"
-    axes = Axis(x, "V", limits=_from_zero(voltage)), Axis(y, "A", limits=_from_zero(current))
+    axes = axis(x, short=is_series, limits=_from_zero(voltage)), axis(y, short=is_series, limits=_from_zero(current))
     show_figure(Figure(title, *axes, traces), key=f"{key}:live", height=280)
 
 
