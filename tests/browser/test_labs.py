@@ -202,6 +202,10 @@ def test_dragging_fits_a_line_which_the_keyboard_can_change(app, page, monkeypat
     typed = used.inner_text()
     page.reload()
     expect(used).to_have_text(typed, use_inner_text=True)
+    for step in ("answer", "analyse"):  # An empty field would erase the line at the next click.
+        go(page, step)
+        expect(start).not_to_have_value("")
+        expect(used).to_have_text(typed, use_inner_text=True)
 
 
 def test_the_hand_fit_follows_a_drag_and_is_saved_on_release(app, page, monkeypatch):

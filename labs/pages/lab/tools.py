@@ -132,7 +132,12 @@ class Tool:
         st.caption(":material/highlight_alt: Drag across the chart to fit a straight line, or type the range.")
         self._ask_series()
         row = st.container(horizontal=True, wrap=False, vertical_alignment="bottom", gap="xsmall")
+        # Another step draws the fields anew, and the browser leaves them empty unless they are set again.
+        step = st.query_params.get("step")
+        moved = st.session_state.get(self.key("step")) != step
+        st.session_state[self.key("step")] = step
         for end, word in _LINE_FIELDS.items():
-            st.session_state.setdefault(self.key(end), self._shown(end))
+            if moved or self.key(end) not in st.session_state:
+                st.session_state[self.key(end)] = self._shown(end)
             label = f"{word} ({plain(scale.unit)})" if scale.unit else word
             row.number_input(label, value=None, format="%g", key=self.key(end), on_change=typed, args=(end,))
