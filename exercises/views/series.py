@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -63,7 +64,11 @@ def series(inputs: Inputs, *, names: list[str], against: str, relative: bool = F
         up = series_axis(name, relative)
         x, y = series_points(inputs.observations, name, against, relative)
         title = f"{up.title} against {SETTINGS[against].title}"
-        figure = Figure(title, setting_axis(against, log), up, (Trace("Measured", x, y, "joined"),))
+        across = setting_axis(against, log)
+        if name == "isc" and against == "irradiance_w_m2" and x.size and not (relative or log):
+            # Whether Isc is proportional to the light shows only with the origin in view.
+            across, up = replace(across, limits=(0, 1.05 * x.max())), replace(up, limits=(0, 1.05 * y.max()))
+        figure = Figure(title, across, up, (Trace("Measured", x, y, "joined"),))
         parts.append(figure if x.size else f"Your data do not give {up.title}.")
     return parts
 

@@ -57,3 +57,11 @@ def test_a_line_on_a_log_axis_is_fitted_to_the_logarithm_inside_the_range():
     assert (line.slope, line.intercept) == pytest.approx((20, np.log(2e-9)))
     with pytest.raises(DataError, match="two points"):
         line_through(figure, "Measured", 0.11, 0.12)
+
+
+def test_isc_against_the_light_is_drawn_with_the_origin_that_the_task_asks_about():
+    lab = find_lab("illumination")
+    panel = next(panel for panel in lab.analysis if panel.id == "trends")
+    isc, voc = draw_panel(lab, panel, simulated_data(lab)).parts
+    assert isc.x.limits[0] == isc.y.limits[0] == 0 and voc.y.limits is None
+    assert isc.x.limits[1] > isc.traces[0].x.max() and isc.y.limits[1] > isc.traces[0].y.max()

@@ -59,7 +59,7 @@ def _series_at(figure: Figure, x: float, y: float) -> str | None:
 def _reading(value: float, scale: Scale) -> str:
     """A voltage beside zero reads 0.00002, not 2.0027e-05."""
     shown = value / scale.factor
-    return f"{shown:.5f}" if scale.unit == "V" and not scale.axis.log and abs(shown) < 0.1 else f"{shown:.5g}"
+    return f"{shown:z.5f}" if scale.unit == "V" and not scale.axis.log and abs(shown) < 0.1 else f"{shown:.5g}"
 
 
 def _with_points(figure: Figure, points: list[list[float]]) -> Marked:
