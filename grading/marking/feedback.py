@@ -7,7 +7,7 @@ from grading.marking.own_work import Route
 TWO_DIGITS = "Right, as far as two digits go. Your data are good for three: keep them."
 TOO_FEW_DIGITS = "This has too few digits to tell a right value from a wrong one. Give three."
 MODEL_FAILS = "One diode does not describe this cell exactly, so honest fits differ."
-_CHECK = "Go through it again from the chart, with the unit of each number. The hints show the steps."
+_CHECK = "Go through it again, with the unit of each number. The hints show the steps."
 
 
 def right(weakness: str, *, model_fails: bool) -> str:

@@ -1,5 +1,6 @@
 """Judge one device's answers against the reference analysis of its own data, and against the student's working."""
 
+import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -107,11 +108,16 @@ class Judge:
             return Finding("correct", "This follows from your earlier answers.")
         if position in (*estimate.choices.values(), *estimate.noise.values()):
             return Finding("correct", "Right. Your data lie close to the line between this option and another.")
+        listed = self._listed_exactly(answer, estimate, position)
+        return listed or Finding("wrong", "Your data point to another option.")
+
+    def _listed_exactly(self, answer: Answer, estimate: Estimate, value: float) -> Finding | None:
+        """A listed mistake that gives this very number, as cos 60° gives 0.5. One digit is then enough to name it."""
         for mistake in answer.mistakes:
             with suppress(DataError):
-                if position == self._reference.evaluate(mistake.formula, {OWN_VALUE: estimate}).value:
+                if math.isclose(value, self._reference.evaluate(mistake.formula, {OWN_VALUE: estimate}).value):
                     return Finding("wrong", listed_slip(mistake).feedback, mistake.id)
-        return Finding("wrong", "Your data point to another option.")
+        return None
 
     def _judge_number(
         self, answer: Answer, estimate: Estimate, typed: Typed, earlier: Mapping[str, Estimate]
@@ -128,6 +134,8 @@ class Judge:
             is_close = any(abs(one.offset(typed.value)) <= one.cap for one in rounded)
             return Finding("correct", feedback.TWO_DIGITS) if is_close else Finding("partial", feedback.TOO_FEW_DIGITS)
         is_coarse = typed.digits == 1 and any(one.rounds_to(typed.value, digits=1) for one in bands)
+        if is_coarse and (exact := self._listed_exactly(answer, estimate, typed.value)):
+            return exact
         slip = None if is_coarse else self._slip(answer, typed, earlier, bands)
         advice, mistake = (slip.feedback, slip.id) if slip else (feedback.TOO_FEW_DIGITS if is_coarse else "", None)
         if band.cannot_rule_out(typed.value) and (weak := weakness(self._reference, answer)):

@@ -43,6 +43,8 @@ def test_a_coefficient_over_the_value_at_0_celsius():
 
 def test_the_cosine_for_a_measured_share():
     assert "the cosine law" in mark("angle", "isc_share", "50.0 %").feedback
+    for text in ("50 %", "0.5"):  # One digit is too few for the general method, so the lab lists this slip.
+        assert mark("angle", "isc_share", text).mistake == "plain-cosine"
 
 
 @pytest.mark.parametrize("angle", [70, 75, 85])
