@@ -127,17 +127,17 @@ class Tool:
 
         def typed(end: str) -> None:
             value = st.session_state[self.key(end)]
+            st.session_state[self.key("typed-in")] = st.query_params.get("step")
             self.mark(**{end: None if value is None else value * scale.factor})
 
         st.caption(":material/highlight_alt: Drag across the chart to fit a straight line, or type the range.")
         self._ask_series()
         row = st.container(horizontal=True, wrap=False, vertical_alignment="bottom", gap="xsmall")
-        # Another step draws the fields anew, and the browser leaves them empty unless they are set again.
-        step = st.query_params.get("step")
-        moved = st.session_state.get(self.key("step")) != step
-        st.session_state[self.key("step")] = step
+        # Fields that are drawn anew come up empty unless they are set again, and would then erase the line.
+        # Just after typing they are left alone, since the student may be filling in the next one.
+        is_typing = st.session_state.pop(self.key("typed-in"), "") == st.query_params.get("step")
         for end, word in _LINE_FIELDS.items():
-            if moved or self.key(end) not in st.session_state:
+            if not is_typing or self.key(end) not in st.session_state:
                 st.session_state[self.key(end)] = self._shown(end)
             label = f"{word} ({plain(scale.unit)})" if scale.unit else word
             row.number_input(label, value=None, format="%g", key=self.key(end), on_change=typed, args=(end,))
