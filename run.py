@@ -110,7 +110,8 @@ def main(words: "list[str]") -> int:
         sys.exit(f"ivlab needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
     if words[:1] == ["test"]:
         prepare("dev")
-        return run("-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", *words[1:], folder=ROOT)
+        # Browser tests mostly wait, so four workers pay even on two cores. One that is done takes over from another.
+        return run("-m", "pytest", "--numprocesses=4", "--dist=worksteal", *words[1:], folder=ROOT)
     prepare("")
     return run("-P", "-m", "labs", *words)
 

@@ -26,7 +26,7 @@ def test_each_kind_of_lost_write_is_noticed(tmp_path):
         step="result",
         measurements=1,
         picks=["chart"],
-        slides=[("fit", "rs")],
+        slides=[("fit", "rs", 0.1)],
         answers={"isc": "1 A"},
         responses={"best-load": "smallest"},
         submissions=[{"isc": "1 A"}],

@@ -32,6 +32,9 @@ class QueueEntry:
     pending: int
     marker: User | None = None
 
+    def is_open_to(self, marker: User) -> bool:
+        return self.marker is None or self.marker.id == marker.id
+
 
 def as_markers_see(student: User, submission_id: int, course: Course) -> User:
     if not course.settings.anonymous_marking:
@@ -77,14 +80,11 @@ class Queue(Service):
         with self._writing("assistant") as connection:
             lock(connection, "claims")
             entries = waiting(connection, self._store.clock(), lab_id, section, item_id)
-            open_to_me = [e for e in entries if e.submission_id != after and self.is_open_to_me(e)]
+            open_to_me = [e for e in entries if e.submission_id != after and e.is_open_to(self._user)]
             chosen = min(open_to_me, key=lambda e: (e.submission_id < after, e.marker is None), default=None)
             taken = chosen.submission_id if chosen else None
             self._hold(connection, taken, item_id)
         return taken
-
-    def is_open_to_me(self, entry: QueueEntry) -> bool:
-        return entry.marker is None or entry.marker.id == self._user.id
 
     def open(self, submission_id: int, item_id: str = "") -> User | None:
         """Note that this marker is at a submission. Returns the other marker who has it, if there is one."""

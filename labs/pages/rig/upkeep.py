@@ -164,7 +164,9 @@ def sketch_download() -> None:
         "`ivlab_rig.ino` in the Arduino IDE and upload it: it needs no libraries. The zip also holds example profiles."
     )
     name = "ivlab_rig.zip"
-    st.download_button("Download the sketch", sketch_zip, name, "application/zip", icon=":material/download:")
+    st.download_button(
+        "Download the sketch", sketch_zip, name, "application/zip", icon=":material/download:", on_click="ignore"
+    )
 
 
 def sketch_zip() -> bytes:

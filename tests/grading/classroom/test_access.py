@@ -8,7 +8,8 @@ from grading.classroom import NotOnRoster, SignIn, TooManyTries, read_roster
 from grading.classroom.accounts import credentials
 from grading.classroom.service import TERMINAL, Service
 from grading.store import InvalidInput, NotAllowed, User, tables
-from tests.support.course import LAB, at_once, enrol, hand_in, work
+from grading.store.second_looks import SecondLook
+from tests.support.course import LAB, START, at_once, enrol, hand_in, work
 
 PASSWORD = "open circuit 0.6"
 ISSUER = "https://login.example.org"
@@ -142,6 +143,7 @@ FOR_ASSISTANTS = {
     *("overview.labs", "overview.students", "overview.statistics", "overview.log", "similarity.judge"),
     *("review.queue", "review.submission", "review.mark", "review.comments", "review.save_comment"),
     *("review.delete_comment", "people.sections", "planning.rules", "groups.all"),
+    *("review.reply", "queue.take_next", "queue.open", "queue.markers", "queue.second_looks"),
 }
 
 
@@ -164,7 +166,8 @@ def test_each_role_is_refused_what_is_not_its_own(classroom, store, staff, stude
         **{"device": None, "item_id": "isc", "points": 1, "text": "Good", "comment_id": 1, "flag_id": "x"},
         **{"verdict": "harmless", "roster": read_roster(b"Username\nnew\n"), "preview": staff.regrading.preview(LAB)},
         **{"source": work(student="s01").to_zip(), "path": tmp_path / "backup", "backup": staff.backups.download()},
-        **{"section": "A", "user_ids": [student.user.id], "name": "Pair", "size": 2},
+        **{"section": "A", "user_ids": [student.user.id], "name": "Pair", "size": 2, "marker_ids": []},
+        "look": SecondLook(1, "", "isc", "Why?", "", START),
     }
     assistant, dismissed = enrol(classroom, "helper", "assistant"), enrol(classroom, "former", "instructor")
     staff.people.change(dismissed.id, role="student")

@@ -87,7 +87,7 @@ def _show_waiting(staff: Staff, course: Course, lab_id: str | None, section: str
             st.button(
                 "Start with the oldest",
                 type="primary",
-                disabled=not any(map(staff.queue.is_open_to_me, queue)),
+                disabled=not any(entry.is_open_to(staff.user) for entry in queue),
                 on_click=lambda: submission.go_to(staff.queue.take_next(lab_id, section, only)),
             )
     if staff.user.role == "instructor":

@@ -70,7 +70,7 @@ def _show_head(staff: Staff, view: SubmissionView, within_lab: str | None, only:
     result = view.result
     section = chosen_section()
     queue = staff.review.queue(within_lab, section, only)
-    others = [entry for entry in queue if entry.submission_id != result.id and staff.queue.is_open_to_me(entry)]
+    others = [entry for entry in queue if entry.submission_id != result.id and entry.is_open_to(staff.user)]
     trail = st.session_state.setdefault("review-trail", [])
 
     def back() -> None:
