@@ -12,6 +12,7 @@ from exercises.views.result import Control, Shown
 from labs.pages.lab.choices import remembered_choice
 from labs.pages.lab.saving import attempt, show_if_unsaved, widget_key
 from labs.pages.lab.tools import Tool
+from labs.parts.charts.cells import cell_text
 from labs.parts.charts.display import show_all, show_figure, show_table
 from labs.parts.live import FOLDER, show_scene
 from labs.parts.messages import plain, refusals
@@ -44,10 +45,16 @@ def show_panel(notebook: Notebook, measured: MeasuredDevice, panel: Panel, *, na
             return
         if drawing.text:
             st.markdown(drawing.text)
-        if controls:
-            with st.container(key=f"controls-{panel.id}"):
-                _show_controls(notebook, place, controls, chosen)
-        _show_parts(notebook, place, panel, drawing.parts, narrow=narrow)
+
+        def show_controls() -> None:
+            if controls:
+                with st.container(key=f"controls-{panel.id}"):
+                    _show_controls(notebook, place, controls, chosen)
+
+        if panel.tool == "none":
+            _show_with_numbers_in_view(drawing.parts, show_controls, narrow=narrow)
+        else:
+            _show_with_tool(notebook, place, panel, drawing.parts, show_controls, narrow=narrow)
 
 
 def _show_live(notebook: Notebook, measured: MeasuredDevice, panel: Panel, chosen: dict[str, Any]) -> None:
@@ -131,32 +138,51 @@ def show_parts(parts: Sequence[Shown], *, narrow: bool = False) -> None:
             st.markdown(plain(part), width=820)
 
 
-def _show_with_numbers_in_view(parts: Sequence[Shown], *, narrow: bool) -> None:
-    """A single small table goes above or beside the charts. Below them it would be off the screen."""
+def _show_with_numbers_in_view(parts: Sequence[Shown], show_controls: Callable[[], None], *, narrow: bool) -> None:
+    """The controls and a single small table go above or beside the charts. Below them they would be off the screen."""
     tables = [part for part in parts if isinstance(part, Table)]
     figures = sum(isinstance(part, Figure) for part in parts)
     is_small = len(tables) == 1 and len(tables[0].rows) <= 8 and len(tables[0].headings) <= 3
     rest = [part for part in parts if not isinstance(part, Table)]
-    if is_small and figures and narrow:
-        show_table(tables[0])
-        show_parts(rest, narrow=True)
-    elif len(tables) == 1 and len(tables[0].rows) <= 8 and figures in (1, 2) and not narrow:
+    if len(tables) == 1 and len(tables[0].rows) <= 8 and figures in (1, 2) and not narrow:
         chart, side = st.columns([2, 1 if is_small else 2], gap="large")
         with chart:
             show_parts(rest)
         with side:
+            show_controls()
             show_table(tables[0])
+        return
+    show_controls()
+    if is_small and figures and narrow:
+        show_table(tables[0])
+        show_parts(rest, narrow=True)
+    elif len(tables) == 1 and not figures and _is_long_and_slim(tables[0]) and not narrow:
+        show_table(tables[0], halved=True)
+        show_parts(rest)
     else:
         with st.container(width=560 if is_small and not figures else "stretch"):
             show_parts(parts, narrow=narrow)
 
 
-def _show_parts(notebook: Notebook, place: str, panel: Panel, parts: Sequence[Shown], *, narrow: bool) -> None:
-    if panel.tool == "none":
-        _show_with_numbers_in_view(parts, narrow=narrow)
-        return
+def _is_long_and_slim(table: Table) -> bool:
+    """Whether it is too long for the screen, and its two halves have room side by side."""
+    letters = sum(max(len(cell_text(cell)) for cell in column) for column in zip(*table.rows, strict=False))
+    return 12 < len(table.rows) <= 24 and letters <= 70
+
+
+def _show_with_tool(
+    notebook: Notebook,
+    place: str,
+    panel: Panel,
+    parts: Sequence[Shown],
+    show_controls: Callable[[], None],
+    *,
+    narrow: bool,
+) -> None:
     tooled = [number for number, part in enumerate(parts) if isinstance(part, Figure) and measured_labels(part)]
     chosen = _choose_chart(notebook, place, {number: parts[number] for number in tooled})
+    if narrow or chosen is None:
+        show_controls()
     above, side = st.container() if narrow else None, None
     for number, part in enumerate(parts):
         if isinstance(part, str):
@@ -165,7 +191,7 @@ def _show_parts(notebook: Notebook, place: str, panel: Panel, parts: Sequence[Sh
             with side or st.container():
                 show_table(part)
         elif number == chosen:
-            side = Tool(notebook, f"{place}/{number}", part).show(panel.tool, above)
+            side = Tool(notebook, f"{place}/{number}", part).show(panel.tool, above, show_controls)
         elif number not in tooled:
             show_figure(part)
 

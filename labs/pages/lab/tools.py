@@ -1,5 +1,6 @@
 """Picking points and fitting a line, with the mouse or with the keyboard."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -37,8 +38,11 @@ class Tool:
     def mark(self, **changes: object) -> None:
         attempt(self.key("marks"), lambda value: self.notebook.remember(self.place, value), self.marked | changes)
 
-    def show(self, kind: str, above: DeltaGenerator | None) -> DeltaGenerator:
-        """In a narrow column, what the tool reads goes `above` the charts. Returns the column of its fields."""
+    def show(self, kind: str, above: DeltaGenerator | None, show_controls: Callable[[], None]) -> DeltaGenerator:
+        """Returns the column of its fields, which the task's controls head if it is beside the charts.
+
+        In a narrow column, what the tool reads goes `above` the charts.
+        """
         problem = None
         try:
             drawn = with_marks(self.figure, self.marked)
@@ -51,6 +55,8 @@ class Tool:
         else:
             chart, side = st.columns([5, 3], gap="large")
             readings = side
+            with side:
+                show_controls()
         with chart:
             if kind == "pick":
                 pick_point(drawn.figure, key=chart_key, height=340 if above is None else 280, on_change=self._add_point)

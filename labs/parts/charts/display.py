@@ -56,8 +56,11 @@ def _cell(text: str) -> str:
     return f"<span>{html.escape(text)}</span>" if _VALUE.fullmatch(text) else html.escape(text)
 
 
-def show_table(table: Table) -> None:
-    """Plain HTML: it is quick, a screen reader can read it, and no cell is taken for Markdown."""
+def show_table(table: Table, *, halved: bool = False) -> None:
+    """Plain HTML: it is quick, a screen reader can read it, and no cell is taken for Markdown.
+
+    If `halved`, its second half stands beside the first where there is room.
+    """
     numeric = [any(isinstance(row[column], int | float) for row in table.rows) for column in range(len(table.headings))]
 
     def line(tag: str, cells: Iterable[str]) -> str:
@@ -68,11 +71,13 @@ def show_table(table: Table) -> None:
     caption = f"<caption>{html.escape(table.title)}</caption>" if table.title else ""
     long = " long" if len(table.rows) > LONG_TABLE else ""
     more = f'<div class="iv-more">{len(table.rows)} rows. Scroll the table to see them all.</div>' if long else ""
-    body = "".join(line("td", map(cell_text, row)) for row in table.rows)
-    st.html(
-        f'<div class="iv-table{long}" tabindex="0"><table>{caption}<thead>{line("th", table.headings)}</thead>'
-        f"<tbody>{body}</tbody></table></div>{more}"
+    rows = [line("td", map(cell_text, row)) for row in table.rows]
+    middle = (len(rows) + 1) // 2
+    tables = "".join(
+        f"<table>{caption}<thead>{line('th', table.headings)}</thead><tbody>{''.join(part)}</tbody></table>"
+        for part in ((rows[:middle], rows[middle:]) if halved else (rows,))
     )
+    st.html(f'<div class="iv-table{long}{" halved" * halved}" tabindex="0">{tables}</div>{more}')
 
 
 def show_all(items: Iterable[Figure | Table], *, abreast: int = 2, height: int = 320) -> None:

@@ -1,6 +1,7 @@
 """What a student has marked on a chart with a tool: picked points, or a straight line through a range."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 
 from exercises.reference.line_tool import DrawnLine, line_through
 from labs.parts.charts.palette import USED
-from labs.parts.charts.vega import Scale, scales
+from labs.parts.charts.vega import Scale, drawable, scales
 from solver.figures import Axis, Figure, Table, Trace
 
 
@@ -87,8 +88,15 @@ def with_error(value: float, error: float, unit: str) -> str:
 
 
 def _line_table(line: DrawnLine, x: Scale, y: Scale, at: float | None) -> Table:
+    def number(value: float) -> str:
+        return (
+            f"{value / x.factor:z.5f}"
+            if 0 < abs(value / x.factor) < 1e-4 and x.unit == "V"
+            else f"{value / x.factor:.4g}"
+        )
+
     def place(value: float) -> str:
-        return f"{value / x.factor:.4g} {x.unit}".strip()
+        return f"{number(value)} {_after_number(x.unit)}".strip()
 
     per = x.factor / y.factor
     origin = "Intercept" if x.axis.log or y.axis.log else f"Intercept, at {place(0)}"
@@ -98,8 +106,8 @@ def _line_table(line: DrawnLine, x: Scale, y: Scale, at: float | None) -> Table:
     ]
     if at is not None and (at > 0 or not x.axis.log):
         value, error = line.at(at)
-        rows.append((f"Value at {place(at)}", with_error(value / y.factor, error / y.factor, y.unit)))
-    rows.append(("Points used", f"{line.x.size}, from {line.x.min() / x.factor:.4g} to {place(line.x.max())}"))
+        rows.append((f"Value at {place(at)}", with_error(value / y.factor, error / y.factor, _after_number(y.unit))))
+    rows.append(("Points used", f"{line.x.size}, from {number(line.x.min())} to {place(line.x.max())}"))
     title = f"{_name(y.axis)} against {_name(x.axis)}" if x.axis.log or y.axis.log else ""
     return Table(title, ("Your line", "Value ± standard error"), tuple(rows))
 
@@ -109,12 +117,19 @@ def _residuals(line: DrawnLine) -> Figure | None:
         return None
     x, y = line.figure.x, line.figure.y
     axis = Axis("Residual of ln") if y.log else Axis("Residual", y.unit)
-    zero = Trace(USED, np.array([line.x.min(), line.x.max()]), np.zeros(2), "guide")
-    return Figure("", replace(x, limits=None), axis, (zero, Trace(USED, line.x, line.residuals)))
+    # As wide as the chart above, so that each residual stands under its point, in the same unit.
+    across = np.concatenate([drawable(line.figure, trace)[0] for trace in line.figure.traces])
+    zero = Trace(USED, np.array([across.min(), across.max()]), np.zeros(2), "guide")
+    return Figure("", x, axis, (zero, Trace(USED, line.x, line.residuals)))
+
+
+def _after_number(unit: str) -> str:
+    """A reciprocal unit as a power, since "0 1/A" reads as two numbers."""
+    return re.sub(r"^1/(\w+)$", r"\1⁻¹", unit)
 
 
 def _unit(scale: Scale) -> str:
-    return "" if scale.axis.log else scale.unit
+    return "" if scale.axis.log else _after_number(scale.unit)
 
 
 def _name(axis: Axis) -> str:
@@ -127,6 +142,6 @@ def _slope_unit(x: Scale, y: Scale) -> str:
     top, bottom = _unit(y), _unit(x)
     if not bottom:
         return top
-    if "/" in bottom or "/" in top or not top:
+    if re.search("[/⁻]", top + bottom) or not top:
         return f"{top} per {bottom}".strip()
     return f"{top}/{bottom}"

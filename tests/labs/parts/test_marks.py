@@ -4,6 +4,7 @@ from scipy.stats import linregress
 
 from exercises.reference.line_tool import line_through
 from labs.parts.charts.palette import DISTINCT, looks
+from labs.parts.charts.vega import scales
 from labs.parts.notebook.marks import with_error, with_marks
 from solver.figures import Axis, Figure, Trace
 
@@ -36,6 +37,17 @@ def test_the_line_reads_in_the_units_of_the_axes():
     }
     residuals = AMPERES[:5] - (line.intercept + line.slope * CELSIUS[:5]) / 1000
     assert marked.residuals.traces[-1].y == pytest.approx(residuals, rel=1e-6, abs=0)
+
+
+def test_residuals_stand_under_their_points_in_the_same_unit():
+    volts = np.linspace(2e-5, 0.3, 31)
+    figure = Figure("", Axis("Voltage", "V"), Axis("G/Id", "1/V"), (Trace("Measured", volts, np.cos(volts)),))
+    marked = with_marks(figure, {"low": 0, "high": 0.1})
+    assert scales(marked.residuals)[0] == scales(marked.figure)[0]
+    assert marked.residuals.traces[0].x.tolist() == [2e-5, 0.3]
+    rows = dict(marked.reading.rows)
+    assert rows["Slope"].endswith(" V⁻¹ per V")
+    assert rows["Points used"] == "11, from 0.00002 to 0.1 V"
 
 
 def test_a_line_through_two_points_claims_no_error():
