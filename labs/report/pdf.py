@@ -13,6 +13,7 @@ from typing import Any
 from exercises.units import show
 from exercises.views.result import Control, Shown
 from grading.handin.attachments import in_words
+from grading.store import Result
 from hardware.simulator.devices import short_title
 from labs.parts.charts.cells import cell_text
 from labs.parts.charts.export import to_pdf
@@ -91,19 +92,20 @@ def _add_analysis(document: _Document, notebook: Notebook, worked: MeasuredDevic
             parts = list(worked.draw(panel, chosen).parts)
         except DataError as error:
             parts = [str(error)]
-        readings: list[Shown] = []
+        shown, readings = list[Shown](), list[Shown]()
         for number, part in enumerate(parts):
+            shown.append(part)
             if isinstance(part, Figure) and measured_labels(part):
                 with suppress(DataError):
                     marked = with_marks(part, notebook.scratch.get(f"{place}/{number}") or {})
-                    parts[number] = marked.figure
-                    readings += [extra for extra in (marked.residuals, marked.reading) if extra]
+                    shown[-1:] = [figure for figure in (marked.figure, marked.residuals) if figure]
+                    readings += [marked.reading] if marked.reading else []
         if parts:
             document.add("subheading", text=panel.title)
             if chosen:
                 settings = (_setting(control, chosen[control.id]) for control in worked.controls(panel))
-                document.add("paragraph", runs=_text(" · ".join(settings), "emph"))
-            document.parts([*parts, *readings])
+                document.add("lead-in", runs=_text(" · ".join(settings), "emph"))
+            document.parts([*shown, *readings])
 
 
 def _add_answers(document: _Document, notebook: Notebook, worked: MeasuredDevice) -> None:
@@ -148,16 +150,28 @@ def _add_comparison(document: _Document, notebook: Notebook, worked: MeasuredDev
             document.parts(parts)
 
 
+def _has_changed(notebook: Notebook, result: Result) -> bool:
+    """Devices that were measured since, only to be compared, are no change."""
+    submitted, draft = notebook.workspace.submitted_handin(result.id), notebook.draft
+    names = {device.name for device in submitted.devices} | {notebook.worked and notebook.worked.name}
+    same_devices = replace(draft, devices=tuple(device for device in draft.devices if device.name in names))
+    return submitted.digest() != same_devices.handin(notebook.lab.revision).digest()
+
+
 def _add_result(document: _Document, notebook: Notebook) -> None:
     result = notebook.results[0]
     document.add("heading", text="Result")
     sentence = f"Attempt {result.attempt}, submitted {notebook.rules.local(result.submitted_at)}"
     sentence += "." if result.score is None else f": {marks(result.score, result.max_score)} marks."
-    if blank_written(result) and not notebook.workspace.in_class:
-        sentence += " It is not complete: a written answer is blank."
-    if notebook.workspace.submitted_handin(result.id).digest() != notebook.draft.handin(notebook.lab.revision).digest():
+    if not notebook.workspace.in_class:
+        own, written = notebook.own_marks(result)
+        if blank_written(result):
+            sentence += " It is not complete: a written answer is blank."
+        elif own:
+            sentence += f" The writing has {marks(own, written)} by the learner's own check."
+    if _has_changed(notebook, result):
         sentence += " The work above has changed since then."
-    document.add("paragraph", runs=_text(sentence))
+    document.add("lead-in", runs=_text(sentence))
     rows = []
     for item in result.items:
         if item.kind == "written" and not notebook.workspace.in_class:

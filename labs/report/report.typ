@@ -28,6 +28,8 @@
     heading(level: 2, part.text)
   } else if part.kind == "paragraph" {
     block(styled(part.runs))
+  } else if part.kind == "lead-in" {
+    block(sticky: true, styled(part.runs))
   } else if part.kind == "question" {
     block(sticky: true, above: 1.3em, below: 0.7em, styled(part.prompt))
     block(width: 100%, inset: (left: 9pt, y: 3pt), stroke: (left: 1.5pt + teal), styled(part.response))

@@ -3,11 +3,10 @@
 import streamlit as st
 
 from grading.store import Result, ResultItem
-from labs.pages.lab import second_look
+from labs.pages.lab import second_look, self_check
 from labs.pages.lab.comparison import is_comparable, offer_other_devices, show_comparison
 from labs.pages.lab.exports import show_downloads
 from labs.pages.lab.saving import guarded, reload_widgets
-from labs.pages.lab.self_check import show_rubric
 from labs.pages.lab.steps import button_to, go_to
 from labs.parts.messages import plain, show_warnings
 from labs.parts.notebook.work import Notebook
@@ -90,7 +89,13 @@ def _show_score(notebook: Notebook, result: Result) -> None:
     if blank_written(result) and not in_class:
         st.markdown(":orange[:material/edit_note: **Not complete yet.**] A written answer is still blank.")
         button_to("answer", "Finish my answers")
-    elif _all_right(result):
+        return
+    own, written = (0.0, 0.0) if in_class else notebook.own_marks(result)
+    if own:
+        st.markdown(f":blue[:material/checklist:] And **{marks(own, written)}** for your writing, by your own check.")
+    elif written:
+        st.markdown(":orange[:material/checklist: **Not complete yet.**] Check your written answer, further down.")
+    if _all_right(result):
         st.markdown(":green[:material/verified:] Everything that can be checked automatically is right.")
     elif notebook.rules.can_submit:
         button_to("answer", "Improve my answers")
@@ -132,10 +137,11 @@ def _all_right(result: Result) -> bool:
 def _show_item(notebook: Notebook, item: ResultItem) -> None:
     word, colour, icon = VERDICTS[item.verdict]
     to_check_oneself = item.kind == "written" and not notebook.workspace.in_class
+    question = next((question for question in notebook.lab.questions if question.id == item.id), None)
     with st.container(horizontal=True, wrap=False, vertical_alignment="top"):
         st.markdown(question_prompt(notebook.lab, item) or f"**{plain(item.title)}**", width="stretch")
-        if to_check_oneself and not item.typed.strip():
-            st.badge("Still to write", color="orange", icon=":material/edit_note:")
+        if to_check_oneself and question:
+            self_check.show_badge(notebook, question, item)
         elif not to_check_oneself:
             st.badge(f"{word} · {marks(item.points, item.max_points)}", color=colour, icon=f":material/{icon}:")
     given, is_option = given_answer(notebook.lab, item)
@@ -145,11 +151,10 @@ def _show_item(notebook: Notebook, item: ResultItem) -> None:
     lines += [f":blue[:material/chat: Your instructor:] {plain(item.comment)}"] if item.comment else []
     if lines:
         st.markdown("  \n".join(lines))
-    question = next((question for question in notebook.lab.questions if question.id == item.id), None)
     if to_check_oneself and not given.strip():
         return  # With the model answer in view there would be nothing left to think about.
     if to_check_oneself and question:
-        show_rubric(notebook, question, item)
+        self_check.show_rubric(notebook, question, item)
     if item.solution:
         title = {"answer": "Worked solution", "written": "Model answer"}.get(item.kind, "Explanation")
         with st.expander(title, type="compact"):

@@ -11,7 +11,16 @@ from labs.parts.notebook.work import Notebook
 from labs.parts.verdicts import marks
 
 
-@st.fragment
+def show_badge(notebook: Notebook, question: Question, item: ResultItem) -> None:
+    if not item.typed.strip():
+        st.badge("Still to write", color="orange", icon=":material/edit_note:")
+    elif ticked := notebook.ticked(question, item.typed):
+        earned = marks(question.points_for(ticked), question.max_points)
+        st.badge(f"Your own check · {earned}", color="blue", icon=":material/checklist:")
+    else:
+        st.badge("Still to check", color="orange", icon=":material/checklist:")
+
+
 def show_rubric(notebook: Notebook, question: Question, item: ResultItem) -> None:
     ticked = notebook.ticked(question, item.typed)
     key = widget_key(notebook.lab.id, "rubric", question.id)
@@ -23,7 +32,4 @@ def show_rubric(notebook: Notebook, question: Question, item: ResultItem) -> Non
     for number, criterion in enumerate(question.rubric):
         box = f"{key}/{number}/{hash(item.typed)}"
         st.checkbox(criterion.text, number in ticked, key=box, on_change=tick, args=(number,))
-    if ticked:
-        earned = question.points_for(ticked)
-        st.caption(f"By your own check: {marks(earned, question.max_points)}. These are not added to your marks.")
     show_if_unsaved(key)

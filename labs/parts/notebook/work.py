@@ -77,6 +77,13 @@ class Notebook:
     def tick(self, question: Question, text: str, ticked: set[int]) -> None:
         self.remember(f"rubric/{question.id}", {"text": blake2b(text.encode()).hexdigest(), "ticked": sorted(ticked)})
 
+    def own_marks(self, result: Result) -> tuple[float, float]:
+        """What a learner's ticks give the written answers of a result, and out of how much."""
+        typed = {item.id: item.typed for item in result.items if item.kind == "written"}
+        written = [question for question in self.lab.questions if question.id in typed]
+        earned = sum(question.points_for(self.ticked(question, typed[question.id])) for question in written)
+        return earned, sum(question.max_points for question in written)
+
     def practise(self) -> None:
         """Begin again on a new specimen. What was written in words holds for any, so it stays."""
         written = [question.id for question in self.lab.questions if question.is_written]

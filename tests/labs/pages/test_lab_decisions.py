@@ -144,9 +144,11 @@ def test_a_result_is_not_complete_until_the_written_answer_is_there_to_tick(answ
     page.press("Finish my answers")
     page.enter("The diode takes over.", "response", question.id)
     page.press("Submit")
-    assert "Not complete yet" not in page.text
+    assert "Check your written answer" in page.text
     page.app.checkbox[1].check()
     page.run()
+    assert "Not complete yet" not in page.text
+    assert f"**{question.rubric[1].points:g} of {question.max_points:g}** for your writing" in page.text
     assert [box.value for box in LabPage("first-curve", "result").app.checkbox][:2] == [False, True]
 
 
@@ -170,3 +172,17 @@ def test_the_report_has_a_name_and_compares_the_students_own_device(answered):
     assert "Student 01" in text
     legend = text.partition(page.lab.comparison[0].title)[2].partition("Questions")[0]
     assert legend.replace("mc-Si", "").count("c-Si") == legend.count("mc-Si") == 1
+
+
+def test_the_report_tells_a_changed_answer_from_devices_that_were_only_compared(answered):
+    page = answered
+
+    def says_changed():
+        sheets = PdfReader(BytesIO(pdf_report(Notebook(visitor.current().workspace, page.lab)))).pages
+        return "has changed since" in " ".join(" ".join(sheet.extract_text() for sheet in sheets).split())
+
+    page.press("Submit")
+    page.press("Measure the other devices too")
+    assert not says_changed()
+    page.workspace.save_answer(page.lab.id, "c-Si", "fill_factor", "12 %")
+    assert says_changed()
