@@ -126,6 +126,16 @@ _EXACT_CASE = {
 _EXACT_CASE |= {name: Unit("fraction", name, factor) for name, factor in (("", 1), ("fraction", 1), ("ppm", 1e-6))}
 _EXACT_CASE |= {"mK": Unit("temperature", "mK", 1e-3, -ZERO_CELSIUS_K)}
 
+# What may give the light on a bench without W/m², with factors to cm and lx. As headings, these are no units.
+LEVEL_UNITS = {
+    name: Unit(quantity, name, factor)
+    for quantity, factors in (
+        ("length", {"mm": 0.1, "cm": 1.0, "m": 100.0, "in": 2.54, "inch": 2.54, "inches": 2.54, "ft": 30.48}),
+        ("illuminance", {"lx": 1.0, "lux": 1.0, "klx": 1e3, "klux": 1e3}),
+    )
+    for name, factor in factors.items()
+}
+
 FULL_WIDTH = {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}  # as East Asian keyboards type ASCII
 VOLTAGE_UNITS = ("V", "mV")
 CURRENT_UNITS = ("A", "mA", "µA", "nA", "mA/cm²", "A/cm²", "A/m²")

@@ -13,7 +13,7 @@ from solver.curve import Array
 from solver.files.decoding.cells import split_cells, trimmed
 from solver.files.errors import AmbiguityError, Choice
 from solver.files.limits import check_extent
-from solver.units import PLAIN_DECIMAL, Unit, is_reading, parse_number, parse_unit, split_number
+from solver.units import LEVEL_UNITS, PLAIN_DECIMAL, Unit, is_reading, parse_number, parse_unit, split_number
 
 BLANK, TEXT, MISSING, NUMBER = range(4)  # a code above NUMBER is a number with a unit behind it
 PREVIEW_ROWS = 200
@@ -199,7 +199,7 @@ def _convert_cell(cell: str, thousands: str, units: list[Unit]) -> tuple[float, 
         return value, NUMBER
     if suffix in _MULTIPLIERS:
         return value * _MULTIPLIERS[suffix], NUMBER
-    unit = parse_unit(suffix)
+    unit = parse_unit(suffix) or LEVEL_UNITS.get(suffix.lower())
     if unit is None:
         return np.nan, TEXT
     if unit not in units:

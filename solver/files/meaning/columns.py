@@ -12,13 +12,14 @@ from solver.files.layout.grid import NUMBER, TEXT
 from solver.files.layout.tables import NumberTable, Rows
 from solver.files.notes import Notes, listed
 from solver.files.words.headings import Heading, parse_heading
-from solver.units import CURRENT_UNITS, VOLTAGE_UNITS, Unit, parse_unit
+from solver.units import CURRENT_UNITS, LEVEL_UNITS, VOLTAGE_UNITS, Unit, parse_unit
 
 # Past these, a number with no unit may as well be in thousandths. The largest cells give 19 A and 47 mA/cm².
 _MOST_VOLTS = 100.0
 _MOST_AMPERES = 20.0
 _MOST_AMPERES_PER_CM2 = 0.1
 _ABOUT_UNITS = {"all", "values", "unit", "units", "einheit", "einheiten", "are", "is", "in", "en", "and", "und", "et"}
+_LUX = re.compile(r"(?<![a-z])(k?)(?:lx|lux)(?![a-z])|illuminance(?!.*kl)|beleuchtungsst(?!.*kl)")
 _OVERFLOW = 9e37  # SCPI instruments write 9.9e37 for overflow and 9.91e37 for "not measured"
 
 
@@ -62,11 +63,27 @@ def _column(table: NumberTable, rows: Rows, position: int) -> Column:
             if suffix.symbol == "K":  # 4.7K is no temperature here
                 values[codes == code] *= 1e3 / (heading.unit.factor if heading.unit else 1)
                 codes[codes == code] = NUMBER
-    if (codes > NUMBER).any():
+    if level := level_unit(heading):
+        if level.quantity == "length":  # 0.4 m was taken for 0.4 milli
+            ends_in_m = [row in grid.texts and grid.cell(row, position).strip().endswith("m") for row in rows.tolist()]
+            values[(codes == NUMBER) & ends_in_m] *= 1e3 * LEVEL_UNITS["m"].factor / level.factor
+        if (codes > NUMBER).any():
+            values = _in_one_unit(table, values, codes, level)[1]
+    elif (codes > NUMBER).any():
         unit, values = _in_one_unit(table, values, codes, heading.unit)
     if unit and unit != heading.unit and not (heading.unit and (codes <= NUMBER).all()):
         heading = replace(parse_heading(f"{text} ({unit.symbol})"), text=heading.text)
     return Column(position, heading, table.headings.titles.get(position, ""), values)
+
+
+def level_unit(heading: Heading) -> Unit | None:
+    """The unit of a column of lamp distances or of illuminances. A distance without one is taken to be in cm."""
+    text = heading.text.lower()
+    if heading.quantity == "distance":
+        named = [LEVEL_UNITS[word] for word in re.findall(r"[a-z]+", text) if word in LEVEL_UNITS]
+        return next((unit for unit in reversed(named) if unit.quantity == "length"), LEVEL_UNITS["cm"])
+    lux = _LUX.search(text)
+    return LEVEL_UNITS["klx" if lux[1] else "lx"] if lux else None
 
 
 def with_shared_units(columns: list[Column], preamble: list[str], notes: Notes) -> list[Column]:

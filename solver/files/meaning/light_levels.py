@@ -1,28 +1,22 @@
 """Columns that give the light as a lamp's distance or in lux. They become labels, as they are no irradiance."""
 
-import re
 from collections.abc import Iterable
 
 import numpy as np
 
 from solver.curve import Array
-from solver.files.meaning.columns import Column
+from solver.files.meaning.columns import Column, level_unit
 from solver.measurements import ROW_LABELS
 
-_CENTIMETRES = {"mm": 0.1, "cm": 1.0, "m": 100.0, "in": 2.54, "inch": 2.54, "inches": 2.54, "ft": 30.48}
-_LUX = re.compile(r"(?<![a-z])(k?)(?:lx|lux)(?![a-z])|illuminance(?!.*kl)|beleuchtungsst(?!.*kl)")
+_LABELS = {"length": "lamp_distance_cm", "illuminance": "illuminance_lx"}
 
 
 def light_columns(columns: Iterable[Column]) -> dict[str, tuple[Column, Array]]:
-    """By label, the column and its values in cm or lx. A distance without a unit is taken to be in cm."""
+    """By label, the column and its values in cm or lx."""
     found: dict[str, tuple[Column, Array]] = {}
     for column in columns:
-        heading = column.heading.text.lower()
-        if column.quantity == "distance":
-            units = [word for word in re.findall(r"[a-z]+", heading) if word in _CENTIMETRES]
-            found.setdefault("lamp_distance_cm", (column, column.values * _CENTIMETRES[units[-1] if units else "cm"]))
-        elif lux := _LUX.search(heading):
-            found.setdefault("illuminance_lx", (column, column.values * (1000 if lux[1] else 1)))
+        if unit := level_unit(column.heading):
+            found.setdefault(_LABELS[unit.quantity], (column, unit.convert(column.values)))
     return found
 
 

@@ -37,6 +37,22 @@ def test_each_lamp_distance_is_a_curve():
     assert [(c.labels["lamp_distance_cm"], len(c)) for c in curves] == [("30", 9), ("45", 12), ("60", 12), ("75", 12)]
 
 
+@pytest.mark.parametrize(
+    ("heading", "cells", "label", "meant"),
+    [
+        ("Distance (cm)", ("20.5 cm", "30", "40"), "lamp_distances_cm", "20.5 30 40"),
+        ("Distance", ("20.5 cm", "300 mm", "0.4 m"), "lamp_distances_cm", "20.5 30 40"),
+        ("Distance (m)", ("20.5cm", "0.3", "0.4 m"), "lamp_distances_cm", "20.5 30 40"),
+        ("Illuminance", ("12 klx", "6000 lux", "3000"), "illuminances_lx", "12000 6000 3000"),
+    ],
+)
+def test_a_light_level_may_bring_its_unit_in_the_cell(heading, cells, label, meant):
+    readings = ("100\t0.55\t40", "50\t0.53\t19", "25\t0.5\t9")
+    rows = (f"{cell}\t{reading}\n" for cell, reading in zip(cells, readings, strict=True))
+    (table,) = read(f"{heading}\tIsc (mA)\tVoc (V)\tPmp (mW)\n" + "".join(rows)).measurements
+    assert table.labels[label] == meant
+
+
 @pytest.mark.parametrize(("head", "row", "gap"), [("Dial,", "{},", ""), ("", "", "\n")])
 def test_a_sweep_that_stops_short_is_not_merged_with_the_next(head, row, gap):
     short = lines(row.format(9) + "{},{}", V[:18:-1], current(isc=0.06)[:18:-1])
