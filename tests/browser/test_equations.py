@@ -118,4 +118,16 @@ def test_numbers_are_written_as_the_solver_writes_them(page):
 def test_a_sliders_field_reads_what_people_type(page):
     load_script(page, FOLDER / "notation.js")
     typed = {"12 mΩ": [0.012], "0,5 ohm": [0.5], "2k": [2000], "3×10^-2": [0.03], "5": [0.005, 5], "5 mA": [], "x": []}
-    assert {text: page.evaluate("text => scene.meanings(text, 'Ω', 1e-3)", text) for text in typed} == typed
+    assert {text: page.evaluate("text => scene.meanings(text, 'Ω', 0.004)", text) for text in typed} == typed
+
+
+def test_a_bare_number_is_read_in_the_unit_that_brings_it_nearer_to_the_old_value(page):
+    load_script(page, FOLDER / "notation.js")
+    for shown, text, meant in (
+        (0.1, "0.11", 0.11),
+        (0.1, "110", 0.11),
+        (0.82, "1", 1),
+        (1200, "900", 900),
+        (0, "2", 2),
+    ):
+        assert page.evaluate("([text, shown]) => scene.meanings(text, 'Ω', shown)[0]", [text, shown]) == meant

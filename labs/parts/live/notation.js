@@ -22,14 +22,19 @@ export function quantity(value, unit, digits = 3) {
 
 /**
  * The values that a typed text may mean, the likeliest first. A bare number may be in the prefixed unit that the
- * field showed, whose factor is `shownFactor`.
+ * field showed or in the plain one: whichever is nearer to the value `shown`, so that 0.11 after 100 mΩ is 110 mΩ.
  */
-export function meanings(text, unit, shownFactor) {
+export function meanings(text, unit, shown) {
   const cleaned = text.replace("−", "-").replace(",", ".").replace(/\s*[×x*]\s*10\^/, "e").replace(/ohms?|\u2126/i, "Ω");
   const [, digits, exponent, rest] = cleaned.trim().match(/^([-+]?(?:\d+\.?\d*|\.\d+))(e[-+]?\d+)?\s*(.*)$/i) ?? [];
   if (digits === undefined) return [];
   const number = Number(digits + (exponent ?? ""));
-  if (!rest) return exponent ? [number] : [rounded(number * shownFactor, 12), number];
+  if (!rest && exponent) return [number];
+  if (!rest) {
+    const remoteness = (value) => Math.abs(Math.log(Math.abs(value / shown)));
+    const prefixed = rounded(number * siPrefix(shown, unit)[0], 12);
+    return remoteness(number) < remoteness(prefixed) ? [number, prefixed] : [prefixed, number];
+  }
   const isUnit = (words) => [unit, unit.replace("²", "2"), unit.replace("°", "")].includes(words);
   if (isUnit(rest)) return [number];
   const isPrefixed = PREFIXABLE.includes(unit) && rest[0] in POWERS && (rest.length === 1 || isUnit(rest.slice(1)));

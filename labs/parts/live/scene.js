@@ -1,5 +1,5 @@
 // What every scene shares: its place on the page, its sliders, and one redraw a frame.
-import { meanings, quantity, rounded, siPrefix } from "./notation.js";
+import { meanings, quantity, rounded } from "./notation.js";
 
 export function element(parent, tag, properties = {}) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties));
@@ -106,7 +106,7 @@ export class Scene {
     field.onchange = () => {
       const typed = field.value.trim().toLowerCase();
       const named = Object.keys(names).filter((number) => typed && names[number].startsWith(typed));
-      const meant = [...named.map(Number), ...meanings(field.value, unit, siPrefix(now(), unit)[0])];
+      const meant = [...named.map(Number), ...meanings(field.value, unit, now())];
       const number = meant.find((number) => number >= low && number <= high);
       if (number === undefined) {
         problem.textContent = `Type a value from ${words(low)} to ${words(high)}.`;
