@@ -163,7 +163,8 @@ def manual_steps(
 ) -> list[ManualStep]:
     """What must be done by hand before `request` on this rig, when it was last set up for `previous`."""
     steps = _condition_steps(info, request, previous)
-    return steps if info.simulated else steps + _wiring_steps(request, previous or MeasurementRequest())
+    as_built = MeasurementRequest(four_wire={"four-wire": True, "two-wire": False}.get(info.details.get("wiring", "")))
+    return steps if info.simulated else steps + _wiring_steps(request, previous or as_built)
 
 
 def _condition_steps(

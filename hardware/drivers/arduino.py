@@ -63,6 +63,8 @@ class ArduinoRig(BenchDriver[ArduinoProfile, Port]):
             "parts": ", ".join(part for part in PARTS if part in self._parts),
             "load": self._load,
         }
+        if self._voltmeter == "ina219":  # It reads the voltage at its own end of the current leads.
+            details["wiring"] = "two-wire"
         return self._described({capability for capability, present in has.items() if present}, details)
 
     def _choose(self, key: str, needs: dict[str, set[str]]) -> str:

@@ -122,7 +122,9 @@ def _fault(key: str, default: str | None, info: RigInfo, device: DeviceType | No
 
 def _four_wire(key: str, default: bool | None, info: RigInfo, device: DeviceType | None) -> bool:
     explanation = "With two wires, the voltmeter also sees the drop along the current leads."
-    return st.toggle("Four wires", value=default is not False, **kept(key), help=explanation)
+    if default is None:
+        default = info.simulated or info.details.get("wiring") != "two-wire"
+    return st.toggle("Four wires", value=default, **kept(key), help=explanation)
 
 
 def _stray_light(key: str, default: bool, info: RigInfo, device: DeviceType | None) -> bool:

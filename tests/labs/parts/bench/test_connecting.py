@@ -30,6 +30,17 @@ def test_a_blank_board_is_overwritten_only_on_request_and_never_a_class_s_shared
             assert session.info.details["parts"] == "ina219"
 
 
+def test_a_kit_with_two_wires_starts_so_and_asks_for_no_rewiring():
+    with emulated_uno(parts={"ina219"}) as uno:
+        access = RigAccess({"Kit": f"arduino:{uno.port}"})
+        page = Page("beginner", None, access=access, controls=("four_wire",))
+        page.press("Connect")
+        with closing(session_of("beginner")):
+            assert [toggle.value for toggle in page.app.toggle if toggle.label == "Four wires"] == [False]
+            page.press("Measure")
+            assert "two wires" in page.text and "Connect the voltmeter" not in page.text
+
+
 def test_a_class_s_kit_profile_leads_each_student_to_their_own_board():
     kit = data_folder() / "rigs" / "kit.toml"
     kit.parent.mkdir()
