@@ -59,7 +59,8 @@ def measure(rig: Rig, request: MeasurementRequest, observer: Observer | None = N
         notes = prepare(rig, request, observer)
         before = rig.read()
         taken = _take(rig, request, observer)
-        taken = replace(taken, warnings=(*taken.warnings, *notes))
+        if notes:
+            taken = replace(taken, labels={**taken.labels, "settled": "no"}, warnings=(*taken.warnings, *notes))
         return _recorded(taken, rig.info, request, before, rig.read())
     except BaseException:
         _leave_safe(rig)

@@ -15,6 +15,7 @@ END_WITHIN = 0.10  # of Voc at short circuit, and of Isc at open circuit
 MAX_DRIFT = {"temperature_drift_k": (1.5, "temperature"), "irradiance_drift": (0.025, "light")}
 HELD_SLACK = 2.0  # a held setting may wander by two of its level widths
 COUNTS_FOR = "counts_for"  # a label with the ids of the needs for which the student chose this measurement
+NOT_MEASURED = "Not measured yet."
 
 
 @dataclass(frozen=True)
@@ -31,8 +32,6 @@ class Selection:
 
     That is one observation, or for a series one per level in rising order. The one that the student chose counts, else
     the latest. Of repeated measurements, all count.
-
-    Of repeated measurements, all count.
     """
 
     need: Need
@@ -155,7 +154,7 @@ def _what_is_missing(need: Need, found: Sequence[Observation], suitable: Sequenc
         return f"State the {' and '.join(unknown)} of your measurement."
     if need.where and not names_of_levels(need) and any(o.kind in need.kinds for o in found):
         return f"Measure it with {' and '.join(_describe(n, allowed) for n, allowed in need.where.items())}."
-    return "Not measured yet."
+    return NOT_MEASURED
 
 
 def names_of_levels(need: Need) -> tuple[str, ...]:
@@ -217,7 +216,10 @@ def _check_curves(need: Need, chosen: Sequence[Observation]) -> Iterator[Check]:
             if any(abs(float(setting_of(curve, label) or 0)) > limit for curve in curves)
         ]
         advice = f"The {' and '.join(drifted)} drifted during a sweep. Let the bench settle and measure again."
-        yield Check(not drifted, advice if drifted else "Conditions were steady.")
+        if early := [curve.conditions.temperature_c for curve in curves if curve.labels.get("settled") == "no"]:
+            places = ", ".join(show(celsius, "°C", 3) for celsius in early)
+            advice = f"Swept before the temperature had settled: {places}. Remove these, and wait longer."
+        yield Check(not (drifted or early), advice if drifted or early else "Conditions were steady.")
 
 
 def _missed_ends(curve: Curve) -> Iterator[str]:
