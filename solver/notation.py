@@ -3,7 +3,7 @@
 import math
 
 _PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
-_PREFIXABLE = {"A", "V", "W", "Ω", "S", "s", "F", "A/cm²", "W/cm²", "S/cm²", "V/K", "A/K"}
+_PREFIXABLE = {"A", "V", "W", "Ω", "S", "s", "F", "A/cm²", "W/cm²", "S/cm²", "V/K", "A/K", "W/K"}
 
 
 def si_prefix(magnitude: float, unit: str) -> tuple[float, str]:

@@ -230,6 +230,23 @@ def test_the_theory_opens_over_the_answers(app, page, monkeypatch):
     assert workspace.draft("first-curve").devices[0].answers["fill_factor"] == "70 %"
 
 
+def test_on_a_phone_the_prediction_precedes_the_button_and_the_data_their_fields(app, page):
+    def top(selector):
+        return page.locator(selector).first.bounding_box()["y"]
+
+    page.set_viewport_size({"width": 390, "height": 844})
+    visit(page, f"{app.url}/first-curve?step=measure")
+    assert top(".st-key-card-prediction") < top(".st-key-step-measure .stButton")
+    click(page, "Measure", within=".st-key-step-measure")
+    go(page, "answer")
+    assert top(".st-key-beside") < top(".st-key-fields-ends")
+    field = page.get_by_role("textbox", name="Fill factor")
+    field.click()
+    expect(page.locator(".st-key-beside")).to_contain_text("Pick the highest point")
+    assert top(".st-key-fields-ends") < top(".st-key-beside") < top(".st-key-fields-peak")
+    expect(field).to_be_in_viewport()
+
+
 def test_users_text_stays_text(app, page):
     name = "<b>*x*</b> $y$ :smile: :material/home: :red[z] www.a.b a@b.cd ![p](p.png) -> `c` &amp;"
     visit(page, f"{app.url}/first-curve?step=measure")

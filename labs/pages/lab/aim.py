@@ -26,7 +26,8 @@ def show(notebook: Notebook) -> None:
             st.markdown("Nothing but this page: the rig is simulated. A real rig or a file of your own works too.")
         st.markdown("**What you hand in**")
         questions = f" and {counted(len(lab.questions), 'question')}" if lab.questions else ""
-        st.markdown(f"Your data, {counted(len(lab.answers), 'value')}{questions}. Everything is saved as you go.")
+        fit = " a fit by hand," if lab.hand_fit else ""
+        st.markdown(f"Your data,{fit} {counted(len(lab.answers), 'value')}{questions}. Everything is saved as you go.")
         show_left_out(lab)
     if lab.source:
         st.caption(f"Source: {lab.source}")

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from exercises.lab import Need
-from exercises.reference.checklist import Selection, names_of_levels
+from exercises.reference.checklist import NOT_MEASURED, names_of_levels
 from exercises.units import show
 from exercises.work import SETTINGS
 from labs.pages.lab.saving import guarded, reload_widgets
@@ -19,24 +19,29 @@ def show_checklist(measured: MeasuredDevice) -> None:
     lines = [
         "**You have all that you need**" if all(needed) else f"**Checklist** :gray[{sum(needed)} of {len(needed)}]"
     ]
+    # A minimum that all open lines share is said once, so that the chart below stays on the screen.
+    unbegun = [_minimum(line.need) for line in measured.checklist if not line.observations]
+    shared = unbegun[0] if len(unbegun) > 1 and len(set(unbegun)) == 1 else ""
     for line in measured.checklist:
         optional = " :gray[(optional)]" if line.need.optional else ""
-        lines.append(_line(plain(line.need.title) + optional, _advice(line)))
+        minimum = "" if shared or line.observations else _minimum(line.need)
+        advice = [line.advice.removeprefix(NOT_MEASURED), minimum and f"It takes {minimum}."]
+        lines.append(_line(plain(line.need.title) + optional, line.complete, " ".join(advice).strip()))
+    if shared:
+        lines.append(_small(f"Each line takes {shared}."))
     if measured.unstated:
-        lines.append(_line("The details that the answers need", measured.unstated))
+        lines.append(_line("The details that the answers need", False, *measured.unstated))
     with st.container(key="card-checklist"):
         st.markdown("\n\n".join(lines))
 
 
-def _line(title: str, advice: list[str]) -> str:
-    icon = ":gray[:material/radio_button_unchecked:]" if advice else ":green[:material/check_circle:]"
-    return "  \n".join([f"{icon} {title}", *(f":small[:gray[{plain(text)}]]" for text in advice)])
+def _line(title: str, is_done: bool, *advice: str) -> str:
+    icon = ":green[:material/check_circle:]" if is_done else ":gray[:material/radio_button_unchecked:]"
+    return "  \n".join([f"{icon} {title}", *(_small(text) for text in advice if text)])
 
 
-def _advice(line: Selection) -> list[str]:
-    if line.complete:
-        return []
-    return [line.advice if line.observations else f"{line.advice} {_minimum(line.need)}".strip()]
+def _small(text: str) -> str:
+    return f":small[:gray[{plain(text)}]]"
 
 
 def _minimum(need: Need) -> str:
@@ -46,17 +51,14 @@ def _minimum(need: Need) -> str:
         parts.append(f"at least {need.repeats} readings of each")
     if need.vary and need.levels > 1 and not names_of_levels(need):
         varied = SETTINGS[need.vary]
-        ends = (
-            f", covering {show(need.covers[0], varied.unit)} to {show(need.covers[1], varied.unit)}"
-            if need.covers
-            else ""
-        )
+        low, high = (show(end, varied.unit) for end in need.covers or (0, 0))
+        ends = f", from {low} or less to {high} or more" if need.covers else ""
         parts.append(f"{need.levels} or more values of the {varied.title}{ends}")
     if need.min_points:
         parts.append(f"at least {need.min_points} points{' in each measurement' if need.vary else ''}")
     if need.both_ends:
         parts.append("both ends of the curve")
-    return f"It takes {'; '.join(parts)}." if parts else ""
+    return "; ".join(parts)
 
 
 def offer_earlier_work(notebook: Notebook) -> bool:

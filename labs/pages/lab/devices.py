@@ -29,10 +29,10 @@ def choose_simulated_device(notebook: Notebook) -> DraftDevice:
     device_id, titles = offered[0], {name: plain(simulated_device(name).short_title or name) for name in offered}
     if len(offered) > 1:
         device_id = remembered_choice(notebook, "simulated", "Device", titles, device_id)
-    nameplate = simulated_device(device_id).nameplate
-    facts = [f"{nameplate.area_cm2:g} cm²"]
+    nameplate, is_pair = simulated_device(device_id).nameplate, simulated_device(device_id).is_pair
+    facts = [f"{'Each has ' if is_pair else ''}{nameplate.area_cm2:g} cm²"]
     facts += [f"{nameplate.cells_in_series} cells in series"] if nameplate.cells_in_series > 1 else []
-    facts += ["one device is enough"] if len(offered) > 1 else []
+    facts += [f"one {'pair' if is_pair else 'device'} is enough"] if len(offered) > 1 else []
     st.caption(" · ".join(facts), width="content")
     # A hand-in may have brought a real device of the same name, whose data must not be mixed with simulated ones.
     for name in (device_id, f"{device_id} (simulated)"):

@@ -58,12 +58,14 @@ def show(notebook: Notebook) -> None:
             show_intake(notebook, device, source)
     with right:
         offer_earlier_work(notebook)
+        predicts = lab.prediction and not (notebook.measured_devices or notebook.draft.responses.get(lab.prediction.id))
+        if predicts:
+            show_prediction(notebook)
         show_checklist(measured)
         if source != "simulated":
             offer_description(notebook)
-        if lab.prediction and not notebook.measured_devices and not notebook.draft.responses.get(lab.prediction.id):
-            show_prediction(notebook)
-        show_measurements(notebook, measured)
+        if not predicts or notebook.draft.removed:
+            show_measurements(notebook, measured)
 
 
 def _show_rig(notebook: Notebook, measured: MeasuredDevice) -> None:

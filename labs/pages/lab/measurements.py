@@ -29,7 +29,7 @@ def show_measurements(notebook: Notebook, measured: MeasuredDevice) -> None:
             for position in range(len(device.measurements)):
                 _show_line(notebook, measured, position)
     else:
-        st.html('<div class="iv-empty">Your curves will appear here.</div>')
+        st.html('<div class="iv-empty">Your measurements will appear here.</div>')
     if notebook.draft.removed:
         last = notebook.draft.removed[0]
         st.button(

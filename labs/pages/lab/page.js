@@ -9,6 +9,15 @@ window.ivlabFollow ??= document.addEventListener("focusin", ({ target }) => {
   if (task && target.matches("input")) setTimeout(open, 100);
 }) ?? true;
 
+// On a phone it also moves to just above that field's group, by the style sheet. The field stays where it is.
+window.ivlabBring ??= document.addEventListener("click", ({ target }) => {
+  const group = target.closest("[class*=st-key-fields-]");
+  if (!group || !target.matches("input")) return;
+  const before = group.getBoundingClientRect().top;
+  for (const one of document.querySelectorAll("[class*=st-key-fields-]")) one.toggleAttribute("data-current", one === group);
+  document.querySelector("[data-testid=stMain]").scrollBy(0, group.getBoundingClientRect().top - before);
+}) ?? true;
+
 // A text area reports its text only when it is left or on Ctrl+Enter, so a reload would lose what is being written.
 window.ivlabAutosave ??= document.addEventListener("input", ({ target }) => {
   if (!target.matches(".st-key-task-questions textarea")) return;

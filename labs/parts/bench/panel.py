@@ -157,14 +157,15 @@ def _offer(plan: Plan, handle: RigHandle, work: Work, mounted: DeviceType | None
     by_hand = False
     with above or st.container(horizontal=True):
         coming = next((series for series in plan.series if not series.is_done), None)
+        # First, so that it stays under the pointer when a series' button appears.
+        if st.button("Measure", type="secondary" if coming else "primary", key=f"{plan.key}:measure"):
+            chosen = [request]
         for place, series in enumerate(plan.series):
             kind: Any = "primary" if series is coming else "secondary"
             if st.button(
                 plain(series.title), type=kind, key=f"{plan.key}:series:{place}", icon=":material/play_arrow:"
             ):
                 chosen = [one.wired_as(request, plan.controls) for one in series.requests]
-        if st.button("Measure", type="secondary" if plan.series else "primary", key=f"{plan.key}:measure"):
-            chosen = [request]
         both_ways = {Capability.MANUAL_LOAD, Capability.SWEEP} <= info.capabilities and request.kind == "light"
         if "by_hand" in plan.controls and both_ways and st.button("Point by point", key=f"{plan.key}:by_hand"):
             chosen, by_hand = [request], True

@@ -144,7 +144,7 @@ def legend_height(figure: Figure) -> int:
     labels = {trace.label for trace in figure.traces}
     if not 1 < len(labels) <= MAX_LEGEND_ENTRIES:
         return 0
-    return 12 + 18 * math.ceil(len(labels) / max(1, 460 // _entry_width(labels)))
+    return 12 + 18 * math.ceil(len(labels) / max(1, 440 // _entry_width(labels)))
 
 
 def spec(figure: Figure, *, select: Literal["point", "range"] | None = None, width: int | None = None) -> Spec:

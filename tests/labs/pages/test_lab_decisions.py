@@ -65,6 +65,27 @@ def test_a_new_curve_counts_unless_the_old_one_has_been_worked_on():
     assert first_counting() == {1}
 
 
+def test_a_sweep_before_the_temperature_has_settled_keeps_the_checklist_open():
+    page = LabPage("temperature", "measure")
+
+    def measure(celsius, wait_s):
+        page.enter(float(celsius), "rig", "c-Si", "0:temperature_c-typed")
+        page.enter(float(wait_s), "rig", "c-Si", "0:wait_s-typed")
+        page.press("Measure")
+
+    for celsius in (25, 35, 45, 55):
+        measure(celsius, 150)
+    measure(65, 30)
+    assert "Swept before the temperature had settled" in page.text
+    page.workspace.remove_measurement(page.draft.devices[0].measurements[-1].id)
+    measure(65, 150)
+    assert "You have all that you need" in page.text
+
+
+def test_a_minimum_that_all_lines_share_is_announced_once():
+    assert LabPage("series-parallel", "measure").text.count("at least 10 points") == 1
+
+
 def with_lab(monkeypatch, lab):
     real = Workspace.lab
     monkeypatch.setattr(Workspace, "lab", lambda self, lab_id: lab if lab_id == lab.id else real(self, lab_id))
