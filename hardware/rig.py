@@ -58,6 +58,7 @@ class Reading:
     irradiance_w_m2: float | None = None
     illuminance_lx: float | None = None
     temperature_c: float | None = None
+    ambient_c: float | None = None
     thermistor_ohm: float | None = None
     angle_deg: float | None = None
 

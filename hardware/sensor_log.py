@@ -1,10 +1,10 @@
-"""The light and the temperature at each point of a slow curve, kept among the curve's labels."""
+"""The light and the temperatures at each point of a slow curve, kept among the curve's labels."""
 
 from collections.abc import Mapping, Sequence
 
 from hardware.rig import Reading
 
-LOGGED = ("illuminance_lx", "temperature_c")
+LOGGED = ("illuminance_lx", "temperature_c", "ambient_c")
 _MOST_READINGS = 30
 
 

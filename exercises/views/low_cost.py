@@ -19,6 +19,11 @@ from solver.figures.curves import isc_voc_figure
 from solver.methods.levels import lit_points
 from solver.methods.smoothing import power_quadrant
 
+_LOGS = (
+    (Axis("Illuminance", "lx"), {"Measured": "illuminance_lx"}),
+    (axis("temperature_c"), {"Module": "temperature_c", "Air": "ambient_c"}),
+)
+
 
 def _load(inputs: Inputs) -> list[Control]:
     isc, voc = (key_point(inputs.curve, name).value for name in ("isc", "voc"))
@@ -62,15 +67,17 @@ def isc_against_voc(inputs: Inputs) -> list[Shown]:
 
 @view
 def sensor_log(inputs: Inputs) -> list[Shown]:
-    """The illuminance and the temperature that the rig logged while the resistors were changed."""
+    """The illuminance and the temperatures that the rig logged while the resistors were changed."""
     parts: list[Shown] = []
-    for name, y in (("illuminance_lx", Axis("Illuminance", "lx")), ("temperature_c", axis("temperature_c"))):
-        if values := listed(inputs.curve.labels, f"log_{name}"):
+    for y, sensors in _LOGS:
+        logs = {label: np.array(listed(inputs.curve.labels, f"log_{name}")) for label, name in sensors.items()}
+        traces = tuple(Trace(label, np.arange(1.0, v.size + 1), v, "joined") for label, v in logs.items() if v.size)
+        if traces:
             # The axis spans at least 2 % of the light or 2 K, so that a steady reading looks steady.
-            reach = 0.01 * values[0] if name == "illuminance_lx" else 1.0
-            limits = closely_around(np.array([*values, values[0] - reach, values[0] + reach]))
-            trace = Trace("Measured", np.arange(1.0, len(values) + 1), np.array(values), "joined")
-            parts.append(Figure(f"{y.title} during the curve", Axis("Reading"), replace(y, limits=limits), (trace,)))
+            first = traces[0].y[0]
+            reach = 0.01 * first if y.unit == "lx" else 1.0
+            limits = closely_around(np.concatenate([*logs.values(), [first - reach, first + reach]]))
+            parts.append(Figure(f"{y.title} during the curve", Axis("Reading"), replace(y, limits=limits), traces))
     return parts or ["No log came with this curve. Note the light and the temperature before and after it yourself."]
 
 

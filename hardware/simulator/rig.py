@@ -151,6 +151,7 @@ class SimulatedRig:
             current=current,
             irradiance_w_m2=self._lamp.irradiance_w_m2 * (1 + 5e-5 * float(noise[1])),
             temperature_c=temperature,
+            ambient_c=self._ambient_c(),
             illuminance_lx=self._lux(),
             thermistor_ohm=SteinhartHart(*THERMISTOR).resistance(temperature),
             angle_deg=self._angle_deg,
@@ -239,6 +240,9 @@ class SimulatedRig:
         """The lux meter faces the lamp, and unlike the lamp's own sensor it sees the room light too."""
         return LUX_PER_W_M2 * (self._lamp.irradiance_w_m2 + (STRAY_LIGHT_W_M2 if self._setup.stray_light else 0.0))
 
+    def _ambient_c(self) -> float:
+        return self._heater.ambient_c(self._light_on_device())
+
     def _sensed_ohm(self) -> float:
         """The resistance between the device and the voltmeter, which adds to the measured Rs."""
         return self._setup.added_resistance_ohm + (LEAD_OHM if self._setup.four_wire is False else 0.0)
@@ -261,7 +265,8 @@ class SimulatedRig:
         ahead._lamp, ahead._heater = copy(self._lamp), copy(self._heater)
         for _ in range(points):
             ahead._advance(_BY_HAND_S)
-            readings.append(Reading(illuminance_lx=ahead._lux(), temperature_c=ahead._heater.temperature_c))
+            device_c, air_c = ahead._heater.temperature_c, ahead._ambient_c()
+            readings.append(Reading(illuminance_lx=ahead._lux(), temperature_c=device_c, ambient_c=air_c))
         return readings
 
     def _operating_point(self) -> Point:

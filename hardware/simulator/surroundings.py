@@ -7,6 +7,7 @@ from numpy.random import Generator
 ROOM_C = 20.0
 THERMISTOR = (1.129148e-3, 2.34125e-4, 8.76741e-8)  # Steinhart-Hart A, B and C of a common 10 kΩ NTC
 LUX_PER_W_M2 = 120.0  # of overcast daylight
+_WARMING_K_PER_W_M2 = 0.012
 
 
 def floodlight_w_m2(distance_cm: float) -> float:
@@ -46,8 +47,14 @@ class Heater:
         self.temperature_c = self.device_c = ROOM_C
         self._contact_s = contact_s
 
+    def ambient_c(self, irradiance_w_m2: float) -> float:
+        """The air's temperature, in a DS18B20's steps. A device that is held colder than the room stands outdoors."""
+        if self.target_c is None or self.target_c >= ROOM_C:
+            return ROOM_C
+        return round(16 * (self.target_c - _WARMING_K_PER_W_M2 * irradiance_w_m2)) / 16
+
     def advance(self, seconds: float, irradiance_w_m2: float) -> None:
-        goal = ROOM_C + 0.012 * irradiance_w_m2 if self.target_c is None else self.target_c
+        goal = ROOM_C + _WARMING_K_PER_W_M2 * irradiance_w_m2 if self.target_c is None else self.target_c
         lag_s = 150.0 if self.target_c is None else 25.0 if goal > self.temperature_c else 60.0
         # Two lags in a row: the device trails the holder by a share of its way to the goal, plus a part that dies away.
         trail = self._contact_s / (lag_s - self._contact_s)

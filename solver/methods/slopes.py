@@ -22,6 +22,7 @@ from solver.single_diode import KeyPoints, SingleDiode
 # The windows tried, as shares of the highest voltage and of Isc.
 _SHORT_CIRCUIT_SHARES = (0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5)
 _OPEN_CIRCUIT_SHARES = (0.1, 0.2, 0.3, 0.45, 0.6, 0.75)
+_SPARSE = 30  # points
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,7 +108,7 @@ def _tangent_at_open_circuit(trend: Trend, key: KeyPoints, conductance: float) -
     if nearest[0] > 0.5 * key.isc or not np.isfinite(nearest[2]):
         raise DataError("The curve has too few points near open circuit. Measure more on its steep part.")
     least = nearest[3] if nearest[3] < 0.8 * key.isc else nearest[2]
-    found = []
+    found, understated = [], []
     for share in _OPEN_CIRCUIT_SHARES:
         used = distance <= max(share * key.isc, least)
         v, i = trend.voltage[used], trend.current[used]
@@ -124,11 +125,16 @@ def _tangent_at_open_circuit(trend: Trend, key: KeyPoints, conductance: float) -
                 fitted = c @ columns
         except DataError:
             continue
+        if v.size >= 6:
+            understated.append(math.sqrt(np.sum((v - fitted) ** 2) / (v.size - 3)) / sigma)
         damping = 1 + c[2] * conductance / at_voc
         gradient = np.array([0, -1, 1 / at_voc]) / damping
         found.append((float(gradient @ c), math.sqrt(gradient @ covariance @ gradient), span(v)))
     if not found:
         raise DataError("The curve has too few different points near open circuit. Measure more on its steep part.")
+    if trend.voltage.size < _SPARSE and understated:
+        # The smooth path all but passes through so few points, and hides their noise. The narrowest fit shows it.
+        found = [(rs0, error * max(1.0, understated[0]), window) for rs0, error, window in found]
     return found[widest_consistent([f[0] for f in found], [2.5 * f[1] for f in found])]
 
 

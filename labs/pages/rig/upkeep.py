@@ -32,6 +32,7 @@ _SENSORS = (
     ("irradiance_w_m2", "Irradiance", "W/m²"),
     ("illuminance_lx", "Illuminance", "lx"),
     ("temperature_c", "Temperature", "°C"),
+    ("ambient_c", "Air", "°C"),
     ("thermistor_ohm", "Thermistor", "Ω"),
     ("angle_deg", "Tilt", "°"),
 )

@@ -185,3 +185,19 @@ def test_the_diagnosis_of_an_uploaded_curve_comes_from_its_points(volts, amps, f
     data = DeviceData(name="Own", measurements=(curve,), facts=rated)
     assert diagnosis(data) == fault
     assert_can_be_finished("diagnosis", data)
+
+
+def test_the_slope_at_open_circuit_of_a_few_resistors_is_the_modules_on_every_specimen():
+    for seed in range(100):
+        data = simulated_data(find_lab("low-light"), "iriza", seed)
+        value = values("low-light", data)
+        # The diode alone, with n from the Isc-Voc series. Rs and the shunt add a few per cent.
+        assert value("rs0") / value("dim_diode") == pytest.approx(1.05, abs=0.08), seed
+
+
+def test_the_log_has_the_air_a_little_colder_than_the_module():
+    lab = find_lab("low-light")
+    _, temperatures = draw_panel(lab, lab.analysis[0], simulated("low-light")).parts
+    module, air = temperatures.traces
+    assert (module.label, air.label) == ("Module", "Air")
+    assert np.all((module.y - air.y > 0) & (module.y - air.y < 1))
