@@ -13,3 +13,8 @@ def show(value: float | None, unit: str, digits: int = 4) -> str:
     if unit == "°" and value is not None and math.isfinite(value):
         return format_quantity(value, "", digits) + "°"
     return format_quantity(value, unit, digits)
+
+
+def signed_per_cent(share: float) -> str:
+    whole = round(100 * share)
+    return f"{whole:+d} %".replace("-", "−") if whole else "0 %"

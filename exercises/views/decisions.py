@@ -7,7 +7,7 @@ from exercises.quantities.slopes import rsh0
 from exercises.quantities.tracers import curves_like, highest_power_of, rival_curves
 from exercises.reference.inputs import Inputs
 from exercises.reference.registry import view
-from exercises.units import show
+from exercises.units import show, signed_per_cent
 from exercises.views.curves import by_voltage
 from exercises.views.result import Shown
 from solver.curve import Curve
@@ -63,7 +63,7 @@ def werner_by_tracer(inputs: Inputs) -> list[Shown]:
     (first, yardstick), *others = found.items()
 
     def departure(value: float, standard: float) -> str:
-        return f"{round(100 * (value / standard - 1)):+d} %".replace("-", "−") if standard else show(None, "")
+        return signed_per_cent(value / standard - 1) if standard else show(None, "")
 
     rows = tuple((label, *map(departure, values, yardstick)) for label, values in others)
     return [Table(f"Against “{first}”", ("Curve", "Rs", "n1", "1/Rsh"), rows), *notes]

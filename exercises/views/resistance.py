@@ -11,7 +11,7 @@ from exercises.reference.inputs import Inputs
 from exercises.reference.keypoints import in_amperes, reference_fit
 from exercises.reference.memo import memoised
 from exercises.reference.registry import view
-from exercises.units import show
+from exercises.units import show, signed_per_cent
 from exercises.views.result import Control, Shown, with_controls
 from exercises.work import Observation, setting_of
 from hardware.simulator.network import Imperfections, Network, Tabulated
@@ -30,8 +30,8 @@ _IDEALITY = Control(
 )
 _SHUNT = Control(id="shunt", label="Keep the shunt", default=True)
 _REAL = Control(id="real", label="Second diode, distributed Rs", default=True)
+_ASSUMPTIONS = Control(id="assumptions", label="Show what each assumes", default=False)
 _LIKE_A_REAL_CELL = Imperfections(idealities=(0.8, 1.5))  # as shares of the fitted ideality
-_YOURS = "yours to work out"
 
 _all_results = memoised(methods.all_series_resistances)
 
@@ -62,13 +62,10 @@ def _value(result: RsResult) -> str:
 def rs_methods(inputs: Inputs, *, hide: list[str] | None = None) -> list[Shown]:
     """Rs by every method that the measurements allow. `hide` lists the methods that the student works by hand."""
     results = _results(inputs.observations, inputs)
-    rows = tuple(
-        (method_name(r.method), RS_METHODS[r.method].needs, _YOURS if r.method in (hide or ()) else _value(r))
-        for r in results
-        if not r.missing_data
-    )
+    shown = (r for r in results if not r.missing_data and r.method not in (hide or ()))
+    rows = tuple((method_name(r.method), RS_METHODS[r.method].needs, _value(r)) for r in shown)
     parts: list[Shown] = [Table("", ("Method", "Needs", "Rs"), rows)]
-    if waiting := len(results) - len(rows):
+    if waiting := sum(bool(r.missing_data) for r in results):
         parts.append(f"{waiting} more of the methods need other measurements, such as dimmer light or a dark curve.")
     return parts
 
@@ -117,7 +114,7 @@ def _computed_twin(curve: Curve, keep_shunt: bool, like_a_real_cell: bool) -> tu
 
 
 @view
-@with_controls(lambda inputs: [_IDEALITY, _SHUNT, _REAL])
+@with_controls(lambda inputs: [_IDEALITY, _SHUNT, _REAL, _ASSUMPTIONS])
 def known_truth(inputs: Inputs) -> list[Shown]:
     """The methods in order of their error, on noise-free data computed for a device whose Rs is known."""
     curve = in_amperes(inputs.curve)
@@ -131,10 +128,9 @@ def known_truth(inputs: Inputs) -> list[Shown]:
     }
 
     def text(error: float) -> str:
-        if math.isinf(error):
-            return "fails"
-        return f"{round(100 * error):+d} %".replace("-", "−") if round(100 * error) else "0 %"
+        return "fails" if math.isinf(error) else signed_per_cent(error)
 
     ranked = sorted(errors, key=lambda method: abs(errors[method]))
     rows = tuple((method_name(method), text(errors[method]), RS_METHODS[method].assumes) for method in ranked)
-    return [Table("", ("Method, best first", "Error", "It assumes"), rows)]
+    columns = 3 if inputs.chosen["assumptions"] else 2
+    return [Table("", ("Method, best first", "Error", "It assumes")[:columns], tuple(row[:columns] for row in rows))]

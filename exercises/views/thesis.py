@@ -62,10 +62,10 @@ def thesis_regression(inputs: Inputs, *, maker: str, method: str, standard: str)
     group = made_by(maker)
     x, y = printed(group, standard), printed(group, method)
     across, up = (Axis(f"Rs by {_numbered(name).lower()}", "Ω") for name in (standard, method))
-    rows = tuple((module.name, f"{a:.4f}", f"{b:.4f}") for module, a, b in zip(group, x, y, strict=True))
+    rows = tuple((_numbered(name), *(f"{r:.3f}" for r in ohms)) for name, ohms in ((standard, x), (method, y)))
     return [
         Figure(f"The {maker} modules", across, up, (Trace("As printed", x, y),)),
-        Table("", ("Module", f"{across.title} (Ω)", f"{up.title} (Ω)"), rows),
+        Table("", ("Rs (Ω)", *(module.name for module in group)), rows),
     ]
 
 

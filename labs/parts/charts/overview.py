@@ -7,6 +7,7 @@ import numpy as np
 
 from exercises.units import show
 from exercises.work import LIGHT_SETTINGS, SETTINGS, setting_of
+from hardware.request import TRACER_TITLES
 from solver.figures import Axis, Figure, Table, Trace
 from solver.figures.axes import TIME, VOLTAGE, axis
 from solver.figures.curves import dark_figure, is_per_area, isc_voc_figure
@@ -19,6 +20,8 @@ def describe(measurement: Measurement, settings: Sequence[str]) -> str:
     parts = [f"{len(measurement)} {'rows' if isinstance(measurement, KeyPointTable) else 'points'}"]
     for name in dict.fromkeys((*LIGHT_SETTINGS, "temperature_c", *settings)):
         value = setting_of(measurement, name)
+        if name == "tracer":
+            value = next((title for tracer, title in TRACER_TITLES.items() if tracer == value), value)
         is_in_name = isinstance(value, str) and value.lower() in measurement.name.lower()
         if value is not None and (value or name != "angle_deg") and not is_in_name:
             parts.append(value if isinstance(value, str) else show(value, SETTINGS[name].unit, 4))
