@@ -44,6 +44,8 @@ def repeated_readings(inputs: Inputs, *, name: str, connection: Connection) -> l
     values, known = readings(inputs.observations, connection, name), QUANTITIES[name]
     factor, unit = si_prefix(values.max(), known.unit)
     texts = [f"{value / factor:.{DIGITS}g}" for value in values]
+    decimals = max(len(text.partition(".")[2]) for text in texts)  # 335.0 beside 334.4, as the meter showed it
+    texts = [f"{value / factor:.{decimals}f}" for value in values]
     rows = tuple(
         (f"{k + 1} to {k + len(texts[k : k + 5])}", ";  ".join(texts[k : k + 5])) for k in range(0, len(texts), 5)
     )
