@@ -92,6 +92,7 @@ def _position(field: str, scale: Scale, rows: list[Spec]) -> Spec:
     axis: Spec = {"grid": True, "tickCount": 6, "labelExpr": f"format(datum.value, {label})", "labelOverlap": True}
     at_zero = {"test": "datum.value === 0", "value": f"{NEUTRAL}AA"}
     axis |= {"gridColor": {"condition": at_zero, "value": f"{NEUTRAL}2E"}, "labelPadding": 6, "titlePadding": 8}
+    axis["labelFlush"] = 12 if field == "x" else 6  # A label within so many pixels of the end would be cut.
     if scale.axis.log and (ticks := _log_ticks(rows, field, scale.axis.limits)):
         axis |= {"values": ticks, "tickCount": len(ticks)}
     return {"field": field, "type": "quantitative", "title": scale.title, "scale": domain, "axis": axis}
@@ -182,6 +183,10 @@ def spec(figure: Figure, *, select: Literal["point", "range"] | None = None, wid
     measured = rows["joined"] + rows["points"]
     count = sum(len(row["x"]) for row in measured)
     size = 60 if count <= 40 else 34 if count <= 200 else 18
+    # A few points taken by hand would vanish under a dense sweep, so they are drawn larger and on top.
+    densest = max((len(row["x"]) for row in measured), default=0)
+    sparse = [row["trace"] for row in measured if len(row["x"]) <= min(40, densest / 3)]
+    measured.sort(key=lambda row: row["trace"] in sparse)
 
     layers = [
         _layer(rows[style], {"type": "line", **mark}, along)
@@ -192,6 +197,9 @@ def spec(figure: Figure, *, select: Literal["point", "range"] | None = None, wid
         if rows[style]
     ]
     points = _layer(measured, {"type": "point", "filled": True, "size": size, "opacity": 0.9}, dots)
+    if sparse:
+        larger = {"test": f"indexof({sparse}, +datum.trace) >= 0", "value": 70}
+        points["encoding"]["size"] = {"condition": larger, "value": size}
     if select == "point":
         points["mark"]["cursor"] = "pointer"
         choice = {"type": "point", "fields": ["x", "y"], "nearest": True, "toggle": False}

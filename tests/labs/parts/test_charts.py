@@ -44,6 +44,13 @@ def test_marking_a_point_changes_no_curves_colour(count):
     assert after["Your points"].colour not in {look.colour for look in before.values()}
 
 
+def test_a_few_points_are_drawn_over_a_dense_sweep():
+    dense = np.linspace(0, 0.6, 101)
+    chart = spec(figure(Trace("By hand", X, Y), Trace("Sweep", dense, np.interp(dense, X, Y))))
+    altair.LayerChart.validate(chart)
+    assert [row["label"] for row in rows(chart)] == ["Sweep", "By hand"]
+
+
 def test_axes_and_tooltips_carry_prefixed_units():
     chart = spec(figure())
     encoding = chart["layer"][0]["encoding"]
