@@ -102,7 +102,7 @@ default_fit = once_per_curve(fit_curve)  # key points, methods and the grader al
 
 
 def rough_fit(curve: Curve, fixed: Mapping[str, float]) -> SingleDiodeFit:
-    """A diode curve through a few points, in half the time. Its shape is reliable, but its parameters are not."""
+    """A diode curve through a few points, found quickly. Its shape is reliable, but its parameters are not."""
     return _fit(curve, curve.kind, "current", fixed, {}, rough=True)
 
 

@@ -23,10 +23,11 @@ def least_squares(problem: Problem, implicit: bool, rough: bool = False) -> Solu
     """Plain least squares in the current, on every point. A `rough` search stops once the curve no longer moves."""
     v, i, limits = problem.voltage, problem.current, problem.limits
     objective: Objective = ImplicitError(v, i) if implicit else Distance(v, i, 0.0, 1.0, 1e-7)
-    tolerance, tries = (0.1, 1) if rough else (1e-11, 2)
-    from_grid = grid_starts(v, problem.smooth, np.ones(v.size), limits, tries)
-    starts = [regression_start(v, problem.smooth, limits), *from_grid]
-    ends = [minimise(objective, objective(p, None), limits, tolerance, 300) for p in starts if p is not None]
+    tolerance, steps = (0.1, 25) if rough else (1e-11, 300)
+    # The regression needs a curve's flat part, which the few points of a rough fit lack.
+    starts = [] if rough else [regression_start(v, problem.smooth, limits)]
+    starts += grid_starts(v, problem.smooth, np.ones(v.size), limits, 1 if rough else 2)
+    ends = [minimise(objective, objective(p, None), limits, tolerance, steps) for p in starts if p is not None]
     state, converged = min(ends, key=lambda end: np.nan_to_num(end[0].cost, nan=np.inf))
     return Solution(state, np.ones(v.size, dtype=bool), Noise(ratio=0.0), v.size - len(limits.free), converged)
 
