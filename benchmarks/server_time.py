@@ -1,6 +1,7 @@
 """The server's processor time per action, beside another checkout's: `python -m benchmarks.server_time OTHER`.
 
-Each checkout serves its own simulated students (benchmarks/crowd), and the two take turns. It needs Linux.
+Each checkout serves its own simulated students (benchmarks/crowd), and the two take turns. The other one runs in its
+own `.venv`, with the libraries that it was released with. It needs Linux.
 """
 
 import argparse
@@ -59,12 +60,16 @@ def main() -> None:
     parser.add_argument("other", type=Path, help="the folder of the other checkout")
     parser.add_argument("--students", type=int, default=8, help="after one more, who warms the server up")
     arguments = parser.parse_args()
+    other_folder = arguments.other.resolve()
+    other_python = other_folder / ".venv/bin/python"
+    if not other_python.exists():
+        sys.exit(f"Set the other checkout up first: python {other_folder / 'run.py'} --version")
     seconds, counts = [dict[str, float](), dict[str, float]()], [Counter[str](), Counter[str]()]
     with ExitStack() as running:
         workers = [
             running.enter_context(
                 subprocess.Popen(
-                    [sys.executable, "-P", __file__, "--worker"],
+                    [python, "-P", __file__, "--worker"],
                     cwd=folder,
                     env={**os.environ, "PYTHONPATH": str(folder), "OPENBLAS_NUM_THREADS": "1"},
                     stdin=subprocess.PIPE,
@@ -72,7 +77,10 @@ def main() -> None:
                     text=True,
                 )
             )
-            for folder in (arguments.other.resolve(), Path(__file__).resolve().parents[1])
+            for python, folder in (
+                (other_python, other_folder),
+                (Path(sys.executable), Path(__file__).resolve().parents[1]),
+            )
         ]
         for turn in range(arguments.students + 1):
             for side, worker in enumerate(workers):
