@@ -112,16 +112,18 @@ def put(connection: Connection, table: sa.Table, **row: Any) -> None:
 
 def put_by(connection: Connection, table: sa.Table, keys: tuple[str, ...], **row: Any) -> int:
     """Insert the row, or update the one with the same `keys`, and return its id."""
-    statement = _upsert(connection.dialect.name, table, tuple(row), keys).returning(table.c.id)
+    statement = _upsert(connection.dialect.name, table, tuple(row), keys, returning_id=True)
     return int(connection.execute(statement, row).scalar_one())
 
 
 @cache
-def _upsert(dialect: str, table: sa.Table, columns: tuple[str, ...], keys: tuple[str, ...]) -> sa.Insert:
+def _upsert(
+    dialect: str, table: sa.Table, columns: tuple[str, ...], keys: tuple[str, ...], returning_id: bool = False
+) -> sa.Insert:
     insert = (sqlite if dialect == "sqlite" else postgresql).insert(table)
     changes = {name: insert.excluded[name] for name in columns if name not in keys}
     statement: sa.Insert = insert.on_conflict_do_update(index_elements=keys, set_=changes)
-    return statement
+    return statement.returning(table.c.id) if returning_id else statement
 
 
 def sqlite_file(location: Location) -> Path | None:

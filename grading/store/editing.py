@@ -26,6 +26,9 @@ KEPT_FOR_UNDO = 100
 # These run whenever a student types or turns a page, so they are built once.
 _DEVICE = sa.select(devices).filter_by(draft_id=sa.bindparam("draft"), name=sa.bindparam("name"))
 _ANSWER = sa.select(answers.c.text).filter_by(device_id=sa.bindparam("device"), key=sa.bindparam("key"))
+_RESPONSE = sa.select(draft_values.c.value).filter_by(
+    draft_id=sa.bindparam("draft"), kind="response", key=sa.bindparam("key")
+)
 _SET_STEP = sa.update(drafts).filter_by(id=sa.bindparam("draft"))
 
 
@@ -78,9 +81,8 @@ class DraftEditor:
     ) -> None:
         """`file` is the attachment that `text` names."""
         key = checked_name(question_id, "A question's id")
-        stored = sa.select(draft_values.c.value).where(self._value_is("response", key))
-        self._check_is(stored, replacing, text)
-        before = self.connection.scalar(stored) or ""
+        self._check_is(_RESPONSE, replacing, text, draft=self._id, key=key)
+        before = self.connection.scalar(_RESPONSE, {"draft": self._id, "key": key}) or ""
         self._save_value("response", key, checked_text(text) or None)
         if file is not None:
             self._keep_file(file)

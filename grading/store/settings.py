@@ -153,6 +153,7 @@ class Course:
 
 
 SELF_STUDY = Course(CourseSettings(), {})
+_ALL = sa.select(tables.settings)
 _OWN_BENCH = sa.select(tables.settings.c.value).filter_by(key=OWN_BENCH_KEY)
 
 
@@ -161,7 +162,7 @@ def local_time(moment: datetime, time_zone: str) -> str:
 
 
 def load_course(connection: sa.Connection) -> Course:
-    return _parse(tuple((key, value) for key, value in connection.execute(sa.select(tables.settings))))
+    return _parse(tuple((key, value) for key, value in connection.execute(_ALL)))
 
 
 @lru_cache(maxsize=8)

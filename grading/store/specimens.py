@@ -11,6 +11,15 @@ from grading.store.tables import drafts, groups, specimens, submissions, users
 from grading.store.teams import Owner
 from grading.store.users import SEED_BITS, new_seed
 
+# The Measure step asks at every run, so these statements are built once.
+_STORED = {
+    column: sa.select(specimens).filter_by(**{column: sa.bindparam("owner")}) for column in ("user_id", "group_id")
+}
+_SEED = {
+    column: sa.select(table.c.seed).filter_by(id=sa.bindparam("owner"))
+    for column, table in (("user_id", users), ("group_id", groups))
+}
+
 
 @dataclass(frozen=True)
 class SpecimenSeed:
@@ -26,12 +35,11 @@ def load_specimen(connection: sa.Connection, course: Course, owner: Owner, lab_i
     chain = [lab_id]
     while (earlier := builds_on.get(chain[-1])) and earlier not in chain:
         chain.append(earlier)
-    rows = connection.execute(sa.select(specimens).where(specimens.c[owner.column] == owner.id))
+    rows = connection.execute(_STORED[owner.column], {"owner": owner.id})
     stored = {row.lab: SpecimenSeed(row.seed, row.realistic) for row in rows}
     if found := next((stored[lab] for lab in chain if lab in stored), None):
         return found
-    table = users if owner.column == "user_id" else groups
-    seed = connection.scalar(sa.select(table.c.seed).filter_by(id=owner.id))
+    seed = connection.scalar(_SEED[owner.column], {"owner": owner.id})
     digest = hashlib.sha256(f"{seed}/{chain[-1]}".encode()).digest()
     return SpecimenSeed(int.from_bytes(digest) % 2**SEED_BITS)
 

@@ -3,6 +3,7 @@
 import hashlib
 import logging
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, fields
 from datetime import datetime
 
@@ -173,7 +174,10 @@ def load_handin(connection: sa.Connection, which: Condition) -> HandIn | None:
 
 
 def load_extensions(connection: sa.Connection, which: Condition) -> dict[tuple[int, str], Extension]:
-    rows = connection.execute(sa.select(extensions).where(which))
+    return extensions_in(connection.execute(sa.select(extensions).where(which)))
+
+
+def extensions_in(rows: Iterable[sa.Row]) -> dict[tuple[int, str], Extension]:
     return {(row.user_id, row.lab): Extension(row.due, row.extra_attempts, row.excused) for row in rows}
 
 

@@ -24,6 +24,7 @@ _ATTEMPTS_USED = (
     .where(submissions.c.user_id == sa.bindparam("user"))
     .group_by(submissions.c.lab)
 )
+_EXTENSIONS = sa.select(extensions).where(extensions.c.user_id == sa.bindparam("user"))
 _WAIVERS = sa.select(*waivers.c["lab", "at"]).where(waivers.c.user_id == sa.bindparam("user"))
 
 
@@ -34,7 +35,7 @@ def load_rules(
     used = dict(connection.execute(_ATTEMPTS_USED, {"user": user.id}).all())
     if user.role != "student":
         return {lab: Rules(attempts_used=used.get(lab, 0), time_zone=zone) for lab in lab_ids}
-    granted = stored.load_extensions(connection, extensions.c.user_id == user.id)
+    granted = stored.extensions_in(connection.execute(_EXTENSIONS, {"user": user.id}))
     waived: dict[str, datetime] = dict(connection.execute(_WAIVERS, {"user": user.id}).all())
     return {
         lab: student_rules(

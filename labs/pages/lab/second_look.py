@@ -19,8 +19,15 @@ def offer(notebook: Notebook, result: Result, item: ResultItem) -> None:
     if item.verdict in ("needs_review", "missing") or item.points >= item.max_points:
         return
     key = f"second-look/{result.id}/{key_of(item)}"
-    with st.expander("Ask for a second look", type="compact"), st.form(f"{key}/form", border=False):
-        request = st.text_area("What do you think was overlooked? You can ask once.", height=68, key=f"{key}/request")
+    if st.button("Ask for a second look", key=key, type="tertiary", icon=":material/forum:"):
+        _ask(notebook, result, item, key)
+
+
+@st.dialog("A second look")
+def _ask(notebook: Notebook, result: Result, item: ResultItem, key: str) -> None:
+    st.markdown(f"**{plain(item.title)}**")
+    with st.form(f"{key}/form", border=False):
+        request = st.text_area("What do you think was overlooked? You can ask once.", key=f"{key}/request")
         if st.form_submit_button("Ask", type="primary"):
             with refusals():
                 notebook.workspace.ask_for_second_look(notebook.lab.id, result.id, key_of(item), request)
