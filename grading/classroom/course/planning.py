@@ -1,6 +1,7 @@
 """The course's settings, each lab's, and extensions."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 from datetime import UTC, date, datetime, time
 from pathlib import Path
@@ -65,7 +66,23 @@ def moment_in(time_zone: str, when: When, *, end_of_day: bool) -> datetime | Non
 
 def reopened(before: Mapping[User, Rules], after: Mapping[User, Rules]) -> list[User]:
     """Who had been shown the solutions, and can submit again. Give `Planning.rules` from before and after a change."""
-    return [user for user, rules in before.items() if rules.has_solutions and user in after and after[user].can_submit]
+    can_submit = {user.id for user, rules in after.items() if rules.can_submit}
+    return [user for user, rules in before.items() if rules.has_solutions and user.id in can_submit]
+
+
+@contextmanager
+def moving_students(planning: "Planning") -> Iterator[list[str]]:
+    """Around a change of students' sections. Afterwards the list has a warning for each lab that this reopened."""
+    course = planning.course()
+    before = [(lab, planning.rules(lab.id)) for lab in course.labs() if course.of(lab.id).sections]
+    warnings: list[str] = []
+    yield warnings
+    for lab, rules in before:
+        if students := reopened(rules, planning.rules(lab.id)):
+            warnings.append(
+                f"In their new section {', '.join(student.name for student in students)} can submit “{lab.title}” "
+                "again, but had been shown its solutions. An extension can give them a new specimen."
+            )
 
 
 def _rules_by_student(connection: sa.Connection, course: Course, lab_id: str, now: datetime) -> dict[User, Rules]:

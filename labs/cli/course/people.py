@@ -32,6 +32,7 @@ def roster(
 ) -> None:
     """Add and update students from a class list."""
     from grading.classroom import read_roster
+    from grading.classroom.course.planning import moving_students
     from solver.files.decoding.text import load_bytes
 
     table = read_roster(load_bytes(file), sheet=sheet, encoding=encoding, has_headings=headings)
@@ -40,8 +41,10 @@ def roster(
         table.entries()
     except ValueError as error:
         raise DataError(f"{error} For example: --column 'username={table.headings[0]}'") from None
-    with opened(database, data_dir, create=True) as staff:
+    with opened(database, data_dir, create=True) as staff, moving_students(staff.planning) as warnings:
         plan = staff.people.preview_roster(table) if preview else staff.people.import_roster(table)
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
     shown = ("username", "name", "email", "student_id", "section")
     rows = [{key: getattr(line.entry, key) for key in shown} | {"action": line.action} for line in plan.lines]
     if as_json:

@@ -11,7 +11,7 @@ import streamlit as st
 from exercises.lab import Lab
 from grading.classroom import Staff
 from grading.store import NotAllowed
-from labs.parts.messages import plain
+from labs.parts.messages import plain, show_warnings
 
 _STYLE = Path(__file__).with_name("style.css")
 _SCRIPT = Path(__file__).with_name("page.js").read_text(encoding="utf-8")
@@ -25,15 +25,17 @@ def show(module: str, staff: Staff, roles: Sequence[str]) -> None:
         )
     st.html(_STYLE)
     with st.container(key=f"staff-{module}"):
+        show_warnings(st.session_state.pop("staff-warnings", ()))
         import_module(f"labs.pages.classroom.{module}").show(staff)
     st.html(f"<script>{_SCRIPT}</script>", unsafe_allow_javascript=True)
     if message := st.session_state.pop("staff-done", None):
         st.toast(plain(message), icon=":material/check_circle:")
 
 
-def done(message: str) -> NoReturn:
+def done(message: str, warnings: Sequence[str] = ()) -> NoReturn:
     """Draw the page afresh after a change, and say what was done."""
     st.session_state["staff-done"] = message
+    st.session_state["staff-warnings"] = warnings
     st.rerun()
 
 

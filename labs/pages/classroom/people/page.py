@@ -6,6 +6,7 @@ import streamlit as st
 
 from grading.classroom import Staff
 from grading.classroom.accounts.people import ROLES, Member
+from grading.classroom.course.planning import moving_students
 from labs.pages.classroom.frame import choose_section, done, one_page, show_tabs
 from labs.pages.classroom.people import groups, roster
 from labs.pages.classroom.people.join_codes import remember_codes, show_codes, show_new_codes
@@ -69,8 +70,10 @@ def _show_account(staff: Staff, member: Member) -> None:
             given["role"] = st.selectbox("Role", ROLES, ROLES.index(user.role), str.capitalize)
         if st.form_submit_button("Save"):
             with refusals():
-                staff.people.change(user.id, **{key: new for key, new in given.items() if new != getattr(user, key)})
-                done("Saved.")
+                changes = {key: new for key, new in given.items() if new != getattr(user, key)}
+                with moving_students(staff.planning) as warnings:
+                    staff.people.change(user.id, **changes)
+                done("Saved.", warnings)
     if user.id == staff.user.id:
         st.caption("Your own password and sign-ins are under Account.")
         return

@@ -5,6 +5,7 @@ import streamlit as st
 from grading.classroom import Roster, Staff, read_roster
 from grading.classroom.accounts.enrolment import Action, RosterPlan
 from grading.classroom.accounts.roster_file import FIELDS
+from grading.classroom.course.planning import moving_students
 from labs.pages.classroom.frame import counted, done
 from labs.pages.classroom.people.join_codes import remember_codes
 from labs.pages.classroom.tables import show_rows, styled, with_note
@@ -33,11 +34,12 @@ def show(staff: Staff) -> None:
     roster = _mapped(roster, file.file_id)
     plan = staff.people.preview_roster(roster)
     if _confirmed(plan):
-        staff.people.import_roster(roster)
+        with moving_students(staff.planning) as warnings:
+            staff.people.import_roster(roster)
         waiting = [m.user for m in staff.people.members() if m.status == "no code" and m.user.role == "student"]
         remember_codes(staff.people.issue_codes([user.id for user in waiting if not user.simulated]))
         st.query_params["tab"] = "codes"
-        done(f"{counted(plan.count('add'), 'student')} added, {plan.count('update')} updated.")
+        done(f"{counted(plan.count('add'), 'student')} added, {plan.count('update')} updated.", warnings)
     _show_plan(plan)
 
 

@@ -85,6 +85,17 @@ def test_reopening_a_lab_after_its_solutions_is_warned_of(classroom, staff, stud
     assert workspace.specimen(LAB) != specimen
 
 
+def test_a_move_to_a_later_section_that_reopens_a_lab_is_warned_of(classroom, staff, students):
+    hand_in(classroom.workspace(students[0]))
+    staff.planning.change_lab(LAB, due=datetime.now(UTC) - timedelta(days=1), late_days=0)
+    staff.planning.change_section(LAB, "Thursday", due=SOON)
+    for section, warned in (("Friday", False), ("Thursday", True)):
+        page = Page("people", staff, person=str(students[0].id))
+        page.set("text_input", "Section", section)
+        page.press("Save")
+        assert any("Student 01 can submit" in warning.value for warning in page.app.warning) == warned
+
+
 def test_the_next_term_starts_on_the_chosen_day(staff, tmp_path):
     staff.planning.change_lab(LAB, opens="2027-03-01", due="2027-03-08 17:00")
     page = Page("settings", staff, tab="term")
