@@ -88,8 +88,10 @@ class ArduinoRig(BenchDriver[ArduinoProfile, Port]):
                 "Lower that limit, or fit a smaller fixed resistor."
             )
         deadline = time.monotonic() + 2 + self.profile.timeout_s
-        while self._thermometer == "ds18b20" and self._sketch.ask("SENSE", results=3)[1] == _NO_READING:
+        while "ds18b20" in self._parts and self._sketch.ask("SENSE", results=3)[1] == _NO_READING:
             if time.monotonic() > deadline:
+                if self._thermometer != "ds18b20":  # It only reads the air, and guards nothing.
+                    return
                 raise RigError("The DS18B20 gives no valid reading. Check its supply wire and its 4.7 kΩ pull-up.")
             time.sleep(0.1)
 
@@ -178,6 +180,8 @@ class ArduinoRig(BenchDriver[ArduinoProfile, Port]):
                 reading = replace(reading, temperature_c=self.profile.thermistor.temperature_c(share))
         if self._thermometer == "ds18b20":
             reading = replace(reading, temperature_c=ds18b20 / 16)
+        elif self._thermometer == "thermistor" and ds18b20 != _NO_READING:
+            reading = replace(reading, ambient_c=ds18b20 / 16)
         lux = light * _LUX_PER_COUNT if 0 <= light < 0xFFFF else None
         if "veml7700" in self._parts and (lux_per_w_m2 := self.profile.wiring.lux_per_w_m2):
             reading = replace(reading, irradiance_w_m2=None if lux is None else lux / lux_per_w_m2)

@@ -77,6 +77,7 @@ def test_the_sensors_read_true(sensor, celsius):
     with opened(changes=changes, daylight=0.5, temperature=celsius, heating_rate=0) as (_, rig):
         reading = rig.read()
     assert reading.temperature_c == pytest.approx(celsius, abs=0.2)
+    assert reading.ambient_c == (pytest.approx(celsius, abs=0.2) if sensor == "thermistor" else None)
     assert reading.thermistor_ohm == pytest.approx(1e4 * np.exp(3950 / (celsius + 273.15) - 3950 / 298.15), rel=0.01)
     assert (reading.illuminance_lx, reading.irradiance_w_m2) == pytest.approx((10_000, 500), rel=1e-3)
 
