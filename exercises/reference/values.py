@@ -128,7 +128,10 @@ class Reference:
         except DataError:
             return show(None, "")
         options = list(getattr(definition, "options", {}).values())
-        return options[round(value)] if options and 0 <= value < len(options) else show(value, definition.unit)
+        if options and 0 <= value < len(options):
+            return options[round(value)]
+        is_uncertainty = any(answer.uncertainty and answer.uncertainty_name == name for answer in self.lab.answers)
+        return show(value, definition.unit, 2 if is_uncertainty else 4)
 
     def describe(self, name: str) -> tuple[str, str]:
         return self._definition(name).label or name, self.shown(name)
