@@ -98,7 +98,8 @@ def _add_analysis(document: _Document, notebook: Notebook, worked: MeasuredDevic
             if isinstance(part, Figure) and measured_labels(part):
                 with suppress(DataError):
                     marked = with_marks(part, notebook.scratch.get(f"{place}/{number}") or {})
-                    shown[-1:] = [figure for figure in (marked.figure, marked.residuals) if figure]
+                    shown[-1] = marked.figure
+                    shown += [replace(marked.residuals, title="Residuals of the line")] if marked.residuals else []
                     readings += [marked.reading] if marked.reading else []
         if parts:
             document.add("subheading", text=panel.title)

@@ -208,6 +208,31 @@ def test_dragging_fits_a_line_which_the_keyboard_can_change(app, page, monkeypat
         expect(used).to_have_text(typed, use_inner_text=True)
 
 
+@pytest.mark.parametrize("lab_id", ["dark-curve", "werner", "rs-methods"])
+def test_each_task_fits_a_small_laptop_and_no_table_is_cut_off_on_a_phone(app, page, monkeypatch, lab_id):
+    workspace = workspace_of(app, monkeypatch)
+    lab = workspace.lab(lab_id)
+    workspace.import_handin(worked_handin(lab))
+    page.set_viewport_size({"width": 1366, "height": 768})
+    visit(page, f"{app.url}/{lab_id}?step=analyse")
+    for panel in lab.analysis:
+        open_task(page, panel)
+        task = page.locator(f".st-key-task-{panel.id}")
+        if panel.tool == "line":
+            fill(page, re.compile("^From"), "-1000")
+            fill(page, re.compile("^To"), "1000")
+            expect(task.get_by_test_id("stVegaLiteChart")).to_have_count(2)  # with the residuals
+        boxes = [part.bounding_box() for part in task.locator('.iv-table, [data-testid="stVegaLiteChart"]').all()]
+        assert max(box["y"] + box["height"] for box in boxes) <= 768, panel.id
+
+    go(page, "answer")
+    click(page, "Measure the other devices too")
+    page.set_viewport_size({"width": 390, "height": 800})
+    settle(page)
+    tables = page.locator(".st-key-task-comparison .iv-table")
+    assert tables.evaluate_all("tables => tables.map(table => table.scrollWidth - table.clientWidth)") == [0, 0]
+
+
 def test_the_hand_fit_follows_a_drag_and_is_saved_on_release(app, page, monkeypatch):
     workspace = workspace_of(app, monkeypatch)
     workspace.import_handin(worked_handin(workspace.lab("curve-fit")))

@@ -18,6 +18,7 @@ Pair = tuple[float, float]
 
 LONG_TABLE = 40  # rows, above which a table scrolls in a frame of its own
 MOST_SVG_POINTS = 300  # Each is an element of the page, so more are painted on a canvas.
+_SHORT_NAME = 20  # letters. On a phone, a row with a longer name has its values on a line of their own.
 _VALUE = re.compile(r"[-−]?\d\S* \S{1,8}")
 
 
@@ -77,7 +78,8 @@ def show_table(table: Table, *, halved: bool = False) -> None:
         f"<table>{caption}<thead>{line('th', table.headings)}</thead><tbody>{''.join(part)}</tbody></table>"
         for part in ((rows[:middle], rows[middle:]) if halved else (rows,))
     )
-    st.html(f'<div class="iv-table{long}{" halved" * halved}" tabindex="0">{tables}</div>{more}')
+    wide = 3 < len(table.headings) <= 6 and any(len(cell_text(row[0])) > _SHORT_NAME for row in table.rows)
+    st.html(f'<div class="iv-table{long}{" halved" * halved}{" wide" * wide}" tabindex="0">{tables}</div>{more}')
 
 
 def show_all(items: Iterable[Figure | Table], *, abreast: int = 2, height: int = 320) -> None:
@@ -89,7 +91,7 @@ def show_all(items: Iterable[Figure | Table], *, abreast: int = 2, height: int =
             show_table(table)
         for start in range(0, len(figures), abreast):
             row = figures[start : start + abreast]
-            for column, figure in zip(st.columns(len(row), gap="medium"), row, strict=True):
+            for column, figure in zip(st.columns(min(abreast, len(figures)), gap="medium"), row, strict=False):
                 with column:
                     show_figure(figure, height=height)
 
