@@ -108,6 +108,8 @@ class _Points:
             # A model of the wrong shape cannot tell a glitch from a feature.
             good[list(self.fit.clipped + (self.fit.rejected if self.fit.describes_curve else ()))] = False
             good = good[order]
+            # After a long step, the one point past open circuit says more about Voc than any model.
+            good[-1] |= self.fit.rejected == (order[-1],) and i[-1] < 0 and i[-2] > 0.3 * self.current_unit
         v, i, smooth = v / self.voltage_unit, i / self.current_unit, smooth / self.current_unit
         if not (self.fit and self.fit.describes_curve) and v.size >= 12:
             noise = running_median(np.abs(np.pad(scatter(v, i), 1, mode="edge")), 11)
@@ -158,6 +160,8 @@ def _short_circuit(points: _Points, warnings: list[str]) -> float:
         return points.trusted.isc
     if points.modelled and gap > 0.15 and np.count_nonzero(distance < 0.6) < 3:
         return points.modelled.isc
+    if not points.modelled and v[0] <= 0 < v[-1] and np.count_nonzero(distance < 0.15) < 5:
+        return float(np.interp(0, v, i))  # So few points cannot tell noise from a step, and the nearest ones decide.
     least = int(np.clip(np.count_nonzero(distance < gap + 0.25), 2, 4))
     windows = [_nearest(distance, gap + width, v, least) for width in (0.03, 0.06, 0.12, 0.25, 0.4)]
     noise, model = _noise(v, i, v < 0.6), points.trusted.isc if points.trusted else None
@@ -242,6 +246,11 @@ def _top_of_knee(points: _Points, knee: np.ndarray, peak: int) -> tuple[float, f
         held = {} if v.size > 6 else {"resistance_shunt": np.inf}
         local = rough_fit(Curve(v, i), held)
         top = local.model.key_points()
+        # Among sparse points the window may reach over a step. Then the diode misses the best point itself.
+        miss = abs(float(local.model.current(points.v[peak])) - points.smooth[peak])
+        noise = _noise(points.v, points.i, points.v < 0.6) if points.modelled else 0.0  # Steps would pass for noise.
+        if v.size < 12 and miss > 0.005 * points.smooth[peak] + 4 * noise:
+            return _parabola_peak(points, peak)
         # Where the model of the whole curve agrees within the noise, it places the flat top better.
         leeway = 1.5 * local.rmse * top.vmp / np.sqrt(max(v.size - 5, 1)) + 1e-6
         if points.trusted and abs(points.trusted.pmp - top.pmp) < leeway:
@@ -250,18 +259,19 @@ def _top_of_knee(points: _Points, knee: np.ndarray, peak: int) -> tuple[float, f
             return top.vmp, top.imp
     if points.modelled:
         return points.modelled.vmp, points.modelled.imp
-    vmp, imp = _parabola_peak(points.v, points.v * points.smooth, peak)
-    return vmp, min(imp, points.smooth[peak if vmp >= points.v[peak] else peak - 1])
+    return _parabola_peak(points, peak)
 
 
-def _parabola_peak(v: Array, power: Array, peak: int) -> tuple[float, float]:
+def _parabola_peak(points: _Points, peak: int) -> tuple[float, float]:
     """The top of a parabola through the best point and its neighbours, if they are near enough to say."""
+    v, power = points.v, points.v * points.smooth
     x, y = v[peak - 1 : peak + 2] - v[peak], power[peak - 1 : peak + 2]
     if x.size == 3 and x[0] < 0 < x[2] and max(-x[0], x[2]) < 3 * min(-x[0], x[2]) and x[2] - x[0] < 0.2:
         top, slope, bend = polynomial.polyfit(x, y, 2)
         if bend < 0:
             vmp = v[peak] - slope / (2 * bend)
-            return vmp, (top - slope**2 / (4 * bend)) / vmp
+            # The current does not rise with the voltage.
+            return vmp, min((top - slope**2 / (4 * bend)) / vmp, points.smooth[peak if vmp >= v[peak] else peak - 1])
     return v[peak], power[peak] / v[peak]
 
 

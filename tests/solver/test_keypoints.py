@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from benchmarks.fit_rigs import RIGS, draw_curves
+from benchmarks.real_cells import CELLS, ruler
 from solver import Curve, DataError, key_points, read_curves
 from tests.solver.known_curves import ISC, MODULE_KEY, PMP, VOC, module_sweep, shaded_sweep
 from tests.support.outside import reference_file
@@ -69,6 +70,25 @@ def test_a_stepped_curve_gives_its_highest_peak_and_last_knee(light):
 def test_agrees_with_what_instruments_state(file, isc, voc, fill_factor):
     key = key_points(read_curves(reference_file(f"data/{file}"))[0])
     assert (key.isc, key.voc, key.fill_factor) == pytest.approx((isc, voc, fill_factor), rel=0.005)
+
+
+def sweeps_by_hand(cell, count):
+    """Fifteen points each, as a student with two multimeters takes them, with the true Isc, Voc and Pmp."""
+    rng = np.random.default_rng(CELLS.index(cell))
+    for _ in range(count):
+        v, i = cell(rng)
+        truth = ruler(v, i)
+        voltage = np.linspace(-0.02, np.interp(0.1 * truth[0], -i, v), 15)
+        yield Curve(voltage, rng.normal(np.interp(voltage, v, i), 1e-3 * truth[0])), truth
+
+
+@pytest.mark.parametrize("cell", CELLS)
+def test_few_points_of_an_odd_cell_are_read_about_as_well_as_with_a_ruler(cell):
+    for curve, truth in sweeps_by_hand(cell, 25):
+        key = key_points(curve)
+        by_ruler = np.abs(ruler(curve.voltage, curve.current) / truth - 1)
+        assert (np.abs([key.isc, key.voc, key.pmp] / truth - 1) < by_ruler + 0.025).all()
+        assert key.pmp > 0.99 * np.max(curve.voltage * curve.current)
 
 
 def test_points_piled_up_at_short_circuit_are_the_short_circuit_current():
