@@ -1,6 +1,5 @@
 """Judge one device's answers against the reference analysis of its own data, and against the student's working."""
 
-import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -30,7 +29,6 @@ class Judge:
         self._typed = typed
         self._options = options
         self._own = OwnWork(reference, working or {})
-        self._has_working = bool(working)
         self._used: dict[str, Estimate] = {}
         self._charged: set[object] = set()  # poor lines and picks that have cost marks already
 
@@ -108,16 +106,11 @@ class Judge:
             return Finding("correct", "This follows from your earlier answers.")
         if position in (*estimate.choices.values(), *estimate.noise.values()):
             return Finding("correct", "Right. Your data lie close to the line between this option and another.")
-        listed = self._listed_exactly(answer, estimate, position)
-        return listed or Finding("wrong", "Your data point to another option.")
-
-    def _listed_exactly(self, answer: Answer, estimate: Estimate, value: float) -> Finding | None:
-        """A listed mistake that gives this very number, as cos 60° gives 0.5. One digit is then enough to name it."""
         for mistake in answer.mistakes:
             with suppress(DataError):
-                if math.isclose(value, self._reference.evaluate(mistake.formula, {OWN_VALUE: estimate}).value):
+                if position == self._reference.evaluate(mistake.formula, {OWN_VALUE: estimate}).value:
                     return Finding("wrong", listed_slip(mistake).feedback, mistake.id)
-        return None
+        return Finding("wrong", "Your data point to another option.")
 
     def _judge_number(
         self, answer: Answer, estimate: Estimate, typed: Typed, earlier: Mapping[str, Estimate]
@@ -134,9 +127,7 @@ class Judge:
             is_close = any(abs(one.offset(typed.value)) <= one.cap for one in rounded)
             return Finding("correct", feedback.TWO_DIGITS) if is_close else Finding("partial", feedback.TOO_FEW_DIGITS)
         is_coarse = typed.digits == 1 and any(one.rounds_to(typed.value, digits=1) for one in bands)
-        if is_coarse and (exact := self._listed_exactly(answer, estimate, typed.value)):
-            return exact
-        slip = None if is_coarse else self._slip(answer, typed, earlier, bands)
+        slip = self._slip(answer, typed, earlier, bands, exactly=is_coarse)
         advice, mistake = (slip.feedback, slip.id) if slip else (feedback.TOO_FEW_DIGITS if is_coarse else "", None)
         if band.cannot_rule_out(typed.value) and (weak := weakness(self._reference, answer)):
             return Finding("needs_review", feedback.undecided(weak, advice), mistake)
@@ -159,15 +150,12 @@ class Judge:
         return Finding("partial", feedback.follows_from_a_poor_reading(followed[0]), "poor-reading")
 
     def _slip(
-        self, answer: Answer, typed: Typed, earlier: Mapping[str, Estimate], bands: Sequence[Band]
+        self, answer: Answer, typed: Typed, earlier: Mapping[str, Estimate], bands: Sequence[Band], *, exactly: bool
     ) -> Slip | None:
-        recipes = []
-        with suppress(DataError):
-            recipes.append(Recipe(self._reference, answer, earlier, self._own.reading_of))
-        with suppress(DataError):
-            # The student may have worked from the chart again, and not from the numbers that they left behind.
-            recipes += [Recipe(self._reference, answer)] if len(bands) > 1 or not recipes or self._has_working else []
-        return name_slip(recipes, typed, lambda value: any(band.accepts(value) for band in bands)) if recipes else None
+        with suppress(DataError, ArithmeticError):
+            recipe = Recipe(self._reference, answer, earlier, self._own.reading_of)
+            return name_slip(recipe, typed, [band.limits for band in bands], exactly=exactly)
+        return None
 
     def _tolerance(self, answer: Answer) -> Tolerance:
         chosen, factor = self._options.tolerances.get(answer.id, answer.tolerance), self._options.tolerance_scale

@@ -31,12 +31,6 @@ class Typed:
     uncertainty: float | None = None
     digits: int | None = None
 
-    @property
-    def rounding(self) -> float:
-        """Half a unit of the last digit, as a share of the value."""
-        mantissa = abs(self.value) / 10 ** math.floor(math.log10(abs(self.value)))
-        return 0.5 * 10.0 ** (1 - (self.digits or 3)) / mantissa
-
 
 def typing_hint(answer: Answer) -> str:
     """What to type, in a few words."""

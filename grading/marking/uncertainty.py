@@ -67,7 +67,7 @@ def _slip(
     reference: Reference, answer: Answer, typed: Typed, given: Mapping[str, Estimate], sizes: list[float]
 ) -> Slip | None:
     asked = answer.model_copy(update={"id": answer.uncertainty_name, "mistakes": (), "scale": "linear"})
-    with suppress(DataError):
+    with suppress(DataError, ArithmeticError):
         spread = Typed(typed.uncertainty or 0.0, "", digits=2)
-        return name_slip([Recipe(reference, asked, given)], spread, lambda size: _is_fair(size, sizes))
+        return name_slip(Recipe(reference, asked, given), spread, [(size / WITHIN, size * WITHIN) for size in sizes])
     return None

@@ -1,7 +1,7 @@
 """Find the slip behind a wrong answer, by working its formula again with one thing changed.
 
-`recipe` lays out the answer's steps, `variations` changes each in turn, `neighbours` lists what an ingredient may be
-taken for, and `choosing` decides whether one of the results stands out enough to be named.
+`recipe` lays out the answer's steps and `variations` changes each in turn, with the help of `operations`, `neighbours`
+and `other_formulas`. `choosing` decides whether one of the results stands out enough to be named.
 """
 
 from grading.marking.slips.choosing import name_slip

@@ -1,124 +1,137 @@
-"""Decide whether one slip explains a wrong answer well enough to be named.
+"""Decide whether a slip explains a wrong answer well enough to be named.
 
-A formula has hundreds of variations, so nearly any number lies near one. The evidence for a slip is how much likelier
-the typed number is as that slip's result than as a guess, and it must be stronger than all but a few guesses have.
+A formula has hundreds of variations, so nearly any number lies near one. A slip's score is how common it is, times how
+densely its results fall on the typed number. It is named only if few guesses would score as well.
 """
 
 import math
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
 
 from exercises.units import FRACTION
 from grading.marking.slips.recipe import Recipe
-from grading.marking.slips.samples import COUNT
-from grading.marking.slips.variations import Variation, variations
-from grading.marking.slips.wording import Slip, known_slip
+from grading.marking.slips.samples import GROUP
+from grading.marking.slips.variations import last_touches, variations
+from grading.marking.slips.wording import LISTED, Slip, known_slip, one_of
 from grading.marking.typed import Typed
 from solver.curve import Array
-from solver.errors import DataError
 
-FALSE_ALARMS = 0.03  # the share of guesses for which a slip may be named
-CLEARLY = 2.0  # times the evidence for any other slip
+FALSE_ALARMS = (0.012, 0.035, 0.05)  # the share of guesses with one, two and more digits for which a slip may be named
+LEAST_SCORE = 0.5  # below it, a slip that the search does not know is the likelier account
+CLEARLY = 5.0  # times the score of any other slip, for one to be named alone
+MOST_NAMED = 3
 REACH = 3.5  # spreads from a slip's result
-ARITHMETIC = 0.0012  # the scatter that rounding on the way leaves, in ln
-SAME_NUMBER = 0.003  # in ln: two accounts of one slip differ by this much, from rounding alone
-EXACT_SHARE = 0.25  # of students, who use the very numbers of the recipe
-LATER_RECIPES = 0.5  # their weight beside the first
+EXACT, ROUGH = 0.0006, 0.0016  # the scatter of the arithmetic in ln, with all digits kept and with rounding on the way
+EXACT_SHARE = 0.4  # of students, who use the very numbers of the recipe
+GROUP_SHARES = (1.0, 0.7, 0.2)  # how readily a student works as each group of samples does
+ON_TOP = 0.12  # times the weights of two slips, when the second is in writing the result down
 SHARPNESS = 2.0  # odd slips far outnumber everyday ones, so weights are raised to this power
 
 _GUESS_SCALE = {"linear": 1.0, "conductance": 1.0, "log": 1.5}
 _OTHER_SIGN = 0.3  # how likely a guess is to have the wrong sign, beside the right one
-_GUESSES = np.linspace(-4.8, 4.8, 2400)  # ln(guess / right value), over its scale
+
+Limits = Sequence[tuple[float, float]]
 
 
-def name_slip(recipes: Sequence[Recipe], typed: Typed, is_right: Callable[[float], bool]) -> Slip | None:
-    """`recipes` work the answer from the student's own numbers first, and then from the reference's."""
-    right, answer = recipes[0].result.samples[0], recipes[0].answer
-    if not (typed.value and math.isfinite(typed.value) and right):
+def name_slip(recipe: Recipe, typed: Typed, right: Limits, *, exactly: bool = False) -> Slip | None:
+    """`right` holds the ranges that earn the marks. `exactly` asks for an everyday slip that gives this very number."""
+    if not (typed.value and math.isfinite(typed.value) and recipe.result.samples[0]):
         return None
     with np.errstate(all="ignore"):
-        found = [pair for k, recipe in enumerate(recipes) for pair in _weighted(recipe, LATER_RECIPES if k else 1.0)]
-        candidates = _Candidates([(slip, x) for slip, x in found if not is_right(x[0])], typed.rounding)
-        slip = candidates.best_for(typed.value, right, _GUESS_SCALE[answer.scale])
-    return slip or _right_but_for_its_factor(typed.value, right, answer.unit, is_right)
+        slips, results = variations(recipe)
+        if exactly:
+            hits = (slips[k] for k in np.flatnonzero(np.isclose(results[:, 0], typed.value, rtol=1e-9, atol=0)))
+            return max((slip for slip in hits if slip.weight >= 1), key=lambda slip: slip.weight, default=None)
+        slip = _Candidates(recipe, slips, results, right, typed).named()
+        return slip or _right_but_for_its_factor(typed.value, recipe, right)
 
 
-def _right_but_for_its_factor(value: float, right: float, unit: str, is_right: Callable[[float], bool]) -> Slip | None:
+def _is_within(values: Array | float, limits: Limits) -> np.ndarray:
+    return np.any([(low <= values) & (values <= high) for low, high in limits], axis=0)
+
+
+def _right_but_for_its_factor(value: float, recipe: Recipe, right: Limits) -> Slip | None:
     """Recognise a lost sign or SI prefix, which is plain to see even where honest values spread widely."""
-    factors = {-1.0: "sign"}
+    factors, unit = {-1.0: "sign"}, recipe.answer.unit
     if unit not in ("", "°", "°C", FRACTION) and "%" not in unit:
         factors |= dict.fromkeys((1e3, 1e-3, 1e6, 1e-6), "prefix")
-    undone = ((value / factor, slip_id) for factor, slip_id in factors.items())
-    return next((known_slip(slip_id, 1.0) for x, slip_id in undone if 0.6 < x / right < 1.6 and is_right(x)), None)
-
-
-def _weighted(recipe: Recipe, share: float) -> Iterable[Variation]:
-    with suppress(DataError, ArithmeticError):
-        for slip, samples in variations(recipe):
-            if samples[0] and math.isfinite(samples[0]):
-                yield replace(slip, weight=share * slip.weight), samples
+    for factor, slip_id in factors.items():
+        if 0.6 < value / factor / recipe.result.samples[0] < 1.6 and _is_within(value / factor, right):
+            return known_slip(slip_id, 1.0)
+    return None
 
 
 class _Candidates:
-    """The results of slips, in ln of their size. Of slips that give the very same number, the commonest stands."""
+    """Where slips put the typed number, in ln of its size: a bell for each way in which a slip may be worked through.
 
-    def __init__(self, found: Sequence[Variation], rounding: float) -> None:
-        distinct = {f"{x[0]:.4g}": (slip, x) for slip, x in sorted(found, key=lambda pair: pair[0].weight)}
-        self.slips = [slip for slip, _ in distinct.values()]
-        samples = np.array([x for _, x in distinct.values()]).reshape(-1, COUNT)
-        self.sign, self.centre = np.sign(samples[:, 0]), np.log(np.abs(samples[:, 0]))
-        offsets = np.nan_to_num(np.abs(np.log(samples[:, 1:] / samples[:, :1])), nan=1.0, posinf=1.0).clip(max=1.0)
-        self.spread = np.hypot(1.5 * ARITHMETIC, np.sqrt(np.mean(offsets**2, axis=1)))
-        self.weight = np.array([slip.weight for slip in self.slips]) ** SHARPNESS
-        self.rounding = rounding
-
-    def likelihoods(self, sizes: Array, sign: float) -> Array:
-        """For each size (rows), the weighted density of each slip's result there."""
-        away = np.abs(sizes[:, None] - self.centre) - self.rounding
-        rows, slips = np.nonzero((away <= REACH * self.spread) & (self.sign == sign))
-        beyond = away[rows, slips].clip(min=0)
-        exact, rough = (self._bell(beyond, spread) for spread in (ARITHMETIC, self.spread[slips]))
-        result = np.zeros(away.shape)
-        result[rows, slips] = self.weight[slips] * (EXACT_SHARE * exact + (1 - EXACT_SHARE) * rough)
-        return result
-
-    def _bell(self, beyond: Array, spread: Array | float) -> Array:
-        """The density of a typed number about a slip's result.
-
-        It is flat within the rounding of what was typed, and then has the long tails of Student's t (3 degrees).
-        """
-        return 1 / (2 * self.rounding + 2.72 * spread) / (1 + (beyond / spread) ** 2 / 3) ** 2
-
-    def best_for(self, value: float, right: float, scale: float) -> Slip | None:
-        size = np.array([math.log(abs(value))])
-        (scores,) = self.likelihoods(size, np.sign(value))
-        if not scores.any():
-            return None
-        best = int(np.argmax(scores))
-        alike = np.abs(self.centre - self.centre[best]) < SAME_NUMBER
-        rivals = scores[~alike & np.array([slip.id != self.slips[best].id for slip in self.slips])]
-        if scores[best] < CLEARLY * rivals.max(initial=0):
-            return None
-        middle = math.log(abs(right)) if math.isfinite(right) else size[0]
-
-        def evidence(sizes: Array, sign: float) -> Array:
-            as_guess = _guess_density((sizes - middle) / scale) * (1 if sign * right > 0 else _OTHER_SIGN)
-            return self.likelihoods(sizes, sign).max(axis=1) / as_guess
-
-        stronger = evidence(middle + scale * _GUESSES, np.sign(right)) >= evidence(size, np.sign(value))[0]
-        return self.slips[best] if np.average(stronger, weights=_guess_density(_GUESSES)) <= FALSE_ALARMS else None
-
-
-def _guess_density(away: Array) -> Array:
-    """The density of a mere guess.
-
-    Some guesses are near the right value, some anywhere within a factor of 12 or of 120, and a few far beyond.
+    A bell is flat within the rounding of what was typed, and then has the long tails of Student's t (3 degrees).
     """
-    within = 0.35 * (np.abs(away) < 2.5) / 5 + 0.25 * (np.abs(away) < 4.8) / 9.6
-    return 0.35 * _normal(away, 0.8) + within + 0.05 * _normal(away, 8.0)
+
+    def __init__(self, recipe: Recipe, slips: Sequence[Slip], results: Array, right: Limits, typed: Typed) -> None:
+        self.slips, self.touches = slips, [None, *last_touches(recipe.answer.unit)]
+        self.right, self.scale = recipe.result.samples[0], _GUESS_SCALE[recipe.answer.scale]
+        self.typed, self.digits = typed.value, typed.digits or 3
+        weight = np.array([slip.weight for slip in slips])
+        may_be_touched = (weight >= 0.4) & np.array([slip.id not in ("sign", "prefix", "percent") for slip in slips])
+        bells = []
+        for group, share in zip(results.reshape(len(slips), -1, GROUP).swapaxes(0, 1), GROUP_SHARES, strict=True):
+            value = group[:, 0]
+            offsets = np.nan_to_num(np.abs(np.log(group[:, 1:] / group[:, :1])), nan=1.0).clip(max=1.0)
+            rough = np.hypot(ROUGH, offsets.mean(axis=1))
+            is_wrong = np.isfinite(value) & (value != 0) & ~_is_within(value, right)
+            for number, touch in enumerate(self.touches):
+                factor, on_top = (touch[1], ON_TOP * min(touch[0].weight, 2.0)) if touch else (1.0, 1.0)
+                (k,) = np.nonzero(is_wrong & (may_be_touched | (not touch)) & ~_is_within(value * factor, right))
+                prior = share * (on_top * weight[k]) ** SHARPNESS
+                for spread, part in ((EXACT, EXACT_SHARE), (rough[k], 1 - EXACT_SHARE)):
+                    for digits in {self.digits, max(self.digits, 3)}:  # 0.5 may stand for 0.500
+                        bells.append(np.broadcast_arrays(k, number, value[k] * factor, spread, part * prior, digits))
+        self.slip, self.touch, self.value, self.spread, prior, figures = map(np.concatenate, zip(*bells, strict=True))
+        self.centre = np.log(np.abs(self.value))
+        self.rounding = 0.5 * 10.0 ** (1 - figures - np.log10(np.abs(self.value)) % 1)
+        self.peak = prior / (2 * self.rounding + 2.72 * self.spread)
+
+    def named(self) -> Slip | None:
+        beyond = (np.abs(self.centre - math.log(abs(self.typed))) - self.rounding).clip(min=0) / self.spread
+        (near,) = np.nonzero((beyond <= REACH) & (np.sign(self.value) == np.sign(self.typed)))
+        scores = self.peak[near] / (1 + beyond[near] ** 2 / 3) ** 2
+        best = scores.max(initial=0)
+        if best < LEAST_SCORE or self._guesses_as_good(best) > FALSE_ALARMS[min(self.digits, 3) - 1]:
+            return None
+        told: list[int] = []
+        for k in np.argsort(-scores, kind="stable"):
+            if CLEARLY * scores[k] >= best and all(self._differs(bell, near[k]) for bell in told):
+                told.append(near[k])
+        return one_of([self._account(bell) for bell in told[:MOST_NAMED]])
+
+    def _account(self, bell: int) -> Slip:
+        slip, touch = self.slips[self.slip[bell]], self.touches[self.touch[bell]]
+        return slip.followed_by(touch[0]) if touch else slip
+
+    def _differs(self, best: int, other: int) -> bool:
+        """Whether two bells tell of different slips, and not of one in other words."""
+        first, second = self.slips[self.slip[best]], self.slips[self.slip[other]]
+        is_same_number = abs(self.centre[best] - self.centre[other]) < ROUGH
+        is_rephrased = first.kind in (LISTED, second.kind) or second.weight < 0.6 or self.touch[other] > 0
+        return first.id != second.id and first.feedback != second.feedback and not (is_same_number and is_rephrased)
+
+    def _guesses_as_good(self, score: float) -> float:
+        """The share of guesses that some slip would explain as well, for how likely they are as guesses."""
+        height = self.peak / self._guess_density(self.value) * self._guess_density(np.array(self.typed)) / score
+        (k,) = np.nonzero((height >= 1) & (self.value * self.right > 0))
+        width = self.rounding[k] + self.spread[k] * np.sqrt(3 * (np.sqrt(height[k]) - 1)).clip(max=REACH)
+        order = np.argsort(self.centre[k] - width)
+        low, high = (self.centre[k] - width)[order], np.maximum.accumulate((self.centre[k] + width)[order])
+        low[1:] = np.maximum(low[1:], high[:-1])  # stretches that overlap count once
+        return float(np.sum((high - low) * self._guess_density(np.sign(self.right) * np.exp((low + high) / 2))))
+
+    def _guess_density(self, values: Array) -> Array:
+        """Some guesses are near the right value, some within a factor of 12 or of 120, and a few far beyond."""
+        away = np.log(np.abs(values / (self.right if math.isfinite(self.right) else self.typed))) / self.scale
+        within = 0.35 * (np.abs(away) < 2.5) / 5 + 0.25 * (np.abs(away) < 4.8) / 9.6
+        density = 0.35 * _normal(away, 0.8) + within + 0.05 * _normal(away.clip(-30, 30), 8.0)
+        return density / self.scale * np.where(values * self.right > 0, 1, _OTHER_SIGN)
 
 
 def _normal(away: Array, spread: float) -> Array:

@@ -1,7 +1,7 @@
 """What a student may take in place of an ingredient: another key point, curve, setting or value."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +9,7 @@ from typing import Literal, get_args, get_origin
 
 import numpy as np
 
-from exercises.lab import Answer, Argument, Source, Value
+from exercises.lab import Answer, Argument, Fact, Source, Value
 from exercises.reference.estimate import combine
 from exercises.reference.formula import parse_formula
 from exercises.reference.keypoints import key_point
@@ -27,6 +27,7 @@ from solver.errors import DataError
 MOST_LEVELS = 24
 _STANDARD = {"irradiance_w_m2": STC_IRRADIANCE_W_M2, "angle_deg": 0.0}
 _STANDARD_BY_UNIT = {"W/m²": (STC_IRRADIANCE_W_M2, 1.5), "°C": (STC_TEMPERATURE_C, 0.5)}
+_KEY_POINTS = {"isc": "A", "voc": "V", "imp": "A", "vmp": "V", "pmp": "W"}
 _OTHER_END = {"isc": "imp", "imp": "isc", "voc": "vmp", "vmp": "voc"}
 _OF_KEY_POINTS = {
     "W": {"Isc·Voc": ("isc * voc", 1.5), "Isc·Vmp": ("isc * vmp", 0.6), "Imp·Voc": ("imp * voc", 0.6)},
@@ -70,9 +71,10 @@ class Neighbours:
 
     def of(self, step: Step) -> list[Neighbour]:
         if step.definition is None:
-            return [Neighbour(rival.name, rival.text, rival.samples, weight) for rival, weight in step.rivals]
+            others = ((other, 0.3 * readiness) for other, readiness in self.at_hand.items() if step.rivals)
+            return [Neighbour(one.name, one.text, one.samples, weight) for one, weight in (*step.rivals, *others)]
         if step.name not in self._found:
-            found = list(self._named_alike(step))
+            found = list(self._others_at_hand(step))
             if isinstance(value := step.definition, Value) and value.quantity:
                 found += [*self._other_arguments(value), *self._other_levels(value), *self._by_theory(step, value)]
                 found += self._from_key_points(step, value)
@@ -90,9 +92,9 @@ class Neighbours:
         done = set()
         for group in sorted(groups, key=lambda names: (-len(names), sorted(names))):
             values = {n: v for n in sorted(group) if isinstance(v := self._reference.definitions[n], Value)}
-            places = dict.fromkeys((value.of, str(value.at)) for value in values.values() if value.at)
+            places = dict.fromkeys(_place(value) for value in values.values() if value.at)
             for place in places:
-                together = {name: value for name, value in values.items() if (value.of, str(value.at)) == place}
+                together = {name: value for name, value in values.items() if _place(value) == place}
                 if len(together) > 1 and (key := ("place", *together)) not in done:
                     done.add(key)
                     yield from self._from_another_measurement(together)
@@ -138,23 +140,68 @@ class Neighbours:
         waiting = list(names)
         while waiting:
             names.add(name := waiting.pop())
-            waiting += set(parse_formula(self._reference.formula_of(name) or "0").names) - names
+            waiting += set(self._made_of(name)) - names
         return names
 
-    def _named_alike(self, step: Step) -> Iterator[Neighbour]:
-        """The lab's other values in the same unit."""
+    @cached_property
+    def at_hand(self) -> dict[Step, float]:
+        """The lab's other values and the key points of the answer's curve, each with how readily it comes to hand."""
+        found, result = {}, self._recipe.result
         for name, value in self._reference.definitions.items():
-            is_alike = value.unit == step.unit and not getattr(value, "options", None)
             is_helper = name not in self._in_sight and not getattr(value, "quantity", None)
-            if not is_alike or is_helper or name in step.names or name == self._recipe.answer.id:
-                continue
+            if not (is_helper or name == result.name or getattr(value, "options", None)):
+                with suppress(DataError):
+                    other = self._recipe.named(name)
+                    if result.name not in other.names and math.isfinite(other.samples[0]):
+                        found[other] = 1.0 if name in result.names else 0.65 if name in self._in_sight else 0.5
+        read = (step.definition for step in result.walk() if isinstance(step.definition, Value))
+        for source in {_place(value): value for value in read if value.of}.values():
             with suppress(DataError):
-                other = self._recipe.named(name)
-                if self._recipe.answer.id not in other.names:
-                    is_kin = step.quantity == other.quantity and (step.quantity or isinstance(value, Answer))
-                    weight = 0.5 if is_kin else 0.3 if step.unit else 0.05
-                    weight *= 2 if _share_a_word(name, step.name) else 1
-                    yield Neighbour(name, other.text, other.samples, weight * (1 if name in self._in_sight else 0.3))
+                found |= dict(self._key_points(source, found))
+        return found
+
+    def _key_points(self, source: Value, named: Iterable[Step]) -> Iterator[tuple[Step, float]]:
+        if len(self._reference.inputs(source).observations) == 1:
+            for name, unit in _KEY_POINTS.items():
+                value = Value(quantity="key_point", of=source.of, at=source.at, args={"name": name}, unit=unit)
+                same = (
+                    s
+                    for s in named
+                    if isinstance(s.definition, Value)
+                    and _place(s.definition) == _place(value)
+                    and s.quantity == "key_point"
+                    and s.definition.args == value.args
+                )
+                step = next(same, None) or Step(
+                    samples=self._recipe.samples(value), text=self._recipe.describe(value), name=name, definition=value
+                )
+                yield step, 1.0 if step.name in self._recipe.result.names else 0.8
+
+    def _others_at_hand(self, step: Step) -> Iterator[Neighbour]:
+        """Any value may be taken for any other, but most readily for one that it resembles or is worked out from."""
+        for other, readiness in self.at_hand.items():
+            if other.name == step.name:
+                continue
+            if other.unit == step.unit and step.unit:
+                is_kin = step.quantity == other.quantity and (step.quantity or isinstance(other.definition, Answer))
+                weight = (0.7 if is_kin else 0.55) * (1.6 if _share_a_word(other.name, step.name) else 1)
+            else:
+                is_beside = step.quantity and other.quantity and _place(step.definition) == _place(other.definition)
+                weight = (
+                    0.45
+                    if step is self._recipe.result or (is_beside and step.quantity == other.quantity)
+                    else 0.3
+                    if is_beside
+                    else 0.2
+                )
+            if other.name in self._made_of(step.name) or step.name in self._made_of(other.name):
+                weight = max(weight, 0.7)
+            yield Neighbour(other.name, other.text, other.samples, weight * readiness)
+            if other.samples[0] * step.samples[0] < 0 and step is not self._recipe.result:
+                yield Neighbour(other.name, f"minus {other.text}", -other.samples, 0.8 * weight * readiness)
+
+    def _made_of(self, name: str) -> tuple[str, ...]:
+        return parse_formula(self._reference.formula_of(name) or "0").names
 
     def _other_arguments(self, value: Value) -> Iterator[Neighbour]:
         """The same quantity with one argument changed: Imp for Isc, the other fit, another current."""
@@ -225,6 +272,11 @@ class Neighbours:
                     np.cos(np.radians(here)) / math.cos(math.radians(there)) if setting == "angle_deg" else here / there
                 )
                 yield Neighbour("theory", f"what {law} predicts", share * self._samples(normal), 1.2)
+
+
+def _place(value: Value | Fact | None) -> tuple:
+    """Equal for two values that are read off the same measurement."""
+    return (value.of, str(value.at)) if isinstance(value, Value) else ()
 
 
 def _share_a_word(first: str, second: str) -> bool:

@@ -9,13 +9,14 @@ from exercises.lab import Answer, Fact, Value
 from exercises.reference.estimate import Estimate
 from exercises.reference.formula import parse_formula
 from exercises.reference.readings import ByLine, OwnReading
-from exercises.reference.values import OWN_VALUE, Reference
+from exercises.reference.values import OWN_VALUE, Reference, shown_values
 from exercises.units import show
 from exercises.work import SETTINGS, setting_of
 from grading.marking.slips.line_steps import line_steps
-from grading.marking.slips.samples import samples_of
+from grading.marking.slips.samples import FROM_ANSWERS, FROM_MARKS, samples_of, with_own
 from grading.marking.slips.step import Step, steps_of
 from solver.curve import Array
+from solver.errors import DataError
 from solver.quantities import QUANTITIES
 
 _QUANTITY_TEXTS = {"cells": "Ns", "temperature": "T", "area": "the area", "angle": "θ", "rs0": "Rs0", "rsh0": "Rsh0"}
@@ -26,7 +27,7 @@ _LONGEST_FORMULA = 40  # characters, for one to be spelled out in place of a nam
 class Recipe:
     """Lays out how a lab's values are worked out, as `Step`s.
 
-    The student's `typed` answers stand in for the reference, and so does what `read` finds on their charts.
+    The student's own numbers are their `typed` answers, and what `read` finds on their charts.
     """
 
     def __init__(
@@ -40,6 +41,7 @@ class Recipe:
         self.answer = answer
         self._typed = {name: number for name, number in (typed or {}).items() if name != answer.id}
         self._read = read
+        self._shown = shown_values(reference.lab)
         self._steps: dict[str, Step] = {}
         with np.errstate(all="ignore"):
             self.result = self.named(answer.id)
@@ -54,22 +56,35 @@ class Recipe:
         if name not in self._steps:
             value = self.reference.definitions[name]
             own = self._read(value) if isinstance(value, Value) else None
-            number = self._typed.get(name) or (Estimate(own.value) if own else self.reference.estimate(name))
             # Until it is worked out it stands as a plain number, for a `follows` that leads back to it.
             step = self._steps[name] = Step(
-                samples=samples_of(number), text=self.describe(value), name=name, definition=value
+                samples=self._as_read(name, own), text=self.describe(value), name=name, definition=value
             )
             if inner := self._working_of(step, own):
-                samples = inner.samples if self.reference.formula_of(name) else step.samples
-                text = step.text or (inner.text if len(inner.text) < _LONGEST_FORMULA else "")
-                step = replace(step, samples=samples, text=text, parts=(inner,))
+                step = replace(step, samples=inner.samples if self.reference.formula_of(name) else step.samples)
+                # The slips in an earlier answer are found where it is marked.
+                if name == self.answer.id or not (isinstance(value, Answer) or name in self._typed):
+                    text = step.text or (inner.text if len(inner.text) < _LONGEST_FORMULA else "")
+                    step = replace(step, text=text, parts=(inner,))
+            if name in self._typed:
+                step = replace(step, samples=with_own(step.samples, self._typed[name].value, FROM_ANSWERS))
             self._steps[name] = replace(step, text=step.text or f"“{name.replace('_', ' ')}”")
         return self._steps[name]
 
     def samples(self, value: Value) -> Array:
         """What each sampled student would get for a value, which need not be one that the lab names."""
-        own = self._read(value)
-        return samples_of(Estimate(own.value) if own else self.reference.value_of(value))
+        return _with_marks(samples_of(self.reference.value_of(value)), self._read(value))
+
+    def _as_read(self, name: str, own: OwnReading | None) -> Array:
+        try:
+            estimate = self.reference.estimate(name)
+        except DataError:
+            if name not in self._typed:
+                raise
+            estimate = self._typed[name]
+        if name in self._shown:
+            return samples_of(Estimate(float(f"{estimate.value:.4g}")))
+        return _with_marks(samples_of(estimate), own)
 
     def describe(self, value: Value | Fact) -> str:
         """A few words or a symbol that the student knows it by, or nothing."""
@@ -84,24 +99,27 @@ class Recipe:
         """Which measurement of a series it is taken from, as in "at 200 W/m²"."""
         observation = self.reference.inputs(value).observations[-1] if value.at else None
         levels = [(setting_of(observation, name), SETTINGS[name].unit) for name in value.at] if observation else []
-        return " ".join(f"at {level if isinstance(level, str) else show(level, unit, 3)}" for level, unit in levels)
+        return " ".join(
+            f"({level})" if isinstance(level, str) else f"at {show(level, unit, 3)}" for level, unit in levels
+        )
 
     def _working_of(self, step: Step, own: OwnReading | None) -> Step | None:
-        """The steps by which a value is worked out.
-
-        `None` for what is simply read, and for an earlier answer, whose slips are found where it is marked.
-        """
+        """The steps by which a value is worked out, or `None` for what is simply read."""
         value, is_asked = step.definition, step.name == self.answer.id
-        if not isinstance(value, Value) or step.name in self._typed or (isinstance(value, Answer) and not is_asked):
+        if not isinstance(value, Value):
             return None
-        if formula := value.formula or getattr(value, "follows", None):
+        if formula := value.formula or (is_asked and self.answer.follows):
             parsed = parse_formula(formula)
             # A value that the answer itself defines is a number that the page shows.
             return steps_of(parsed.tree, self.named) if is_asked or self.answer.id not in parsed.names else None
-        ways = self.reference.readings(value)
+        ways = self.reference.readings(value) if is_asked or not isinstance(value, Answer) else ()
         if ways and isinstance(ways[0], ByLine):
             return line_steps(ways[0], own.line if own else None, step.samples)
         return None
+
+
+def _with_marks(samples: Array, own: OwnReading | None) -> Array:
+    return with_own(samples, own.value, FROM_ANSWERS, FROM_MARKS) if own else samples
 
 
 def _symbol_in(label: str) -> str:

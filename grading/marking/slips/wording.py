@@ -1,7 +1,9 @@
 """What a slip is called, and what the student is told. No feedback says which way or how far to move."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from exercises.lab import Mistake
 
@@ -21,7 +23,7 @@ KNOWN = {
     "radians": ("Radians for degrees", "Your calculator seems to be set to radians. The angle is in degrees."),
     "rs0-as-rs": ("Rs0 given as Rs", "This is Rs0, the slope at open circuit, which holds the diode's share too."),
     "reciprocal": ("Upside down", "This is the reciprocal of what is asked. Which quantity goes on top?"),
-    "area-unit": ("cm² for m²", "The units of area seem to be mixed up, as with cm² for m²."),
+    "area-unit": ("cm² for m²", "The area seems to be converted wrongly. A square metre is 100 cm by 100 cm."),
     "complement": ("The other share", "This is the rest of the whole. Is it the share left or the share lost?"),
     "ratio-as-change": ("Ratio for change", "This is a ratio. A change is how far that ratio lies from one."),
     "change-as-ratio": ("Change for ratio", "This is the change. Give the ratio itself."),
@@ -31,31 +33,65 @@ KNOWN = {
         "This uses the rise over the whole range. A slope is rise over run.",
     ),
 }
+LISTED = "listed"
+_ON_TOP = {
+    "sign": "the sign is turned",
+    "percent": "per cent and a plain fraction are mixed up",
+    "prefix": "a unit prefix is wrong, as with mA for A",
+}
 _SYMBOLS = {"isc", "voc", "imp", "vmp", "pmp", "rs", "rsh", "rs0", "rsh0"}
+_KINDS = dict.fromkeys(("cells", "per-cell", "celsius", "complement", "ratio-as-change"), "omission")
+_KINDS |= {"reciprocal": "inversion", "wrong-reference": "inversion", "power-of-ten": "prefix"}
 
 
 @dataclass(frozen=True)
 class Slip:
-    """A named mistake. `weight` says how common it is, beside 1 for an everyday slip."""
+    """A named mistake. `weight` says how common it is, beside 1 for an everyday slip.
+
+    Two slips of one `kind` that give the same number are one slip in other words.
+    """
 
     id: str
     feedback: str
     weight: float
+    kind: str
+
+    def scaled(self, factor: float) -> "Slip":
+        return Slip(self.id, self.feedback, factor * self.weight, self.kind)
+
+    def throughout(self) -> "Slip":
+        return Slip(self.id, f"{self.feedback} The same goes for the terms like it.", self.weight, self.kind)
+
+    def followed_by(self, touch: "Slip") -> "Slip":
+        return Slip(self.id, f"{self.feedback} On top of that, {_ON_TOP[touch.id]}.", self.weight, self.kind)
 
 
 def known_slip(slip_id: str, weight: float) -> Slip:
-    return Slip(slip_id, KNOWN[slip_id][1], weight)
+    return Slip(slip_id, KNOWN[slip_id][1], weight, _KINDS.get(slip_id, slip_id))
 
 
-def found_slip(name: str, what: str, weight: float) -> Slip:
+def found_slip(name: str, what: str, weight: float, kind: str = "") -> Slip:
     """`what` completes the sentence "This is what you get ..."."""
-    return Slip(re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-"), f"This is what you get {what}.", weight)
+    return Slip(_slug(name), f"This is what you get {what}.", weight, kind or _slug(name))
 
 
 def listed_slip(mistake: Mistake) -> Slip:
     """A slip that the lab file lists. It outweighs one that is found by varying the formula."""
     usual = KNOWN[mistake.id][1] if mistake.id in KNOWN else f"{mistake_title(mistake.id)}."
-    return Slip(mistake.id, mistake.feedback or usual, 3.0)
+    return Slip(mistake.id, mistake.feedback or usual, 3.0, LISTED)
+
+
+def one_of(slips: Sequence[Slip]) -> Slip:
+    """The likeliest slip, which comes first. Its feedback owns up to the others that the number does not rule out."""
+    if len(slips) == 1:
+        return slips[0]
+    accounts = " Or: ".join(slip.feedback for slip in slips)
+    return replace(slips[0], feedback=f"More than one slip gives this number. {accounts}")
+
+
+@lru_cache(maxsize=8192)
+def _slug(name: str) -> str:
+    return re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")
 
 
 def mistake_title(mistake_id: str) -> str:
