@@ -13,7 +13,7 @@ from exercises.units import FRACTION
 from grading.marking.slips.recipe import Recipe
 from grading.marking.slips.samples import GROUP
 from grading.marking.slips.variations import last_touches, variations
-from grading.marking.slips.wording import LISTED, Slip, known_slip, one_of
+from grading.marking.slips.wording import LISTED, ON_TOP_TEXTS, Slip, known_slip, one_of
 from grading.marking.typed import Typed
 from solver.curve import Array
 
@@ -23,9 +23,9 @@ CLEARLY = 5.0  # times the score of any other slip, for one to be named alone
 MOST_NAMED = 3
 REACH = 3.5  # spreads from a slip's result
 EXACT, ROUGH = 0.0006, 0.0016  # the scatter of the arithmetic in ln, with all digits kept and with rounding on the way
-EXACT_SHARE = 0.4  # of students, who use the very numbers of the recipe
-GROUP_SHARES = (1.0, 0.7, 0.2)  # how readily a student works as each group of samples does
-ON_TOP = 0.12  # times the weights of two slips, when the second is in writing the result down
+EXACT_SHARE = 0.55  # of students, who use the very numbers of the recipe
+GROUP_SHARES = (1.0, 0.5, 0.1)  # how readily a student works as each group of samples does
+ON_TOP = 0.1  # times the weights of two slips, when the second is in writing the result down
 SHARPNESS = 2.0  # odd slips far outnumber everyday ones, so weights are raised to this power
 
 _GUESS_SCALE = {"linear": 1.0, "conductance": 1.0, "log": 1.5}
@@ -69,11 +69,11 @@ class _Candidates:
     """
 
     def __init__(self, recipe: Recipe, slips: Sequence[Slip], results: Array, right: Limits, typed: Typed) -> None:
-        self.slips, self.touches = slips, [None, *last_touches(recipe.answer.unit)]
+        self.slips, self.touches = slips, [None, *last_touches(recipe.result)]
         self.right, self.scale = recipe.result.samples[0], _GUESS_SCALE[recipe.answer.scale]
         self.typed, self.digits = typed.value, typed.digits or 3
         weight = np.array([slip.weight for slip in slips])
-        may_be_touched = (weight >= 0.4) & np.array([slip.id not in ("sign", "prefix", "percent") for slip in slips])
+        may_be_touched = (weight >= 0.4) & np.array([slip.id not in ON_TOP_TEXTS for slip in slips])
         bells = []
         for group, share in zip(results.reshape(len(slips), -1, GROUP).swapaxes(0, 1), GROUP_SHARES, strict=True):
             value = group[:, 0]

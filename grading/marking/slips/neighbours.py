@@ -9,7 +9,7 @@ from typing import Literal, get_args, get_origin
 
 import numpy as np
 
-from exercises.lab import Answer, Argument, Fact, Source, Value
+from exercises.lab import Argument, Fact, Source, Value
 from exercises.reference.estimate import combine
 from exercises.reference.formula import parse_formula
 from exercises.reference.keypoints import key_point
@@ -30,7 +30,15 @@ _STANDARD_BY_UNIT = {"W/m²": (STC_IRRADIANCE_W_M2, 1.5), "°C": (STC_TEMPERATUR
 _KEY_POINTS = {"isc": "A", "voc": "V", "imp": "A", "vmp": "V", "pmp": "W"}
 _OTHER_END = {"isc": "imp", "imp": "isc", "voc": "vmp", "vmp": "voc"}
 _OF_KEY_POINTS = {
-    "W": {"Isc·Voc": ("isc * voc", 1.5), "Isc·Vmp": ("isc * vmp", 0.6), "Imp·Voc": ("imp * voc", 0.6)},
+    "A": {"Pmp/Voc": ("pmp / voc", 0.5)},
+    "V": {"Pmp/Isc": ("pmp / isc", 0.4)},
+    "W": {
+        "Isc·Voc": ("isc * voc", 1.5),
+        "Isc·Vmp": ("isc * vmp", 0.6),
+        "Imp·Voc": ("imp * voc", 0.6),
+        "half of Isc·Voc": ("isc * voc / 2", 0.4),
+        "Vmp/Imp": ("vmp / imp", 0.4),
+    },
     "Ω": {
         "Voc/Isc": ("voc / isc", 0.5),
         "Vmp/Imp": ("vmp / imp", 0.5),
@@ -71,8 +79,7 @@ class Neighbours:
 
     def of(self, step: Step) -> list[Neighbour]:
         if step.definition is None:
-            others = ((other, 0.3 * readiness) for other, readiness in self.at_hand.items() if step.rivals)
-            return [Neighbour(one.name, one.text, one.samples, weight) for one, weight in (*step.rivals, *others)]
+            return [Neighbour(one.name, one.text, one.samples, weight) for one, weight in self._for_unnamed(step)]
         if step.name not in self._found:
             found = list(self._others_at_hand(step))
             if isinstance(value := step.definition, Value) and value.quantity:
@@ -84,27 +91,32 @@ class Neighbours:
             self._found[step.name] = found
         return self._found[step.name]
 
+    def _for_unnamed(self, step: Step) -> Iterator[tuple[Step, float]]:
+        """For a number of a line, or a standard condition that a formula writes out."""
+        yield from step.rivals
+        for other, readiness in self.at_hand.items():
+            if step.rivals:
+                yield other, readiness * (0.8 if other.quantity == "key_point" and step.name != "slope" else 0.3)
+            elif step.kind == "number" and step.samples[0] == _STANDARD_BY_UNIT.get(other.unit, (None,))[0]:
+                yield other, readiness * 0.8
+
     def exchanges(self) -> Iterator[Exchange]:
         """The possible `Exchange`s, for the whole recipe and for each part of it such as a denominator."""
-        groups = {
-            frozenset(inner.name for inner in step.walk() if inner.quantity) for step in self._recipe.result.walk()
-        }
-        done = set()
-        for group in sorted(groups, key=lambda names: (-len(names), sorted(names))):
-            values = {n: v for n in sorted(group) if isinstance(v := self._reference.definitions[n], Value)}
-            places = dict.fromkeys(_place(value) for value in values.values() if value.at)
-            for place in places:
+        groups = [[s for s in step.walk() if s.definition and not s.parts] for step in self._recipe.result.walk()]
+        places: dict[tuple[str, ...], dict[str, Value]] = {}
+        points: dict[tuple[str, ...], list[Step]] = {}
+        for group in groups:
+            values = {s.name: v for s in group if isinstance(v := s.definition, Value) and v.quantity and v.at}
+            for place in dict.fromkeys(map(_place, values.values())):
                 together = {name: value for name, value in values.items() if _place(value) == place}
-                if len(together) > 1 and (key := ("place", *together)) not in done:
-                    done.add(key)
-                    yield from self._from_another_measurement(together)
-            points = {name: str(value.args["name"]) for name, value in values.items() if value.quantity == "key_point"}
+                places[tuple(sorted(together))] = together
             for kinds in (("isc", "voc"), ("imp", "vmp"), *((kind,) for kind in _OTHER_END)):
-                together = {name: values[name] for name, kind in points.items() if kind in kinds}
-                has_all = len(together) > 1 and set(kinds) <= set(points.values())
-                if has_all and (key := ("point", *together)) not in done:
-                    done.add(key)
-                    yield from self._from_the_other_points(together, kinds)
+                steps = {step.name: step for step in group if _key_point_in(step) in kinds}
+                points[tuple(sorted(steps))] = list(steps.values())
+        for together in places.values():
+            yield from self._from_another_measurement(together) if len(together) > 1 else ()
+        for alike in points.values():
+            yield from self._from_the_other_points(alike) if len(alike) > 1 else ()
 
     def _from_another_measurement(self, values: Mapping[str, Value]) -> Iterator[Exchange]:
         first = next(iter(values.values()))
@@ -115,14 +127,23 @@ class Neighbours:
                 here, there = self._recipe.place(first), self._recipe.place(first.model_copy(update={"at": at}))
                 yield Exchange("other-measurement", f"with {what} {there}, not {here}", moved, 1.6 * weight)
 
-    def _from_the_other_points(self, values: Mapping[str, Value], kinds: Sequence[str]) -> Iterator[Exchange]:
+    def _from_the_other_points(self, steps: Sequence[Step]) -> Iterator[Exchange]:
+        kinds = sorted({_key_point_in(step) for step in steps})
         old, new = (" and ".join(map(str.capitalize, names)) for names in (kinds, [_OTHER_END[kind] for kind in kinds]))
         with suppress(DataError):
-            swapped = {n: self._samples(v, args={"name": _OTHER_END[str(v.args["name"])]}) for n, v in values.items()}
+            swapped = {step.name: self._at_the_other_end(step) for step in steps}
             yield Exchange(f"{new} for {old}", f"with {new} in place of {old}", swapped, 1.2)
 
+    def _at_the_other_end(self, step: Step) -> Array:
+        kind = _key_point_in(step)
+        if step.quantity == "key_point" and isinstance(step.definition, Value):
+            return self._samples(step.definition, args={"name": _OTHER_END[kind]})
+        if (name := step.name.replace(kind, _OTHER_END[kind])) not in self._reference.definitions:
+            raise DataError(f"The lab has no {name}.")
+        return self._recipe.named(name).samples
+
     def _from_key_points(self, step: Step, value: Value) -> Iterator[Neighbour]:
-        """A power or a resistance that is made of the curve's key points, in place of one that is read off it."""
+        """A value that is made of the curve's key points, in place of one that is read off it."""
         for text, (formula, weight) in _OF_KEY_POINTS.get(step.unit, {}).items() if value.of else ():
             with suppress(DataError):
                 parsed, curve = parse_formula(formula), self._reference.inputs(value).observations[-1]
@@ -148,8 +169,7 @@ class Neighbours:
         """The lab's other values and the key points of the answer's curve, each with how readily it comes to hand."""
         found, result = {}, self._recipe.result
         for name, value in self._reference.definitions.items():
-            is_helper = name not in self._in_sight and not getattr(value, "quantity", None)
-            if not (is_helper or name == result.name or getattr(value, "options", None)):
+            if name != result.name and not getattr(value, "options", None):
                 with suppress(DataError):
                     other = self._recipe.named(name)
                     if result.name not in other.names and math.isfinite(other.samples[0]):
@@ -183,7 +203,7 @@ class Neighbours:
             if other.name == step.name:
                 continue
             if other.unit == step.unit and step.unit:
-                is_kin = step.quantity == other.quantity and (step.quantity or isinstance(other.definition, Answer))
+                is_kin = step.quantity == other.quantity and type(step.definition) is type(other.definition)
                 weight = (0.7 if is_kin else 0.55) * (1.6 if _share_a_word(other.name, step.name) else 1)
             else:
                 is_beside = step.quantity and other.quantity and _place(step.definition) == _place(other.definition)
@@ -272,6 +292,13 @@ class Neighbours:
                     np.cos(np.radians(here)) / math.cos(math.radians(there)) if setting == "angle_deg" else here / there
                 )
                 yield Neighbour("theory", f"what {law} predicts", share * self._samples(normal), 1.2)
+
+
+def _key_point_in(step: Step) -> str:
+    """Which key point a value is, or is named after as `rated_isc` is."""
+    if step.quantity == "key_point" and isinstance(step.definition, Value):
+        return str(step.definition.args["name"])
+    return next((word for word in step.name.split("_") if word in _OTHER_END), "")
 
 
 def _place(value: Value | Fact | None) -> tuple:

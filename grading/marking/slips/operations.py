@@ -28,9 +28,9 @@ _COMBINATIONS = {
 }
 # For each operation, what is done in its place and how readily.
 _MISTAKEN_FOR = {
-    "+": {"mean": 0.4, "product": 0.25, "sum in quadrature": 0.2, "parallel sum": 0.2},
+    "+": {"mean": 0.4, "product": 0.35, "sum in quadrature": 0.2, "parallel sum": 0.3},
     "-": {"ratio": 0.35, "mean": 0.2, "product": 0.1},
-    "*": {"sum": 0.2},
+    "*": {"sum": 0.3},
     "/": {"difference": 0.4},
     "^": {"product": 0.6},
     "min": {"larger": 1.0, "sum": 1.0, "mean": 1.0, "difference": 0.5, "parallel sum": 0.5, "product": 0.3},
@@ -77,7 +77,7 @@ def _brackets(text: str, weight: float) -> Slip:
 def _of_a_sum(step: Step, first: Step, second: Step) -> Iterator[Variation]:
     a, b = first.samples, second.samples if step.kind == "+" else -second.samples
     yield _left_out(second, 1.2, step.kind), a
-    yield _left_out(first, 0.5), b
+    yield _left_out(first, 1.0, "+") if step.kind == "+" else _left_out(first, 0.4), b
     if step.kind == "+":
         for part, result, weight in ((second, a - b, 0.9), (first, b - a, 0.5)):
             text = f"if {part.text} is subtracted where it should be added"
@@ -102,6 +102,9 @@ def _of_a_product(step: Step, first: Step, second: Step) -> Iterator[Variation]:
             found_slip(f"{short_name(step)} upside down", f"if {step.text} is upside down", 0.8, "inversion"),
             1 / (a * b),
         )
+        for factor in _factors(first) if first.kind == "*" else ():
+            text = f"if {factor.text} and {second.text} change places"
+            yield found_slip("ratio upside down", text, 0.7, "inversion"), a / b / factor.samples**2
     yield from _brackets_left_out(step, first.opened, second.opened)
 
 

@@ -84,7 +84,10 @@ class Recipe:
             estimate = self._typed[name]
         if name in self._shown:
             return samples_of(Estimate(float(f"{estimate.value:.4g}")))
-        return _with_marks(samples_of(estimate), own)
+        # What is asked may be read or worked out as roughly as its tolerance allows.
+        by_eye = self.answer.tolerance.floor / 3 if name == self.answer.id else 0.0
+        noise = {**estimate.noise, "by eye": estimate.value * (1 + by_eye)}
+        return _with_marks(samples_of(replace(estimate, noise=noise)), own)
 
     def describe(self, value: Value | Fact) -> str:
         """A few words or a symbol that the student knows it by, or nothing."""
@@ -106,7 +109,7 @@ class Recipe:
     def _working_of(self, step: Step, own: OwnReading | None) -> Step | None:
         """The steps by which a value is worked out, or `None` for what is simply read."""
         value, is_asked = step.definition, step.name == self.answer.id
-        if not isinstance(value, Value):
+        if not isinstance(value, Value) or step.name in self._shown:
             return None
         if formula := value.formula or (is_asked and self.answer.follows):
             parsed = parse_formula(formula)

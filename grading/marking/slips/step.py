@@ -86,7 +86,7 @@ class Step:
 def steps_of(term: Term, named: Callable[[str], Step]) -> Step:
     """A formula as steps, with one of its own for each mention of a name. Of an `if`, only the branch that applies."""
     if term.kind == "number":
-        return Step(kind="number", samples=constant(term.number), text=f"{term.number:g}")
+        return Step(kind="number", samples=constant(term.number), text=f"{term.number:.10g}")
     if term.name in CONSTANTS:
         return Step(samples=constant(CONSTANTS[term.name]), text=_CONSTANT_TEXTS[term.name], name=term.name)
     if term.kind == "name":

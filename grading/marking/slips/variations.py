@@ -23,7 +23,7 @@ from solver.errors import DataError
 
 Change: TypeAlias = tuple[Slip, dict[Step, Array]]
 
-DEEPER = 0.9  # a slip's weight for each named value that it lies within, so that the plainest account wins
+DEEPER = 0.96  # a slip's weight for each step that it lies within, so that the plainest account wins
 ONLY_ONCE = 0.8  # the weight of a slip in just one of the places where a value is used
 _AREAS, _SHARES = ("cm²", "mm²", "m²"), (FRACTION, "%", "%/K", "1/K")
 
@@ -40,9 +40,12 @@ def variations(recipe: Recipe) -> tuple[Sequence[Slip], Array]:
     return [slip for slip, _ in changes], result.outcomes([change for _, change in changes])
 
 
-def last_touches(unit: str) -> Iterator[tuple[Slip, float]]:
+def last_touches(result: Step) -> Iterator[tuple[Slip, float]]:
     """The slips in writing a result down, each with its factor. They also come on top of another slip."""
+    unit = result.unit
     yield known_slip("sign", 2.0), -1.0
+    if any(step.unit == "cm²" for step in result.walk()):
+        yield from ((known_slip("area-unit", 1.5), factor) for factor in (1e4, 1e-4))
     if unit == FRACTION or "%" in unit:
         yield from ((known_slip("percent", 2.0), factor) for factor in (100, 0.01))
     if unit not in ("", "°", "°C"):
@@ -57,7 +60,7 @@ def _listed(recipe: Recipe) -> Iterator[Variation]:
 
 def _of_the_result(recipe: Recipe) -> Iterator[Variation]:
     x, unit, is_share = recipe.result.samples, recipe.answer.unit, recipe.answer.unit in _SHARES
-    yield from ((slip, x * factor) for slip, factor in last_touches(unit))
+    yield from ((slip, x * factor) for slip, factor in last_touches(recipe.result))
     yield known_slip("reciprocal", 2.0), 1 / x
     for power in (-1, 1):
         yield from (
@@ -113,13 +116,13 @@ def _within(result: Step, neighbours: Neighbours) -> Iterator[Change]:
     def gather(step: Step, weight: float) -> None:
         alike[step.name if step.kind == NAMED else step.shape][step] = weight
         for part in step.parts:
-            gather(part, weight * DEEPER if step.kind == NAMED else weight)
+            gather(part, DEEPER * weight)
 
     for part in result.parts:
         gather(part, 1.0)
     for steps in alike.values():
         first = next(iter(steps))
-        if first.kind == NAMED:
+        if first.kind in (NAMED, "number"):
             found = [list(_of_an_ingredient(first, neighbours))] * len(steps)
         else:
             found = [list(of_an_operation(step)) for step in steps]
@@ -127,14 +130,14 @@ def _within(result: Step, neighbours: Neighbours) -> Iterator[Change]:
         for (step, weight), own in zip(steps.items(), found, strict=True):
             yield from ((slip.scaled(once * weight), {step: samples}) for slip, samples in own)
         for same in zip(*found, strict=False) if len(steps) > 1 else ():
-            slip = same[0][0] if first.kind == NAMED else same[0][0].throughout()
+            slip = same[0][0] if not first.parts or first.kind == NAMED else same[0][0].throughout()
             yield slip.scaled(max(steps.values())), {step: x for step, (_, x) in zip(steps, same, strict=True)}
 
 
 def _of_an_ingredient(step: Step, neighbours: Neighbours) -> Iterator[Variation]:
     x, unit = step.samples, step.unit
     for other in neighbours.of(step):
-        name, text = f"{other.name} for {step.name}", f"with {other.text} in place of {step.text}"
+        name, text = f"{other.name} for {step.name or step.text}", f"with {other.text} in place of {step.text}"
         slip = known_slip(other.name, other.weight) if other.name in KNOWN else found_slip(name, text, other.weight)
         yield slip, other.samples
     if step.rivals or step.definition:
@@ -154,7 +157,7 @@ def _of_an_ingredient(step: Step, neighbours: Neighbours) -> Iterator[Variation]
     elif unit in _SHARES:
         yield from ((known_slip("percent", weight), x * factor) for factor, weight in ((100, 1.2), (0.01, 0.5)))
     elif _has_a_prefix(step):
-        weights = {1e3: 0.5, 1e-3: 0.5, 1e6: 0.15, 1e-6: 0.15, _without_prefix(step): 1.2}
+        weights = {1e3: 0.5, 1e-3: 0.5, 1e6: 0.15, 1e-6: 0.15, _without_prefix(step): 0.9}
         yield from ((_prefix(step.text, weight), x * factor) for factor, weight in weights.items() if factor != 1)
     elif not unit and step.quantity and x[0] == round(x[0]) > 1:
         for more, text in ((-1, "one less"), (1, "one more")):

@@ -34,8 +34,9 @@ KNOWN = {
     ),
 }
 LISTED = "listed"
-_ON_TOP = {
+ON_TOP_TEXTS = {
     "sign": "the sign is turned",
+    "area-unit": "cm² and m² are mixed up",
     "percent": "per cent and a plain fraction are mixed up",
     "prefix": "a unit prefix is wrong, as with mA for A",
 }
@@ -63,7 +64,7 @@ class Slip:
         return Slip(self.id, f"{self.feedback} The same goes for the terms like it.", self.weight, self.kind)
 
     def followed_by(self, touch: "Slip") -> "Slip":
-        return Slip(self.id, f"{self.feedback} On top of that, {_ON_TOP[touch.id]}.", self.weight, self.kind)
+        return Slip(self.id, f"{self.feedback} On top of that, {ON_TOP_TEXTS[touch.id]}.", self.weight, self.kind)
 
 
 def known_slip(slip_id: str, weight: float) -> Slip:
