@@ -22,6 +22,7 @@ from exercises.reference.values import OWN_VALUE, Reference, shown_values
 from exercises.simulated_work import simulated_data
 from grading.marking.own_work import OwnWork
 from grading.marking.results import Item
+from grading.marking.slips.wording import SEVERAL
 from solver.errors import DataError
 
 
@@ -96,8 +97,10 @@ def main() -> None:
     wrong = [trial for trial in made if trial.item.verdict != "correct"]
     print(f"{len(slips)} slips were made {len(made)} times, and {len(made) - len(wrong)} stayed within tolerance.")
     for title, group in (("All", wrong), ("Not listed in the lab file", [t for t in wrong if not t.listed])):
-        named = sum(trial.item.mistake is not None for trial in group)
-        print(f"{title}: {named} of {len(group)} named, {named / max(len(group), 1):.1%}.")
+        offered = sum(trial.item.mistake == SEVERAL for trial in group)
+        named = sum(trial.item.mistake is not None for trial in group) - offered
+        share = named / max(len(group), 1)
+        print(f"{title}: {named} of {len(group)} named, {share:.1%}. For {offered} more, several slips are offered.")
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from exercises.units import FRACTION
 from grading.marking.slips.recipe import Recipe
 from grading.marking.slips.samples import GROUP
 from grading.marking.slips.variations import last_touches, variations
-from grading.marking.slips.wording import LISTED, ON_TOP_TEXTS, Slip, known_slip, one_of
+from grading.marking.slips.wording import LISTED, ON_TOP_TEXTS, Slip, in_other_words, known_slip, one_of
 from grading.marking.typed import Typed
 from solver.curve import Array
 
@@ -41,14 +41,16 @@ def name_slip(recipe: Recipe, typed: Typed, right: Limits, *, exactly: bool = Fa
     with np.errstate(all="ignore"):
         slips, results = variations(recipe)
         if exactly:
-            hits = (slips[k] for k in np.flatnonzero(np.isclose(results[:, 0], typed.value, rtol=1e-9, atol=0)))
+            hits = (
+                slips[k] for k in np.flatnonzero(np.isclose(results[:, 0], typed.value, rtol=1e-9, atol=0)).tolist()
+            )
             return max((slip for slip in hits if slip.weight >= 1), key=lambda slip: slip.weight, default=None)
         slip = _Candidates(recipe, slips, results, right, typed).named()
         return slip or _right_but_for_its_factor(typed.value, recipe, right)
 
 
 def _is_within(values: Array | float, limits: Limits) -> np.ndarray:
-    return np.any([(low <= values) & (values <= high) for low, high in limits], axis=0)
+    return np.logical_or.reduce([np.logical_and(low <= values, values <= high) for low, high in limits])
 
 
 def _right_but_for_its_factor(value: float, recipe: Recipe, right: Limits) -> Slip | None:
@@ -103,7 +105,8 @@ class _Candidates:
         for k in np.argsort(-scores, kind="stable"):
             if CLEARLY * scores[k] >= best and all(self._differs(bell, near[k]) for bell in told):
                 told.append(near[k])
-        return one_of([self._account(bell) for bell in told[:MOST_NAMED]])
+        accounts = [self._account(bell) for bell in told[:MOST_NAMED]]
+        return in_other_words(accounts) if np.ptp(self.centre[told]) < ROUGH else one_of(accounts)
 
     def _account(self, bell: int) -> Slip:
         slip, touch = self.slips[self.slip[bell]], self.touches[self.touch[bell]]

@@ -202,18 +202,14 @@ class Neighbours:
         for other, readiness in self.at_hand.items():
             if other.name == step.name:
                 continue
+            is_beside = step.quantity and other.quantity and _place(step.definition) == _place(other.definition)
             if other.unit == step.unit and step.unit:
                 is_kin = step.quantity == other.quantity and type(step.definition) is type(other.definition)
                 weight = (0.7 if is_kin else 0.55) * (1.6 if _share_a_word(other.name, step.name) else 1)
+            elif step is self._recipe.result or (is_beside and step.quantity == other.quantity):
+                weight = 0.45
             else:
-                is_beside = step.quantity and other.quantity and _place(step.definition) == _place(other.definition)
-                weight = (
-                    0.45
-                    if step is self._recipe.result or (is_beside and step.quantity == other.quantity)
-                    else 0.3
-                    if is_beside
-                    else 0.2
-                )
+                weight = 0.3 if is_beside else 0.2
             if other.name in self._made_of(step.name) or step.name in self._made_of(other.name):
                 weight = max(weight, 0.7)
             yield Neighbour(other.name, other.text, other.samples, weight * readiness)

@@ -1,7 +1,7 @@
 """The slips of one operation: a part left out, the wrong key pressed, or a bracket in the wrong place."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
 import numpy as np
@@ -15,7 +15,7 @@ Variation: TypeAlias = tuple[Slip, Array]
 _ROLES = {"+": "adding ", "-": "subtracting ", "*": "multiplying by ", "/": "dividing by "}
 _FUNCTIONS = {"sqrt": "square root", "ln": "logarithm", "log10": "logarithm", "exp": "exponential"}
 _FUNCTIONS |= {"abs": "absolute value", "cos": "cosine", "sin": "sine"}
-_COMBINATIONS = {
+_COMBINATIONS: dict[str, Callable[[Array, Array], Array]] = {
     "sum": np.add,
     "difference": np.subtract,
     "product": np.multiply,

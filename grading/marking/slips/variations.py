@@ -91,10 +91,10 @@ def _of_the_result(recipe: Recipe) -> Iterator[Variation]:
         slip = found_slip("wrong count", "if a sum of N squares is divided by N − 1 or N − 2, not by N", 0.4)
         yield from ((slip, x * count / (count - less)) for count in range(3, 11) for less in (1, 2))
     device = recipe.reference.device
-    for slip, factor in (("per-cell", device.cells_in_series), ("per-area", device.area_cm2)):
+    for name, factor in (("per-cell", device.cells_in_series), ("per-area", device.area_cm2)):
         if factor and unit and not is_share:
-            yield known_slip(slip, 0.5), x / factor
-            yield known_slip(slip, 0.3 if "Ω" in unit or slip == "per-cell" else 0.1), x * factor
+            yield known_slip(name, 0.5), x / factor
+            yield known_slip(name, 0.3 if "Ω" in unit or name == "per-cell" else 0.1), x * factor
 
 
 def _stopped_early(result: Step) -> Iterator[Variation]:

@@ -7,8 +7,11 @@ from functools import lru_cache
 
 from exercises.lab import Mistake
 
+SEVERAL = "one-of-several"
+_OPENING = "This is what you get"
 # id: (title, feedback)
 KNOWN = {
+    SEVERAL: ("One of several slips", "More than one slip could give this number."),
     "poor-reading": ("Poor range or pick", "The answer follows from a range or a point that is not the one asked for."),
     "prefix": ("Unit prefix", "The digits fit but the unit prefix does not, as with mA for A. Check the axis units."),
     "power-of-ten": ("Power of ten", "The digits fit but the power of ten does not. Check the decimal point."),
@@ -73,7 +76,7 @@ def known_slip(slip_id: str, weight: float) -> Slip:
 
 def found_slip(name: str, what: str, weight: float, kind: str = "") -> Slip:
     """`what` completes the sentence "This is what you get ..."."""
-    return Slip(_slug(name), f"This is what you get {what}.", weight, kind or _slug(name))
+    return Slip(_slug(name), f"{_OPENING} {what}.", weight, kind or _slug(name))
 
 
 def listed_slip(mistake: Mistake) -> Slip:
@@ -82,12 +85,15 @@ def listed_slip(mistake: Mistake) -> Slip:
     return Slip(mistake.id, mistake.feedback or usual, 3.0, LISTED)
 
 
+def in_other_words(slips: Sequence[Slip]) -> Slip:
+    """The first of several slips that give one and the same number, with the others' accounts after its own."""
+    others = (slip.feedback.replace(_OPENING, "You also get it", 1) for slip in slips[1:])
+    return replace(slips[0], feedback=" ".join((slips[0].feedback, *others)))
+
+
 def one_of(slips: Sequence[Slip]) -> Slip:
-    """The likeliest slip, which comes first. Its feedback owns up to the others that the number does not rule out."""
-    if len(slips) == 1:
-        return slips[0]
-    accounts = " Or: ".join(slip.feedback for slip in slips)
-    return replace(slips[0], feedback=f"More than one slip gives this number. {accounts}")
+    """Slips that the typed digits do not tell apart. All are offered, and none is named."""
+    return replace(known_slip(SEVERAL, 1.0), feedback=f"{KNOWN[SEVERAL][1]} {in_other_words(slips).feedback}")
 
 
 @lru_cache(maxsize=8192)

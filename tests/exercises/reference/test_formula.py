@@ -1,9 +1,11 @@
 import math
 
+import numpy as np
 import pytest
 
 from exercises.reference.estimate import Estimate, combine
 from exercises.reference.formula import parse_formula
+from exercises.reference.solver_formulas import SOLVER_FORMULAS
 
 
 @pytest.mark.parametrize(
@@ -33,3 +35,11 @@ def test_shared_choices_and_noise_move_together_and_others_apart():
     assert ratio.value == 3
     assert ratio.choices == {"window": 3, "method": 2}
     assert ratio.noise == pytest.approx({"lamp": 3, "meter": 3.1})
+
+
+@pytest.mark.parametrize("name", SOLVER_FORMULAS)
+def test_a_solver_formula_worked_by_hand_gives_the_solvers_number(name):
+    formula, rng = SOLVER_FORMULAS[name], np.random.default_rng(0)
+    for _ in range(20):
+        values = {key: int(rng.integers(1, 73)) if key == "cells" else rng.uniform(0.5, 60) for key in formula.takes}
+        assert parse_formula(formula.by_hand)(values) == pytest.approx(formula.function(*values.values()), rel=1e-9)

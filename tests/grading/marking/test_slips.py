@@ -13,6 +13,7 @@ from exercises.simulated_work import simulated_data
 from exercises.work import DeviceData
 from grading.marking.grader import grade_work
 from grading.marking.selftest import right_answers
+from grading.marking.slips.wording import found_slip, one_of
 from solver.curve import Conditions, Curve
 from tests.support.outside import ROOT
 
@@ -57,6 +58,24 @@ def test_a_fill_factor_with_the_other_curves_voc():
     (isc, _, pmp), (_, voc, _) = (at("illumination", "irradiance_w_m2", level) for level in (200, 1000))
     item = mark("illumination", "fill_factor_dim", f"{pmp / isc / voc:.3g}")
     assert item.mistake == "other-measurement-for-voc-dim"
+
+
+def test_brackets_left_out_on_a_calculator():
+    isc, voc, pmp = at("illumination", "irradiance_w_m2", 200)
+    assert "brackets" in mark("illumination", "fill_factor_dim", f"{pmp / isc * voc:.4g}").feedback
+
+
+def test_a_slip_within_a_formula_of_the_solver():
+    device = simulated("illumination")
+    wrong = at("illumination", "irradiance_w_m2", 200)[2] / (1000 * device.measurements[0].conditions.area_cm2 * 1e-4)
+    assert "1000 W/m²" in mark("illumination", "efficiency_dim", f"{100 * wrong:.3g} %").feedback
+
+
+def test_slips_that_the_digits_cannot_tell_apart_are_offered_and_not_named():
+    slips = [found_slip("first", "without the area", 1.0), found_slip("second", "with Imp in place of Isc", 1.0)]
+    offered = one_of(slips)
+    assert offered.id == "one-of-several"
+    assert "without the area. You also get it with Imp in place of Isc" in offered.feedback
 
 
 def test_an_instructors_lab_gets_its_slips_named_for_nothing():
