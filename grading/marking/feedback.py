@@ -16,6 +16,12 @@ def right(weakness: str, *, model_fails: bool) -> str:
     return f"Right. {MODEL_FAILS} Yours is within their range." if model_fails else "Right."
 
 
+def right_but_apart(advice: str) -> str:
+    if advice:
+        return f"Within the tolerance, so the marks are yours. But check one thing. {advice}"
+    return "Right. Honest readings of these data differ, so the worked solution has another value."
+
+
 def follows(route: Route) -> str:
     if route.readings and not route.faults:
         return (

@@ -1,5 +1,6 @@
 """Judge one device's answers against the reference analysis of its own data, and against the student's working."""
 
+import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -19,6 +20,8 @@ from grading.marking.slips import Recipe, Slip, listed_slip, name_slip
 from grading.marking.typed import Typed, read_typed
 from grading.marking.uncertainty import with_uncertainty
 from solver.errors import DataError
+
+_NOTICEABLE = 0.05  # a gap to the worked solution that a student will wonder about
 
 
 class Judge:
@@ -118,7 +121,10 @@ class Judge:
         band = self._band(answer, estimate)
         if band.accepts(typed.value):
             weak = weakness(self._reference, answer) if band.is_noisy else ""
-            return Finding("correct", feedback.right(weak, model_fails=bool(estimate.other_fits)))
+            text = feedback.right(weak, model_fails=bool(estimate.other_fits))
+            if not (weak or estimate.other_fits or math.isclose(typed.value, estimate.value, rel_tol=_NOTICEABLE)):
+                text = feedback.right_but_apart(self._listed_near(answer, estimate, typed.value, earlier))
+            return Finding("correct", text)
         routes = list(self._own.routes(answer, earlier))
         if followed := self._followed(answer, routes, typed.value):
             return followed
@@ -134,6 +140,15 @@ class Judge:
         is_near = any(one.accepts(typed.value, stretch=NEAR_MISS) for one in bands)
         text = feedback.missed(routes, advice, is_near=is_near, model_fails=bool(estimate.other_fits))
         return Finding("partial" if is_near else "wrong", text, mistake)
+
+    def _listed_near(self, answer: Answer, estimate: Estimate, value: float, earlier: Mapping[str, Estimate]) -> str:
+        """The feedback of a listed mistake that gives this number. A wide band can hide a wrong formula."""
+        for mistake in answer.mistakes:
+            with suppress(DataError):
+                slipped = self._reference.evaluate(mistake.formula, {**earlier, OWN_VALUE: estimate}).value
+                if math.isclose(value, slipped, rel_tol=_NOTICEABLE / 5):
+                    return listed_slip(mistake).feedback
+        return ""
 
     def _followed(self, answer: Answer, routes: Sequence[Route], value: float) -> Finding | None:
         """The finding for an answer that follows from the student's own numbers.

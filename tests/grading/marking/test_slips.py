@@ -78,6 +78,16 @@ def test_slips_that_the_digits_cannot_tell_apart_are_offered_and_not_named():
     assert "without the area. You also get it with Imp in place of Isc" in offered.feedback
 
 
+def test_a_listed_slip_within_the_band_keeps_its_marks_and_is_mentioned():
+    reference = Reference(find_lab("dark-curve"), simulated("dark-curve"))
+    right, slipped = reference.estimate("rs_light").value, reference.evaluate("(vd_rest - vmp) / imp").value
+    items = [mark("dark-curve", "rs_light", f"{value:.4g} Ω") for value in (right, 0.93 * right, slipped)]
+    assert [item.verdict for item in items] == ["correct"] * 3
+    assert items[0].feedback == "Right."
+    assert "worked solution has another value" in items[1].feedback
+    assert "across Rd" in items[2].feedback
+
+
 def test_an_instructors_lab_gets_its_slips_named_for_nothing():
     lab = load_lab(ROOT / "tests" / "fixtures" / "lab-format-1")
     device = simulated_data(lab)
