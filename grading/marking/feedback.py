@@ -1,6 +1,6 @@
 """What the student is told about a number. It never holds the reference, nor says which way to move."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 
 from grading.marking.own_work import Route
 
@@ -22,8 +22,9 @@ def right_but_apart(advice: str) -> str:
     return "Right. Honest readings of these data differ, so the worked solution has another value."
 
 
-def follows(route: Route) -> str:
-    if route.readings and not route.faults:
+def follows(route: Route, astray: Set[str]) -> str:
+    """`astray` names the earlier answers that were off."""
+    if route.readings and not route.faults and astray.isdisjoint(route.given.keys() - route.readings.keys()):
         return (
             f"Right: it follows from your own {_noun(route)}. The worked solution reads the chart a little differently."
         )

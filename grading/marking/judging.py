@@ -16,7 +16,7 @@ from grading.marking.bands import NEAR_MISS, Band
 from grading.marking.data_quality import weakness
 from grading.marking.own_work import OwnWork, Route
 from grading.marking.results import Finding, GradingOptions, Item
-from grading.marking.slips import Recipe, Slip, listed_slip, name_slip
+from grading.marking.slips import Recipe, Slip, everyday_slip, listed_slip, name_slip
 from grading.marking.typed import Typed, read_typed
 from grading.marking.uncertainty import with_uncertainty
 from solver.errors import DataError
@@ -33,6 +33,7 @@ class Judge:
         self._options = options
         self._own = OwnWork(reference, working or {})
         self._used: dict[str, Estimate] = {}
+        self._astray: set[str] = set()  # answers outside their band
         self._charged: set[object] = set()  # poor lines and picks that have cost marks already
 
     def items(self) -> list[Item]:
@@ -125,6 +126,7 @@ class Judge:
             if not (weak or estimate.other_fits or math.isclose(typed.value, estimate.value, rel_tol=_NOTICEABLE)):
                 text = feedback.right_but_apart(self._listed_near(answer, estimate, typed.value, earlier))
             return Finding("correct", text)
+        self._astray.add(answer.id)
         routes = list(self._own.routes(answer, earlier))
         if followed := self._followed(answer, routes, typed.value):
             return followed
@@ -158,7 +160,7 @@ class Judge:
         followed = [route for route in routes if self._band(answer, route.result).accepts(value)]
         for route in followed:
             if all(own.source in self._charged for own in route.faults):
-                return Finding("correct", feedback.follows(route))
+                return Finding("correct", feedback.follows(route, self._astray))
         if not followed:
             return None
         self._charged |= {own.source for own in followed[0].faults}
@@ -169,7 +171,9 @@ class Judge:
     ) -> Slip | None:
         with suppress(DataError, ArithmeticError):
             recipe = Recipe(self._reference, answer, earlier, self._own.reading_of)
-            return name_slip(recipe, typed, [band.limits for band in bands], exactly=exactly)
+            if exactly:  # One digit names a slip only if it gives this very number, as cos 60° gives 0.5.
+                return everyday_slip(recipe, typed.value, digits=9)
+            return name_slip(recipe, typed, [band.limits for band in bands])
         return None
 
     def _tolerance(self, answer: Answer) -> Tolerance:

@@ -8,7 +8,7 @@ from exercises.reference.estimate import Estimate
 from exercises.reference.values import Reference
 from grading.marking.own_work import Route
 from grading.marking.results import Finding, Verdict
-from grading.marking.slips import Recipe, Slip, name_slip
+from grading.marking.slips import Recipe, Slip, everyday_slip, name_slip
 from grading.marking.typed import Typed
 from solver.errors import DataError
 
@@ -68,6 +68,8 @@ def _slip(
 ) -> Slip | None:
     asked = answer.model_copy(update={"id": answer.uncertainty_name, "mistakes": (), "scale": "linear"})
     with suppress(DataError, ArithmeticError):
-        spread = Typed(typed.uncertainty or 0.0, "", digits=2)
-        return name_slip(Recipe(reference, asked, given), spread, [(size / WITHIN, size * WITHIN) for size in sizes])
+        recipe, spread = Recipe(reference, asked, given), Typed(typed.uncertainty or 0.0, "", digits=2)
+        fair = [(size / WITHIN, size * WITHIN) for size in sizes]
+        # Students are taught to round an uncertainty, so its few digits must do.
+        return name_slip(recipe, spread, fair) or everyday_slip(recipe, spread.value, digits=2)
     return None

@@ -4,8 +4,8 @@
 and `other_formulas`. `choosing` decides whether one of the results stands out enough to be named.
 """
 
-from grading.marking.slips.choosing import name_slip
+from grading.marking.slips.choosing import everyday_slip, name_slip
 from grading.marking.slips.recipe import Recipe
 from grading.marking.slips.wording import Slip, listed_slip, mistake_title
 
-__all__ = ["Recipe", "Slip", "listed_slip", "mistake_title", "name_slip"]
+__all__ = ["Recipe", "Slip", "everyday_slip", "listed_slip", "mistake_title", "name_slip"]

@@ -21,6 +21,7 @@ FALSE_ALARMS = (0.012, 0.035, 0.05)  # the share of guesses with one, two and mo
 LEAST_SCORE = 0.5  # below it, a slip that the search does not know is the likelier account
 CLEARLY = 5.0  # times the score of any other slip, for one to be named alone
 MOST_NAMED = 3
+EVERYDAY = 0.9  # the least weight of a slip that is named on few digits
 REACH = 3.5  # spreads from a slip's result
 EXACT, ROUGH = 0.0006, 0.0016  # the scatter of the arithmetic in ln, with all digits kept and with rounding on the way
 EXACT_SHARE = 0.55  # of students, who use the very numbers of the recipe
@@ -34,19 +35,23 @@ _OTHER_SIGN = 0.3  # how likely a guess is to have the wrong sign, beside the ri
 Limits = Sequence[tuple[float, float]]
 
 
-def name_slip(recipe: Recipe, typed: Typed, right: Limits, *, exactly: bool = False) -> Slip | None:
-    """`right` holds the ranges that earn the marks. `exactly` asks for an everyday slip that gives this very number."""
+def name_slip(recipe: Recipe, typed: Typed, right: Limits) -> Slip | None:
+    """`right` holds the ranges that earn the marks."""
     if not (typed.value and math.isfinite(typed.value) and recipe.result.samples[0]):
         return None
     with np.errstate(all="ignore"):
         slips, results = variations(recipe)
-        if exactly:
-            hits = (
-                slips[k] for k in np.flatnonzero(np.isclose(results[:, 0], typed.value, rtol=1e-9, atol=0)).tolist()
-            )
-            return max((slip for slip in hits if slip.weight >= 1), key=lambda slip: slip.weight, default=None)
         slip = _Candidates(recipe, slips, results, right, typed).named()
         return slip or _right_but_for_its_factor(typed.value, recipe, right)
+
+
+def everyday_slip(recipe: Recipe, value: float, digits: int) -> Slip | None:
+    """The commonest slip whose result, rounded to so many digits, is this very number."""
+    with np.errstate(all="ignore"):
+        slips, results = variations(recipe)
+    everyday = ((slip, result) for slip, result in zip(slips, results[:, 0], strict=True) if slip.weight >= EVERYDAY)
+    hits = (slip for slip, result in everyday if value and math.isclose(float(f"{result:.{digits}g}"), value))
+    return max(hits, key=lambda slip: slip.weight, default=None)
 
 
 def _is_within(values: Array | float, limits: Limits) -> np.ndarray:
@@ -106,7 +111,7 @@ class _Candidates:
             if CLEARLY * scores[k] >= best and all(self._differs(bell, near[k]) for bell in told):
                 told.append(near[k])
         accounts = [self._account(bell) for bell in told[:MOST_NAMED]]
-        return in_other_words(accounts) if np.ptp(self.centre[told]) < ROUGH else one_of(accounts)
+        return in_other_words(accounts[:2]) if np.ptp(self.centre[told]) < ROUGH else one_of(accounts)
 
     def _account(self, bell: int) -> Slip:
         slip, touch = self.slips[self.slip[bell]], self.touches[self.touch[bell]]

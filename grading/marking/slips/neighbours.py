@@ -120,10 +120,11 @@ class Neighbours:
 
     def _from_another_measurement(self, values: Mapping[str, Value]) -> Iterator[Exchange]:
         first = next(iter(values.values()))
-        what = " and ".join(self._recipe.describe(v.model_copy(update={"at": {}})) for v in values.values())
         for at, weight in self._levels(first):
             with suppress(DataError):
                 moved = {name: self._samples(value, at=at) for name, value in values.items()}
+                changed = (v for name, v in values.items() if not np.array_equal(moved[name], self._samples(v)))
+                what = " and ".join(self._recipe.describe(v.model_copy(update={"at": {}})) for v in changed)
                 here, there = self._recipe.place(first), self._recipe.place(first.model_copy(update={"at": at}))
                 yield Exchange("other-measurement", f"with {what} {there}, not {here}", moved, 1.6 * weight)
 

@@ -111,7 +111,7 @@ def _spelled(kind: str, parts: Sequence[Step]) -> str:
     if kind == "negative":
         return f"−{_bracketed(parts[0], '+-')}"
     if kind not in _SIGNS:
-        return f"{kind}({', '.join(part.text for part in parts)})"
+        return f"{'√' if kind == 'sqrt' else kind}({', '.join(part.text for part in parts)})"
     looser = {"+": ("", ""), "-": ("", "+-"), "*": ("+-", "+-"), "/": ("+-", "+-*/"), "^": ("+-*/", "+-*/")}[kind]
     return _SIGNS[kind].join(_bracketed(part, kinds) for part, kinds in zip(parts, looser, strict=True))
 

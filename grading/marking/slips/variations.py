@@ -138,7 +138,11 @@ def _of_an_ingredient(step: Step, neighbours: Neighbours) -> Iterator[Variation]
     x, unit = step.samples, step.unit
     for other in neighbours.of(step):
         name, text = f"{other.name} for {step.name or step.text}", f"with {other.text} in place of {step.text}"
-        slip = known_slip(other.name, other.weight) if other.name in KNOWN else found_slip(name, text, other.weight)
+        slip = (
+            known_slip(other.name, other.weight)
+            if other.name in KNOWN
+            else found_slip(name, text, other.weight, "swap")
+        )
         yield slip, other.samples
     if step.rivals or step.definition:
         weight = 0.7 if x[0] < 0 else 0.05
@@ -170,7 +174,7 @@ def _of_several_ingredients(result: Step, neighbours: Neighbours) -> Iterator[Ch
     for exchange in neighbours.exchanges():
         change = {step: exchange.replacements[step.name] for step in named if step.name in exchange.replacements}
         if change:
-            yield found_slip(exchange.name, exchange.text, exchange.weight), change
+            yield found_slip(exchange.name, exchange.text, exchange.weight, "swap"), change
     read = [step for step in named if step.definition and not step.parts]
     for unit in dict.fromkeys(step.unit for step in read if _has_a_prefix(step)):
         for factor, weight in ((1e3, 1.0), (1e-3, 0.3)):

@@ -88,6 +88,27 @@ def test_a_listed_slip_within_the_band_keeps_its_marks_and_is_mentioned():
     assert "across Rd" in items[2].feedback
 
 
+def test_one_slip_is_told_once():
+    wrong = Reference(find_lab("illumination"), simulated("illumination")).evaluate("efficiency_dim / 5").value
+    feedback = mark("illumination", "efficiency_dim", f"{100 * wrong:.3g} %").feedback
+    assert feedback == "This is what you get with G at 1000 W/m², not at 200 W/m²."
+
+
+def test_the_scatter_for_the_standard_error_is_named_on_two_digits():
+    reference = Reference(find_lab("uncertainty"), simulated("uncertainty"))
+    mean, scatter = (1000 * reference.estimate(name).value for name in ("isc_mean", "isc_scatter"))
+    item = mark("uncertainty", "isc_mean", f"{mean:.4g} ± {scatter:.2g} mA", isc_scatter=f"{scatter:.4g} mA")
+    assert "without dividing by √" in item.feedback
+
+
+def test_a_wrong_a_is_charged_once_with_the_tasks_own_formula_for_the_photocurrent():
+    reference = Reference(find_lab("analytical"), simulated("analytical"))
+    isc, rsh0 = (reference.estimate(name).value for name in ("isc", "rsh0"))
+    earlier = {"rsh0": f"{rsh0:.4g} Ω", "a": "1.694 V", "saturation_current": "0.233 A", "resistance_series": "-4.92 Ω"}
+    item = mark("analytical", "photocurrent", f"{isc * (1 - 4.92 / rsh0):.4g} A", **earlier)
+    assert item.verdict == "correct" and "counts only once" in item.feedback
+
+
 def test_an_instructors_lab_gets_its_slips_named_for_nothing():
     lab = load_lab(ROOT / "tests" / "fixtures" / "lab-format-1")
     device = simulated_data(lab)
