@@ -15,6 +15,7 @@ from pathlib import Path
 import pytest
 from filelock import FileLock
 
+from hardware.drivers.arduino_protocol import encode
 from hardware.firmware import IMAGE, SKETCH, read_hex, write_sketch
 from solver.single_diode import SingleDiode
 from tests.support.outside import ROOT, system_tool
@@ -182,6 +183,12 @@ def emulated_uno(*, board="uno", image=None, bootloader=None, parts=ALL_PARTS, c
                 yield uno
             finally:
                 process.kill()
+
+
+def first_answer(port):
+    """The first line after the board's greeting. Opening the port can cut off any of the greeting's start."""
+    line = port.readline()
+    return port.readline() if (encode("0 BOOT 1") + b"\n").endswith(line) else line
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import serial
 from hardware.drivers.arduino_protocol import BAUD, PARTS, Sketch, decode, encode
 from hardware.links.local_port import LocalPort
 from hardware.rig import RigError
-from tests.support.emulated_uno import emulated_uno
+from tests.support.emulated_uno import emulated_uno, first_answer
 
 THERMISTOR, DS18B20 = 1, 2
 # A 10 kΩ NTC with β = 3950 K has 5301 Ω at 40 °C and 2486 Ω at 60 °C.
@@ -86,8 +86,7 @@ def test_it_reports_exactly_the_parts_that_are_fitted():
 def test_an_unsound_request_switches_nothing_on(line, answer):
     with emulated_uno() as uno, serial.Serial(uno.port, BAUD, timeout=10) as port:
         port.write(encode("1 HELLO") + b"\n")
-        while decode(port.readline().strip()).word != "OK":
-            pass
+        assert decode(first_answer(port).strip()).word == "OK"
         port.write(line + b"\n")
         assert decode(port.readline().strip()).word == answer
         uno.run(0.3)

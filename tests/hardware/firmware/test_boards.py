@@ -10,7 +10,7 @@ from hardware.drivers.arduino_protocol import BAUD, PARTS
 from hardware.firmware import IMAGE, read_hex
 from solver.errors import IvlabError
 from tests.support.benches import assert_accurate, example
-from tests.support.emulated_uno import ALL_PARTS, compiled_sketch, emulated_uno
+from tests.support.emulated_uno import ALL_PARTS, compiled_sketch, emulated_uno, first_answer
 from tests.support.outside import ROOT
 
 RELEASED = ROOT / "tests/fixtures/rigs/firmware-v1.hex"
@@ -55,9 +55,7 @@ def test_protocol_1_is_answered_as_it_was_released(image):
     exchanges = (ROOT / "tests/fixtures/rigs/protocol-v1.txt").read_bytes().splitlines(keepends=True)
     with emulated_uno(image=image) as uno, serial.Serial(uno.port, BAUD, timeout=30) as port:
         port.write(exchanges[0])
-        while (answer := port.readline()).startswith(b"$0 BOOT 1*"):
-            pass
-        assert answer == exchanges[1]
+        assert first_answer(port) == exchanges[1]
         for request, expected in zip(exchanges[2::2], exchanges[3::2], strict=True):
             port.write(request)
             assert port.readline() == expected
