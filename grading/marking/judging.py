@@ -110,10 +110,8 @@ class Judge:
             return Finding("correct", "This follows from your earlier answers.")
         if position in (*estimate.choices.values(), *estimate.noise.values()):
             return Finding("correct", "Right. Your data lie close to the line between this option and another.")
-        for mistake in answer.mistakes:
-            with suppress(DataError):
-                if position == self._reference.evaluate(mistake.formula, {OWN_VALUE: estimate}).value:
-                    return Finding("wrong", listed_slip(mistake).feedback, mistake.id)
+        if listed := self._listed_near(answer, position, {OWN_VALUE: estimate}, within=0):
+            return Finding("wrong", listed.feedback, listed.id)
         return Finding("wrong", "Your data point to another option.")
 
     def _judge_number(
@@ -124,7 +122,9 @@ class Judge:
             weak = weakness(self._reference, answer) if band.is_noisy else ""
             text = feedback.right(weak, model_fails=bool(estimate.other_fits))
             if not (weak or estimate.other_fits or math.isclose(typed.value, estimate.value, rel_tol=_NOTICEABLE)):
-                text = feedback.right_but_apart(self._listed_near(answer, estimate, typed.value, earlier))
+                # A wide band can hide a wrong formula.
+                listed = self._listed_near(answer, typed.value, {**earlier, OWN_VALUE: estimate}, within=0.01)
+                text = feedback.right_but_apart(listed.feedback if listed else "")
             return Finding("correct", text)
         self._astray.add(answer.id)
         routes = list(self._own.routes(answer, earlier))
@@ -143,14 +143,15 @@ class Judge:
         text = feedback.missed(routes, advice, is_near=is_near, model_fails=bool(estimate.other_fits))
         return Finding("partial" if is_near else "wrong", text, mistake)
 
-    def _listed_near(self, answer: Answer, estimate: Estimate, value: float, earlier: Mapping[str, Estimate]) -> str:
-        """The feedback of a listed mistake that gives this number. A wide band can hide a wrong formula."""
+    def _listed_near(
+        self, answer: Answer, value: float, given: Mapping[str, Estimate], *, within: float
+    ) -> Slip | None:
+        """The first of the lab's listed mistakes that gives this number, to `within` a share of it."""
         for mistake in answer.mistakes:
             with suppress(DataError):
-                slipped = self._reference.evaluate(mistake.formula, {**earlier, OWN_VALUE: estimate}).value
-                if math.isclose(value, slipped, rel_tol=_NOTICEABLE / 5):
-                    return listed_slip(mistake).feedback
-        return ""
+                if math.isclose(value, self._reference.evaluate(mistake.formula, given).value, rel_tol=within):
+                    return listed_slip(mistake)
+        return None
 
     def _followed(self, answer: Answer, routes: Sequence[Route], value: float) -> Finding | None:
         """The finding for an answer that follows from the student's own numbers.
