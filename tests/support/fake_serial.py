@@ -60,11 +60,15 @@ class PtyDevice:
         self._countdown = [count, fault]
 
     def say(self, *lines):
+        """In one write, so that a host cannot reopen the port between a greeting's lines while this thread waits."""
+        unsent = b""
         for line in lines:
             if self._countdown:
                 self._countdown[0] -= 1
                 if self._countdown[0] < 0:
                     fault, self._countdown = self._countdown[1], None
+                    self._write(unsent)
+                    unsent = b""
                     self._stop.wait(0.3)  # Closing a pty discards what the host has yet to read.
                     fault()
             data = line.encode() + self.ending
@@ -72,8 +76,13 @@ class PtyDevice:
                 data = data[:2] + b"\xf3\x01" + data[4:]
             if self._spoilt == "partial":
                 data, self._partly_sent = b"" if self._partly_sent else data[:4], True
-            if self._spoilt != "mute" and not self._stop.is_set():
-                os.write(self._ends[0], data)
+            if self._spoilt != "mute":
+                unsent += data
+        self._write(unsent)
+
+    def _write(self, data):
+        while data and not self._stop.is_set():
+            data = data[os.write(self._ends[0], data) :]
 
     def _serve(self, ends, stop):
         pending = b""
